@@ -1,0 +1,1 @@
+"""Site-specific ray tracing and UTD for ultra-wideband radio."""
