@@ -1,6 +1,7 @@
 """What a building is, and its file format."""
 
 from raytrace.plan.files import load_plan
-from raytrace.plan.model import Layer, Material, Object, Opening, Plan, Slab, Wall
+from raytrace.plan.items import Layer, Material, Object, Opening, Slab, Transmitter, Wall
+from raytrace.plan.model import Plan
 
-__all__ = ["Layer", "Material", "Object", "Opening", "Plan", "Slab", "Wall", "load_plan"]
+__all__ = ["Layer", "Material", "Object", "Opening", "Plan", "Slab", "Transmitter", "Wall", "load_plan"]

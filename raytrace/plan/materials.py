@@ -1,4 +1,4 @@
-"""Built-in materials: ITU-R P.2040 Table 3."""
+"""Built-in materials: the media of ITU-R P.2040 Table 3, and ordinary constructions made of them."""
 
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ AIR = Medium(1.0, 0.0, 0.0, 0.0)
 
 MEDIA: dict[str, Medium] = {
     "air": AIR,
+    "vacuum": AIR,
     "concrete": Medium(5.24, 0.0, 0.0462, 0.7822),
     "brick": Medium(3.91, 0.0, 0.0238, 0.16),
     "plasterboard": Medium(2.73, 0.0, 0.0085, 0.9395),
@@ -35,4 +36,17 @@ MEDIA: dict[str, Medium] = {
     "vinyl_tile": Medium(3.62, 0.0, 0.0051, 0.8422),
     "carpet_tile": Medium(2.08, 0.0, 0.0009, 0.8200),
     "asphalt_concrete": Medium(4.83, 0.0, 0.0108, 1.3969),
+    # Fitted at 50 to 100 GHz, so its use for UWB is an extrapolation.
+    "floorboard": Medium(3.66, 0.0, 0.0044, 1.3515),
 }
+
+PRESETS: dict[str, tuple[tuple[str, float], ...]] = {
+    "stud_partition": (("plasterboard", 0.0125), ("air", 0.075), ("plasterboard", 0.0125)),
+    "double_glazing": (("glass", 0.004), ("air", 0.016), ("glass", 0.004)),
+    "wooden_door": (("wood", 0.044),),
+    # The bars are not modelled. This much concrete loses the 20 dB that ITU-R P.1238 gives at 5.2 GHz.
+    "reinforced_floor": (("concrete", 0.15),),
+    "cavity_wall": (("brick", 0.1), ("air", 0.1), ("concrete", 0.1)),
+    "timber_floor": (("chipboard", 0.022), ("air", 0.2155), ("plasterboard", 0.0125)),
+}
+"""Layered constructions as (name in MEDIA, thickness in metres), in the order of a Stack."""

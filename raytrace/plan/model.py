@@ -1,83 +1,144 @@
-"""What a building is. Lengths are metres and z is up."""
+"""A whole building or site. Lengths are metres and z is up."""
 
-from pydantic import BaseModel, ConfigDict
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from raytrace.plan.materials import MEDIA, Medium, Stack
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-Point = tuple[float, float]
-Span = tuple[float, float]
+from raytrace.errors import InputError
+from raytrace.files import written_whole
+from raytrace.plan import checks
+from raytrace.plan.base import Record
+from raytrace.plan.items import Layer, Material, Object, Opening, Slab, Transmitter, Wall
+from raytrace.plan.layers import has_layers, resolve
+from raytrace.plan.limits import VERSION
+from raytrace.plan.materials import Stack
+from raytrace.plan.messages import FaultError, named, shown
+from raytrace.plan.syntax import syntax_of
+from raytrace.plan.units import check_units
+from raytrace.plan.values import AS_ITEMS, FIRST_ERROR, FrozenDict, Name, as_number
 
+if TYPE_CHECKING:
+    import trimesh
 
-class _Item(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+__all__ = [
+    "Layer",
+    "Material",
+    "Object",
+    "Opening",
+    "Plan",
+    "Slab",
+    "Transmitter",
+    "Wall",
+    "is_layered",
+    "label",
+    "stack_of",
+]
 
-
-class Layer(_Item):
-    material: str
-    thickness: float
-
-
-class Material(_Item):
-    permittivity: float | None = None
-    conductivity: float | None = None
-    layers: tuple[Layer, ...] | None = None
-
-
-class Opening(_Item):
-    at: float
-    width: float
-    z: Span
-    material: str | None = None
-    thickness: float | None = None
-
-
-class Wall(_Item):
-    points: tuple[Point, ...]
-    z: Span
-    material: str
-    thickness: float | None = None
-    openings: tuple[Opening, ...] = ()
-
-
-class Slab(_Item):
-    outline: tuple[Point, ...]
-    z: Span
-    material: str
-    holes: tuple[tuple[Point, ...], ...] = ()
+_Materials = Annotated[
+    dict[Name, Material],
+    BeforeValidator(lambda value: {} if value is None else value),
+    AfterValidator(lambda value: FrozenDict(value)),
+]
 
 
-class Object(_Item):
-    outline: tuple[Point, ...]
-    z: Span
-    material: str
-    thickness: float | None = None
+class Plan(Record):
+    """A building or site: its materials, walls, slabs and objects. Lengths are metres and z is up."""
+
+    version: int = Field(default=VERSION, json_schema_extra={"const": VERSION})
+    """The version of the plan format."""
+    name: Name | None = None
+    """Shown in titles and saved with results."""
+    materials: _Materials = Field(default_factory=FrozenDict)
+    """The plan's own materials by name. They take the place of built-in ones of the same name."""
+    walls: Annotated[tuple[Wall, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """Walls, partitions and screens."""
+    slabs: Annotated[tuple[Slab, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """Floors, ceilings, roofs and the ground."""
+    objects: Annotated[tuple[Object, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """Furniture, columns and whole buildings."""
+    transmitters: Annotated[tuple[Transmitter, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """Where to transmit from when a command is given no position."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_first(cls, fields: Any) -> Any:
+        """A newer version would explain any other fault, and size is refused before time is spent."""
+        if not isinstance(fields, Mapping):
+            return fields
+        _check_version(fields.get("version", VERSION))
+        checks.check_counts(fields)
+        # Editors find the JSON Schema through "$schema".
+        return {key: value for key, value in fields.items() if key not in ("$schema", "version")}
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        checks.check_counts(dict(self))  # Generators have no length until they are read.
+        check_units(self)
+        checks.check_extent(self)
+        checks.check_materials(self)
+        checks.check_transmitters(self)
+        return self
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the plan, whole or not at all, as JSON (.json) or YAML (.yaml, .yml)."""
+        with written_whole(path) as temporary:
+            fields = {"version": self.version, **self.model_dump(mode="json", exclude_defaults=True)}
+            temporary.write_text(syntax_of(path).write(fields), encoding="utf-8")
+
+    def to_trimesh(self) -> "trimesh.Trimesh":
+        """The same building as a triangle mesh."""
+        from raytrace.geometry.mesh import plan_mesh
+
+        return plan_mesh(self)
+
+    def __repr__(self) -> str:
+        counts = {
+            "wall": len(self.walls),
+            "opening": sum(len(wall.openings) for wall in self.walls),
+            "slab": len(self.slabs),
+            "object": len(self.objects),
+            "transmitter": len(self.transmitters),
+        }
+        parts = [f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count]
+        return f"<Plan{' ' + shown(self.name) if self.name else ''}: {', '.join(parts) or 'empty'}>"
 
 
-class Plan(_Item):
-    version: int = 1
-    name: str | None = None
-    materials: dict[str, Material] = {}
-    walls: tuple[Wall, ...] = ()
-    slabs: tuple[Slab, ...] = ()
-    objects: tuple[Object, ...] = ()
+def _check_version(value: Any) -> None:
+    try:
+        version = as_number(value)
+    except InputError:
+        version = 0
+    if version > VERSION:
+        raise InputError(
+            f"the plan is in version {version:g} of the format, and this raytrace reads version {VERSION}. "
+            "Upgrade raytrace."
+        )
+    if version != VERSION:
+        raise FaultError(("version",), f"{shown(value)} is not a version of the format. Write {VERSION}.")
 
 
 def stack_of(plan: Plan, material: str, thickness: float | None) -> Stack:
-    """The layers of an item. `thickness` is used only when the material is homogeneous."""
-    custom = plan.materials.get(material)
-    if custom is not None and custom.layers is not None:
-        return tuple(part for layer in custom.layers for part in stack_of(plan, layer.material, layer.thickness))
-    assert thickness is not None
-    if custom is None:
-        return ((MEDIA[material], thickness),)
-    return ((Medium(custom.permittivity or 1.0, 0.0, custom.conductivity or 0.0, 0.0), thickness),)
+    """The layers of an item, which add up to `thickness` whenever that is given.
+
+    A homogeneous material needs a thickness. A layered one has its own; given another, as a slab's z
+    span may be, its thickest layer takes up the difference.
+    """
+    return resolve(plan.materials, material, thickness)
 
 
 def is_layered(plan: Plan, material: str) -> bool:
     """Whether a material brings its own thickness."""
-    return material in plan.materials and plan.materials[material].layers is not None
+    return has_layers(plan.materials, material)
 
 
 def label(plan: Plan, key: str, index: int, opening: int | None = None) -> str:
-    """How messages and ray tables name an item: `walls[3]`, or `walls[3].openings[0]`."""
-    return f"{key}[{index}]" + ("" if opening is None else f".openings[{opening}]")
+    """How messages and ray tables name an item: `walls[3]`, or `walls[3].openings[0] (front door)`.
+
+    An opening with no name of its own takes that of its wall.
+    """
+    item = getattr(plan, key)[index]
+    if opening is None:
+        return named(f"{key}[{index}]", item.name)
+    return named(f"{key}[{index}].openings[{opening}]", item.openings[opening].name or item.name)

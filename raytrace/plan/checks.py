@@ -1,0 +1,166 @@
+"""The checks that need more than one item: the plan's size, and what its material names mean."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from raytrace.errors import InputError
+from raytrace.plan import limits
+from raytrace.plan.items import Material
+from raytrace.plan.layers import has_layers, resolve
+from raytrace.plan.materials import MEDIA, PRESETS
+from raytrace.plan.messages import FaultError, Location, shown, suggestion
+
+if TYPE_CHECKING:
+    from raytrace.plan.model import Plan
+
+
+def check_counts(fields: Mapping[str, Any]) -> None:
+    """Refuse an oversized plan. Takes fields whether checked or not, so that it can run first."""
+    walls, slabs, objects = (_entries(fields, key) for key in ("walls", "slabs", "objects"))
+    segments = sum(max(len(_entries(wall, "points")) - 1, 1) for wall in walls)
+    _within(segments, limits.MAX_WALL_SEGMENTS, "wall segments")
+    _within(sum(len(_entries(wall, "openings")) for wall in walls), limits.MAX_ITEMS, "openings")
+    _within(len(slabs) + len(objects), limits.MAX_ITEMS, "slabs and objects")
+    corners = sum(len(_entries(item, "outline")) for item in (*slabs, *objects))
+    corners += sum(len(_listed(hole)) for slab in slabs for hole in _entries(slab, "holes"))
+    _within(corners, limits.MAX_CORNERS, "outline corners")
+    if isinstance(materials := fields.get("materials"), Mapping):
+        _within(len(materials), limits.MAX_ITEMS, "materials")
+
+
+def _entries(item: Any, key: str) -> Any:
+    return _listed(item.get(key) if isinstance(item, Mapping) else getattr(item, key, None))
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0 else ()
+
+
+def _within(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"the plan has {count:,} {what}, over the limit of {limit:,}. Simplify it, or keep only the "
+            "part you need."
+        )
+
+
+def check_extent(plan: Plan) -> None:
+    """Refuse a plan too wide or too tall to be one site."""
+    points = [point for wall in plan.walls for point in wall.points]
+    points += [point for items in (plan.slabs, plan.objects) for item in items for point in item.outline]
+    points += [transmitter.position[:2] for transmitter in plan.transmitters]
+    heights = [z for items in (plan.walls, plan.slabs, plan.objects) for item in items for z in item.z]
+    heights += [transmitter.position[2] for transmitter in plan.transmitters]
+    if not points:
+        return
+    for axis, values in zip("xyz", (*np.transpose(points), np.array(heights)), strict=True):
+        if np.ptp(values) > limits.MAX_EXTENT:
+            raise InputError(
+                f"the plan runs from {axis} = {values.min():.10g} to {values.max():.10g} m, over the limit "
+                f"of {limits.MAX_EXTENT / 1e3:g} km across. If it is in millimetres, divide by 1000 to get "
+                "metres; otherwise remove the stray item."
+            )
+
+
+def check_materials(plan: Plan) -> None:
+    """Every name is defined, and there is a thickness exactly where one is needed."""
+    materials = plan.materials
+    for name in materials:
+        _check_nesting(materials, name)
+    for name, material in materials.items():
+        for index, layer in enumerate(material.layers or ()):
+            _check_sheet(materials, ("materials", name, "layers", index), layer.material, layer.thickness)
+
+    for index, wall in enumerate(plan.walls):
+        depth = _sheet_thickness(materials, ("walls", index), wall.material, wall.thickness)
+        for number, opening in enumerate(wall.openings):
+            if opening.material is not None:
+                location = ("walls", index, "openings", number)
+                leaf = _sheet_thickness(materials, location, opening.material, opening.thickness)
+                if leaf > max(depth, 1.0):
+                    raise FaultError(
+                        location,
+                        f"a door or pane {leaf:g} m thick does not fit a wall of {depth:g} m. "
+                        "Give its thickness in metres, not millimetres or centimetres.",
+                    )
+
+    for index, slab in enumerate(plan.slabs):
+        _check_defined(materials, ("slabs", index), slab.material)
+        try:
+            resolve(materials, slab.material, slab.z[1] - slab.z[0])
+        except InputError as error:
+            raise FaultError(("slabs", index, "z"), str(error)) from None
+
+    for index, item in enumerate(plan.objects):
+        _check_defined(materials, ("objects", index), item.material)
+        if item.thickness is not None or has_layers(materials, item.material):
+            shell = _sheet_thickness(materials, ("objects", index), item.material, item.thickness)
+            inside = shapely.polygons(item.outline).buffer(-shell, join_style="mitre")
+            if inside.is_empty or 2 * shell >= item.z[1] - item.z[0]:
+                raise FaultError(
+                    ("objects", index),
+                    f"a shell {shell:g} m thick leaves no room inside. Give a smaller thickness in metres "
+                    "or, for a solid object, a homogeneous material and no thickness.",
+                )
+
+
+def _check_defined(materials: Mapping[str, Material], location: Location, name: str) -> None:
+    if name not in materials and name not in MEDIA and name not in PRESETS:
+        hint = suggestion(name, {**MEDIA, **PRESETS, **materials})
+        raise FaultError(location, f"unknown material {shown(name)}. {hint} Or define it under 'materials'.")
+
+
+def _check_sheet(
+    materials: Mapping[str, Material], location: Location, name: str, thickness: float | None
+) -> None:
+    _check_defined(materials, location, name)
+    if has_layers(materials, name) and thickness is not None:
+        raise FaultError(location, f"{name!r} is layered and brings its own thickness. Remove 'thickness'.")
+    if not has_layers(materials, name) and thickness is None:
+        raise FaultError(location, f"'thickness' is missing. Add how thick the {name} is, in metres.")
+
+
+def _sheet_thickness(
+    materials: Mapping[str, Material], location: Location, name: str, thickness: float | None
+) -> float:
+    _check_sheet(materials, location, name, thickness)
+    return sum(depth for _, depth in resolve(materials, name, thickness))
+
+
+def _check_nesting(materials: Mapping[str, Material], root: str) -> None:
+    """Walk a material's layers, and theirs in turn, stopping at a loop or at the limit."""
+    pending: list[tuple[str, ...]] = [(root,)]
+    count = 0
+    while pending:
+        chain = pending.pop()
+        for layer in materials[chain[-1]].layers or ():
+            if layer.material in chain:
+                loop = " -> ".join((*chain[chain.index(layer.material) :], layer.material))
+                raise FaultError(
+                    ("materials", layer.material),
+                    f"the material contains itself ({loop}). Build it from other materials, or rename it.",
+                )
+            count += 1
+            if count > limits.MAX_LAYERS:
+                raise FaultError(
+                    ("materials", root),
+                    f"it is over the limit of {limits.MAX_LAYERS} layers, nested ones included. Merge some.",
+                )
+            if layer.material in materials:
+                pending.append((*chain, layer.material))
+
+
+def check_transmitters(plan: Plan) -> None:
+    """Results tell transmitters apart by name."""
+    first: dict[str, int] = {}
+    for index, transmitter in enumerate(plan.transmitters):
+        if transmitter.name and first.setdefault(transmitter.name, index) != index:
+            raise FaultError(
+                ("transmitters", index),
+                f"transmitters[{first[transmitter.name]}] has the same name. Rename one of them.",
+            )

@@ -1,0 +1,203 @@
+"""The parts of a plan, each with the checks that need no other part. Lengths are metres and z is up."""
+
+import itertools
+import math
+from typing import Annotated, Any, Self
+
+import shapely
+from pydantic import AfterValidator, Field, model_validator
+
+from raytrace.errors import InputError
+from raytrace.plan.base import Record
+from raytrace.plan.limits import DRAWING_TOLERANCE, MIN_LENGTH
+from raytrace.plan.messages import FaultError
+from raytrace.plan.values import (
+    AS_ITEMS,
+    AS_NUMBER,
+    FIRST_ERROR,
+    Length,
+    Name,
+    Point,
+    Points,
+    Position,
+    Span,
+    Thickness,
+    is_list,
+)
+
+
+def _simple(points: tuple[Point, ...]) -> tuple[Point, ...]:
+    if len(set(points)) < 3:
+        raise InputError("an outline needs three different points or more. Add the missing corners.")
+    polygon = shapely.polygons(points)
+    if polygon.is_valid:
+        return points
+    if polygon.convex_hull.area == 0:
+        raise InputError("the points lie on one line. Give an outline with an area, or draw a wall instead.")
+    place = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()
+    near = ", ".join(f"{float(coordinate):.10g}" for coordinate in place)
+    raise InputError(
+        f"the outline crosses or touches itself at ({near}). List its corners in order around the edge."
+    )
+
+
+Outline = Annotated[Points, AfterValidator(_simple)]
+
+
+class Layer(Record):
+    """One layer of a layered material."""
+
+    material: Name
+    """The name of a material."""
+    thickness: Thickness | None = None
+    """In metres. Omitted when the layer's material is itself layered."""
+
+
+class Material(Record):
+    """A homogeneous medium that is the same at every frequency, or a stack of layers."""
+
+    permittivity: Annotated[float, Field(ge=1, le=1e6), AS_NUMBER] | None = None
+    """The real part of the relative permittivity."""
+    conductivity: Annotated[float, Field(ge=0, le=1e12), AS_NUMBER] | None = None
+    """In S/m. Omitted for a lossless medium."""
+    layers: Annotated[tuple[Layer, ...], FIRST_ERROR, AS_ITEMS] | None = None
+    """From a wall's left side (seen from above, along its points), a slab's top or an object's outside."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.layers is None:
+            if self.permittivity is None:
+                raise InputError("'permittivity' is missing. Give it with 'conductivity', or give 'layers'.")
+        elif self.permittivity is not None or self.conductivity is not None:
+            raise InputError("give either 'layers' or 'permittivity' and 'conductivity', not both.")
+        elif not self.layers:
+            raise InputError("'layers' is empty. Add a layer with a material and a thickness.")
+        return self
+
+
+class Opening(Record):
+    """A hole in a wall or, with a material, a door or pane centred in the wall."""
+
+    name: Name | None = None
+    """Shown in messages and ray tables."""
+    at: Annotated[float, Field(ge=-DRAWING_TOLERANCE), AS_NUMBER]
+    """Metres along the wall, from its first point to the opening's near edge."""
+    width: Length
+    """Metres along the wall."""
+    z: Span
+    """[bottom, top] in metres, from the same zero as the wall's."""
+    material: Name | None = None
+    """The material of the door or pane. Omitted for a hole."""
+    thickness: Thickness | None = None
+    """Of the door or pane, in metres. Omitted for a hole or a layered material."""
+
+    @model_validator(mode="after")
+    def _hole_has_no_thickness(self) -> Self:
+        if self.material is None and self.thickness is not None:
+            raise InputError(
+                "there is a thickness but no material. Add 'material' for a door or pane, "
+                "or remove 'thickness' for a hole."
+            )
+        return self
+
+
+class Wall(Record):
+    """A vertical wall along a centre line."""
+
+    name: Name | None = None
+    """Shown in messages and ray tables."""
+    points: Points
+    """The centre line as [[x, y], ...] in metres, closed when the last point equals the first."""
+    z: Span
+    """[bottom, top] in metres."""
+    material: Name
+    """The name of a material."""
+    thickness: Thickness | None = None
+    """In metres. Omitted when the material is layered."""
+    openings: Annotated[tuple[Opening, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """Doors, windows and holes."""
+
+    @model_validator(mode="after")
+    def _holds_its_openings(self) -> Self:
+        length = sum(itertools.starmap(math.dist, itertools.pairwise(self.points)))
+        if length < MIN_LENGTH:
+            raise InputError("the wall has no length. Give two different points or more, or remove it.")
+        bottom, top = self.z
+        for index, opening in enumerate(self.openings):
+            end = opening.at + opening.width
+            if end > length + DRAWING_TOLERANCE:
+                raise FaultError(
+                    ("openings", index),
+                    f"the opening runs from {opening.at:g} to {end:g} m, past the end of its wall at "
+                    f"{length:g} m. Reduce 'at' or 'width'.",
+                )
+            if opening.z[0] < bottom - DRAWING_TOLERANCE or opening.z[1] > top + DRAWING_TOLERANCE:
+                raise FaultError(
+                    ("openings", index),
+                    f"z [{opening.z[0]:g}, {opening.z[1]:g}] reaches outside its wall's [{bottom:g}, {top:g}]. "
+                    "Keep it within the wall's height, measured from the same zero.",
+                )
+        return self
+
+
+class Slab(Record):
+    """A floor, ceiling, roof or the ground."""
+
+    name: Name | None = None
+    """Shown in messages and ray tables."""
+    outline: Outline
+    """The corners in order, as [[x, y], ...] in metres."""
+    z: Span
+    """[bottom, top] in metres."""
+    material: Name
+    """The name of a material."""
+    holes: Annotated[tuple[Outline, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """Outlines cut out of the slab, such as stair holes."""
+
+    @model_validator(mode="after")
+    def _holds_its_holes(self) -> Self:
+        if self.holes:
+            outline = shapely.polygons(self.outline)
+            shapely.prepare(outline)
+            for index, hole in enumerate(map(shapely.polygons, self.holes)):
+                if not outline.intersects(hole) or outline.touches(hole):
+                    raise FaultError(
+                        ("holes", index), "the hole lies outside its slab. Move it inside, or remove it."
+                    )
+        return self
+
+
+class Object(Record):
+    """An upright prism: furniture, a column or a whole building."""
+
+    name: Name | None = None
+    """Shown in messages and ray tables."""
+    outline: Outline
+    """The corners in order, as [[x, y], ...] in metres."""
+    z: Span
+    """[bottom, top] in metres."""
+    material: Name
+    """The name of a material."""
+    thickness: Thickness | None = None
+    """Of a hollow shell, in metres. Omitted for a solid, or for a shell of layered material."""
+
+
+class Transmitter(Record):
+    """A place to transmit from when a command is given none."""
+
+    name: Name | None = None
+    """Shown on maps and in results."""
+    position: Position
+    """[x, y, z] in metres."""
+
+    def __init__(self, name: str | None = None, position: Any = None, **unknown: Any) -> None:
+        if position is None and is_list(name):
+            name, position = None, name
+        super().__init__(name=name, position=position, **unknown)
+
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_position(cls, value: Any) -> Any:
+        return {"position": value} if is_list(value) and not isinstance(value, Record) else value
