@@ -1,0 +1,1 @@
+"""Plots and reports. Importing one of these modules loads matplotlib."""
