@@ -1,5 +1,5 @@
 # A courtyard, 36 m by 24 m, among four buildings. It opens to the street on the south, and has
-# passages at two corners. The buildings are solid: this plan is for links out of doors.
+# passages at its two northern corners. The buildings are solid: this plan is for links out of doors.
 version: 1
 name: courtyard
 

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -18,6 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+
+# Western text has its accents one or two at a time. A longer run is another script's code page, and
+# 0xC2 or 0xC3 before a continuation byte is UTF-8 mixed in.
+_NOT_WESTERN = re.compile(rb"([\x80-\xff])(?!\1)[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
@@ -45,6 +50,9 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
 def decode_text(content: bytes) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with no byte-order mark and Unix line ends."""
     for encoding in _likely_encodings(content):
+        if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(content)):
+            line = content.count(b"\n", 0, foreign.start()) + 1
+            raise InputError(f"line {line} is in an unknown or mixed encoding. Save the file as UTF-8.")
         with suppress(UnicodeDecodeError):
             # DOS tools end a file with Ctrl-Z, and some writers pad it with NULs.
             text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")

@@ -28,6 +28,10 @@ def load_plan(source: str | os.PathLike[str]) -> Plan:
     syntax = syntax_of(path)
     text = read_text(path, MAX_FILE_BYTES)
     try:
+        if text.lstrip().startswith("```"):
+            raise InputError(
+                "the plan is inside a Markdown code fence. Remove the lines that start with ```."
+            )
         fields = syntax.read(text) if text.strip() else None
         if fields is None:
             raise InputError("the file is empty. A plan needs at least `version: 1`; then add its walls.")

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from numbers import Real
 from typing import Annotated, Any, Self
 
 import shapely
@@ -10,7 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 from raytrace.errors import InputError
 from raytrace.plan.base import Record
 from raytrace.plan.limits import DRAWING_TOLERANCE, MIN_LENGTH
-from raytrace.plan.messages import FaultError
+from raytrace.plan.messages import FaultError, shown
 from raytrace.plan.values import (
     AS_ITEMS,
     AS_NUMBER,
@@ -39,6 +40,12 @@ def _simple(points: tuple[Point, ...]) -> tuple[Point, ...]:
     raise InputError(
         f"the outline crosses or touches itself at ({near}). List its corners in order around the edge."
     )
+
+
+def _not_before_the_start(at: float) -> float:
+    if at < -DRAWING_TOLERANCE:
+        raise InputError(f"{at:g} is before the start of the wall. Give 0 or more.")
+    return at
 
 
 Outline = Annotated[Points, AfterValidator(_simple)]
@@ -80,7 +87,7 @@ class Opening(Record):
 
     name: Name | None = None
     """Shown in messages and ray tables."""
-    at: Annotated[float, Field(ge=-DRAWING_TOLERANCE), AS_NUMBER]
+    at: Annotated[float, AS_NUMBER, AfterValidator(_not_before_the_start)]
     """Metres along the wall, from its first point to the opening's near edge."""
     width: Length
     """Metres along the wall."""
@@ -134,8 +141,8 @@ class Wall(Record):
             if opening.z[0] < bottom - DRAWING_TOLERANCE or opening.z[1] > top + DRAWING_TOLERANCE:
                 raise FaultError(
                     ("openings", index),
-                    f"z [{opening.z[0]:g}, {opening.z[1]:g}] reaches outside its wall's [{bottom:g}, {top:g}]. "
-                    "Keep it within the wall's height, measured from the same zero.",
+                    f"z [{opening.z[0]:g}, {opening.z[1]:g}] reaches outside its wall's height, "
+                    f"[{bottom:g}, {top:g}]. Keep it within, measured from the same zero.",
                 )
         return self
 
@@ -200,4 +207,8 @@ class Transmitter(Record):
     @model_validator(mode="before")
     @classmethod
     def _from_bare_position(cls, value: Any) -> Any:
+        if isinstance(value, Real | str):
+            raise InputError(
+                f"{shown(value)} is not a transmitter. Give a list of them, such as [[x, y, z]]."
+            )
         return {"position": value} if is_list(value) and not isinstance(value, Record) else value

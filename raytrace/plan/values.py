@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping, Set
 from numbers import Real
 from typing import Annotated, Any, NoReturn, TypeVar
@@ -15,6 +16,9 @@ from raytrace.plan.messages import shown
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
+
+# They would break a one-line message, a table or a netCDF attribute.
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
 
 # float() would take these, and lose something.
 _NOT_NUMBERS = (bool, np.bool_, np.complexfloating, np.ndarray)
@@ -58,7 +62,7 @@ def as_number(value: Any) -> float:
 def _name(value: Any) -> str:
     if not isinstance(value, str | Real) or isinstance(value, bool):
         raise InputError(f"{shown(value)} is not a name. Give text.")
-    text = str(value).strip()
+    text = _CONTROL_CHARACTERS.sub(" ", str(value)).strip()
     if len(text) > limits.MAX_NAME_LENGTH:
         raise InputError(
             f"{shown(text)} is over the limit of {limits.MAX_NAME_LENGTH} characters. Shorten it."

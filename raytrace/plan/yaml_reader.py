@@ -5,6 +5,7 @@ The plan's model knows which fields are numbers, so YAML's own guesses are not w
 duplicate keys and runaway aliases be refused before they cost anything.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,14 +19,15 @@ _MAX_DEPTH = 20
 _NULLS = ("", "~", "null", "Null", "NULL")
 # yaml.dump marks every tuple with python/tuple, which is only a list.
 _TAGS = ("str", "int", "float", "seq", "map", "python/tuple")
+# Text pasted from a web page has no-break spaces in its indentation and after its punctuation.
+_PASTED_SPACE = re.compile(r"(?<![^\s:,-])\xa0")
 _Parser = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 def read_yaml(text: str) -> Any:
     """The one document in `text`, or None. Anchors, aliases and `<<` merges are expanded."""
     try:
-        # Text pasted from a web page is indented with no-break spaces.
-        return _Builder(yaml.parse(text.replace("\N{NO-BREAK SPACE}", " "), _Parser)).document()
+        return _Builder(yaml.parse(_PASTED_SPACE.sub(" ", text), _Parser)).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         has_tab = "\t" in "".join(text.split("\n", line + 1)[line : line + 1])
