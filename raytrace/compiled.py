@@ -1,0 +1,117 @@
+"""How kernels are compiled, cached and spread over threads.
+
+Kernels allocate nothing and hold no lock: the caller passes every buffer, and ordinary threads run them.
+"""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+Record = Any
+"""One row of a structured array, whose fields kernels read as attributes."""
+
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+_PACKAGE = Path(__file__).parent
+
+
+def record(**fields: Any) -> np.dtype:
+    """A structured type with aligned fields."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function that only kernels call, and paste it into each of them."""
+    return numba.njit(forceinline=True, **_INNER)(function)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call, and that is too long to paste."""
+    return numba.njit(**_INNER)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code for later runs."""
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    folder = _cache_folder()
+    if folder is not None:
+        # numba notices edits to a kernel's own file only, so the folder's name covers the files it imports.
+        users_choice = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = users_choice
+    return compiled
+
+
+def thread_count() -> int:
+    """The threads to use: `NUMBA_NUM_THREADS`, or what `numba.set_num_threads` last asked for."""
+    return int(numba.get_num_threads())
+
+
+def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Like `map`, on all threads. Results come in order, and only a few wait at any time."""
+    threads = thread_count()
+    items = list(items)
+    if threads == 1 or len(items) < 2:
+        yield from map(work, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    waiting: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            waiting.append(pool.submit(work, item))
+            if len(waiting) > 8 * threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for parent in (numba.config.CACHE_DIR, home, _PACKAGE / "__pycache__"):
+        if not parent:
+            continue
+        folder = Path(parent) / "raytrace"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+@functools.cache
+def _source(module: str) -> str:
+    path = _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
+
+
+@functools.cache
+def _fingerprint(module: str) -> str:
+    """A digest of a module and of every module of ours that it imports, directly or not."""
+    modules = [module]
+    for name in modules:
+        imported = re.findall(r"^from (raytrace\.[\w.]+) import", _source(name), re.MULTILINE)
+        modules += [other for other in dict.fromkeys(imported) if other not in modules]
+    sources = "".join(_source(name) for name in modules if not name.startswith("raytrace.plan."))
+    return hashlib.sha256(sources.encode()).hexdigest()[:16]

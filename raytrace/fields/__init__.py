@@ -1,0 +1,1 @@
+"""What reflections, walls and edges do to a wave."""

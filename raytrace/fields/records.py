@@ -1,0 +1,47 @@
+"""Rays as the field kernels see them: directions, normals and wedges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.compiled import record
+
+REFLECTION, TRANSMISSION, SAME_PASSAGE, DIFFRACTION = 0, 1, 2, 3
+"""Kinds of interaction. A passage through a junction is one TRANSMISSION, and a SAME_PASSAGE per other body."""
+
+RAY = record(departure=("f8", 3), arrival=("f8", 3), length="f8", first="i8", last="i8", receiver="i8")
+"""`departure` and `arrival` are directions of travel. `first` and `last` are a range of interactions."""
+
+INTERACTION = record(
+    point=("f8", 3), normal=("f8", 3),
+    onward=("f8", 3),  # the direction of travel afterwards
+    along="f8",  # metres from the transmitter
+    weight="f8",  # for a transmission: how many thicknesses of the body are crossed
+    surface="i4", body="i4", wedge="i4", kind="i4",
+)  # fmt: skip
+
+
+class Paths(NamedTuple):
+    """Rays with all that their fields depend on. `wedges` and `bodies` are as in `geometry.records`."""
+
+    rays: np.ndarray
+    interactions: np.ndarray
+    wedges: np.ndarray
+    bodies: np.ndarray
+
+    def select(self, which: np.ndarray | slice) -> "Paths":
+        """Some of the rays, still pointing into the same interactions."""
+        return self._replace(rays=self.rays[which])
+
+    def rows(self) -> np.ndarray:
+        """The numbers of these rays' interactions, ray after ray."""
+        counts = self.rays["last"] - self.rays["first"]
+        return np.repeat(self.rays["last"] - counts.cumsum(), counts) + np.arange(counts.sum())
+
+    def packed(self, offset: int = 0) -> "Paths":
+        """A copy that holds these rays' interactions alone, numbered from `offset`."""
+        rays = self.rays.copy()
+        counts = rays["last"] - rays["first"]
+        rays["last"] = offset + counts.cumsum()
+        rays["first"] = rays["last"] - counts
+        return self._replace(rays=rays, interactions=self.interactions.take(self.rows()))

@@ -1,0 +1,45 @@
+"""The part of an interaction that does not depend on frequency, and the 2x2 matrices made from it.
+
+A field is held as two components across its ray: along a unit vector b, and along k x b.
+"""
+
+import math
+
+from raytrace.compiled import Record, inlined, record
+from raytrace.lanes import Lanes
+
+STEP = record(
+    turn_cos="f8", turn_sin="f8",  # from the basis before this step to its own
+    cosine="f8", weight="f8", excess="f8",  # of a slab: incidence, thicknesses crossed, metres of delay
+    skew="f8",  # of a wedge's face: scales the coupling between polarisations
+    amplitudes=("f8", 4), arguments=("f8", 4),  # of a wedge's four terms
+    surface="i4", kind="i4",
+)  # fmt: skip
+
+Matrix = tuple[Lanes, Lanes, Lanes, Lanes]
+"""Row by row."""
+
+
+@inlined
+def set_turn(step: Record, along_first: float, along_second: float) -> None:
+    """Turn to the basis whose first vector has these components, or not at all if it has no direction."""
+    square = along_first * along_first + along_second * along_second
+    scale = 1.0 / math.sqrt(square) if square > 1e-24 else 0.0
+    step.turn_cos = along_first * scale if scale else 1.0
+    step.turn_sin = along_second * scale
+
+
+@inlined
+def turned(matrix: Matrix, cos: float, sin: float) -> Matrix:
+    a, b, c, d = matrix
+    return a * cos + c * sin, b * cos + d * sin, c * cos - a * sin, d * cos - b * sin
+
+
+@inlined
+def product(left: Matrix, right: Matrix) -> Matrix:
+    return (
+        left[0] * right[0] + left[1] * right[2],
+        left[0] * right[1] + left[1] * right[3],
+        left[2] * right[0] + left[3] * right[2],
+        left[2] * right[1] + left[3] * right[3],
+    )

@@ -1,0 +1,1 @@
+"""A plan as flat arrays of cells, faces and edges."""

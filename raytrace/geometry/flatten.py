@@ -1,0 +1,195 @@
+"""Prisms, cut into triangles and written out as the arrays of `records`."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from raytrace.geometry.bodies import Body, Surface
+from raytrace.geometry.columns import Column, Span, column_of, stacked
+from raytrace.geometry.edges import Wedge, horizontal_edges, vertical_edges
+from raytrace.geometry.faces import Face, level_faces, upright_faces
+from raytrace.geometry.network import Network, triangulate, twins
+from raytrace.geometry.prisms import Prism
+from raytrace.geometry.records import BODY, COLUMN, CORNER, FACE, GATE, LEVEL, PANEL, SPAN, WEDGE, Geometry
+
+
+class _Numbering(dict[Any, int]):
+    """Gives each new key the next number."""
+
+    def __missing__(self, key: Hashable) -> int:
+        return self.setdefault(key, len(self))
+
+
+class Flattened:
+    """`geometry`, and the Python objects that its numbers stand for."""
+
+    def __init__(self, prisms: Sequence[Prism]) -> None:
+        self._bodies, self._surfaces, self._levels = _Numbering(), _Numbering(), _Numbering()
+        self._spans: list[tuple] = []
+        self._faces: list[tuple] = []
+        self._wedges: list[tuple] = []
+        self._sheets: dict[int, tuple[Span, ...]] = {}
+        segments, owners = _outline_segments(prisms)
+        self.network = triangulate(segments)
+        self.columns, column_of_triangle = _columns(self.network, prisms)
+        self._gates = _gates(self.network, column_of_triangle)
+        panels = self._panels(segments, [prisms[owner] for owner in owners])
+        columns = np.array([self._column(column) for column in self.columns], COLUMN)
+        corners, exits = self._corners()
+        self.bodies: list[Body] = list(self._bodies)
+        ranks = {rank: number for number, rank in enumerate(sorted({body.rank for body in self.bodies}))}
+        bodies = np.array([self._body(body, ranks[body.rank]) for body in self.bodies], BODY)
+        self.surfaces: list[Surface] = list(self._surfaces)
+        self.geometry = Geometry(
+            gates=self._gates,
+            panels=panels,
+            columns=columns,
+            spans=np.array(self._spans, SPAN),
+            faces=np.array(self._faces, FACE),
+            levels=np.array(list(self._levels), LEVEL),
+            bodies=bodies,
+            corners=corners,
+            vertex_corners=np.searchsorted(corners["vertex"], np.arange(len(self.network.vertices) + 1)),
+            exits=exits,
+            wedges=np.array(self._wedges, WEDGE),
+        )
+
+    def _body(self, body: Body, rank: int) -> tuple:
+        surfaces = self._surfaces[body.front], self._surfaces[body.back]
+        return body.normal, body.thickness, *surfaces, rank, body.kind, body.opaque
+
+    def _add_spans(self, spans: Iterable[Span]) -> tuple[int, int]:
+        rows = []
+        for bottom, top, bodies in spans:
+            for body in bodies:
+                filled = min(1.0, round((top - bottom) / body.thickness, 6)) if body.is_floor else 1.0
+                rows.append((bottom, top, (filled or 1.0) / len(bodies), self._bodies[body]))
+        return _extend(self._spans, rows)
+
+    def _face(self, face: Face, level: int = -1) -> tuple:
+        return face.bottom, face.top, self._bodies[face.body], self._surfaces[face.surface], level
+
+    def _wedge(self, bottom: float, top: float, wedge: Wedge) -> tuple:
+        surfaces = [self._surfaces[surface] for surface in wedge.surfaces]
+        bodies = [self._bodies[body] for body in wedge.bodies]
+        air = [(sector - wedge.first) % 4 < ((wedge.last - wedge.first) % 4 or 4) for sector in range(4)]
+        shape = wedge.axis, wedge.tangent, wedge.opening, bottom, top
+        return *shape, surfaces, bodies, wedge.weights, (air[3], air[2]), (air[0], air[1])
+
+    def _column(self, column: Column) -> tuple:
+        faces = [self._face(face, self._levels[face.top, facing]) for facing, face in level_faces(column)]
+        bits = sum({1 << face[-1] % 64 for face in faces})
+        return bits, *self._add_spans(column.walls), *self._add_spans(column.floors), *_extend(self._faces, faces)
+
+    def _panels(self, segments: np.ndarray, owners: Sequence[Prism]) -> np.ndarray:
+        gates = self._gates
+        gate_of = {ends: gate for gate, ends in enumerate(gates[["left", "right"]].tolist())}
+        drawn: dict[int, list[int]] = defaultdict(list)
+        for start, end, segment in self.network.sides.tolist():
+            drawn[gate_of[start, end]].append(segment)
+        is_sheet = [isinstance(owner.outline, shapely.LineString) for owner in owners]
+        lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1).tolist()
+        panels: list[tuple] = []
+        for gate, numbers in drawn.items():
+            pair = gate, int(gates["twin"][gate])
+            columns = [int(gates["column"][each]) for each in pair]
+            sheets = stacked([owners[number] for number in numbers if is_sheet[number]], "one")
+            if columns[0] == columns[1] and not sheets:
+                continue
+            self._sheets.update(dict.fromkeys(pair, sheets))
+            # Welding may have moved the gate's ends, so the plane comes from the segment as it was drawn.
+            x, y, offset = _plane(segments[max(numbers, key=lengths.__getitem__)], gates[gate])
+            near, far = (self.columns[column] for column in columns)
+            edges = [self._wedge(z, z, wedge) for z, wedge in horizontal_edges(near, far, sheets, (x, y, 0.0))]
+            shared = *self._add_spans(sheets), *_extend(self._wedges, edges)
+            for each, column, sign, sides in zip(pair, columns, (1, -1), ((near, far), (far, near)), strict=True):
+                faces = [self._face(face) for face in upright_faces(*sides, sheets, (sign * x, sign * y, 0.0))]
+                ends = gates[each].item()[2:6]
+                gates["panel"][each] = len(panels)
+                place = *ends[:2], math.dist(ends[:2], ends[2:]), sign * x, sign * y, sign * offset
+                panels.append((*place, each, column, *_extend(self._faces, faces), *shared))
+        return np.array(panels, PANEL)
+
+    def _corners(self) -> tuple[np.ndarray, np.ndarray]:
+        gates = self._gates
+        angles = np.arctan2(gates["right_y"] - gates["left_y"], gates["right_x"] - gates["left_x"])
+        order = np.lexsort((angles, gates["left"]))
+        starts = np.searchsorted(gates["left"][order], np.arange(len(self.network.vertices) + 1))
+        corners: list[tuple] = []
+        exits: list[int] = []
+        for vertex in np.unique(gates["left"][gates["panel"] >= 0]).tolist():
+            fan = order[starts[vertex] : starts[vertex + 1]]
+            spokes = fan[gates["panel"][fan] >= 0].tolist()
+            turns = np.diff(angles[spokes], append=angles[spokes[0]] + 2 * np.pi)
+            if len(spokes) == 2 and abs(turns[0] - np.pi) < 1e-3 and self._sheets[spokes[0]] == self._sheets[spokes[1]]:
+                continue
+            columns = [self.columns[column] for column in gates["column"][spokes]]
+            stacks: dict[tuple[int, int, float], list[tuple]] = defaultdict(list)
+            for edge in vertical_edges(angles[spokes].tolist(), [self._sheets[each] for each in spokes], columns):
+                stacks[spokes[edge[2].first], spokes[edge[2].last], edge[2].opening].append(self._wedge(*edge))
+            for (first, last, opening), wedges in stacks.items():
+                around = np.roll(fan, -fan.tolist().index(first)).tolist()
+                ways = gates["right_exit"][around[: around.index(last) or None]].tolist()
+                place = *self.network.vertices[vertex], angles[first], opening
+                corners.append((*place, vertex, *_extend(self._wedges, wedges), *_extend(exits, ways)))
+        return np.array(corners, CORNER), np.array(exits, np.int32)
+
+
+def _extend(rows: list, more: Iterable) -> tuple[int, int]:
+    first = len(rows)
+    rows.extend(more)
+    return first, len(rows)
+
+
+def _plane(segment: np.ndarray, gate: Any) -> tuple[float, float, float]:
+    """Unit normal and offset of a segment's line, with the normal pointing through the gate."""
+    (x0, y0), (x1, y1) = segment.tolist()
+    forward = (x1 - x0) * (gate["right_x"] - gate["left_x"]) + (y1 - y0) * (gate["right_y"] - gate["left_y"])
+    length = math.copysign(math.hypot(x1 - x0, y1 - y0), forward)
+    x, y = (y0 - y1) / length, (x1 - x0) / length
+    return x, y, x * x0 + y * y0
+
+
+def _outline_segments(prisms: Sequence[Prism]) -> tuple[np.ndarray, list[int]]:
+    """(n, 2, 2) segments, and the number of the prism that each outlines."""
+    outlines = np.array([prism.outline for prism in prisms], object)
+    outlines = np.where(shapely.get_dimensions(outlines) == 2, shapely.boundary(outlines), outlines)
+    lines, owner = shapely.get_parts(outlines, return_index=True)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    joined = line[:-1] == line[1:]
+    return np.stack([points[:-1], points[1:]], axis=1)[joined], owner[line[1:][joined]].tolist()
+
+
+def _columns(network: Network, prisms: Sequence[Prism]) -> tuple[list[Column], np.ndarray]:
+    """The distinct columns, and which of them each triangle has."""
+    corners = network.vertices[network.triangles]
+    sides = np.linalg.norm(np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1), axis=2)
+    centres = (corners * sides[..., None]).sum(axis=1) / sides.sum(axis=1)[:, None]
+    radii = shapely.area(shapely.polygons(corners)) / sides.sum(axis=1)
+    order = np.lexsort((-radii, network.regions))
+    regions, first = np.unique(network.regions[order], return_index=True)
+    areas = [prism for prism in prisms if isinstance(prism.outline, shapely.Polygon)]
+    outlines = np.array([prism.outline for prism in areas], object)
+    inside: list[list[Prism]] = [[] for _ in regions]
+    for area, region in shapely.STRtree(shapely.points(centres[order[first]])).query(outlines, "contains").T:
+        inside[region].append(areas[area])
+    numbering = _Numbering()
+    numbers = np.array([numbering[column_of(each)] for each in inside])
+    return list(numbering), numbers[np.searchsorted(regions, network.regions)]
+
+
+def _gates(network: Network, columns: np.ndarray) -> np.ndarray:
+    gates = np.zeros(network.triangles.size, GATE)
+    for name, shift in (("left", 0), ("right", -1), ("apex", -2)):
+        gates[name] = np.roll(network.triangles, shift, axis=1).ravel()
+        gates[f"{name}_x"], gates[f"{name}_y"] = network.vertices[gates[name]].T
+    gates["twin"] = twins(network)
+    gates["right_exit"] = np.roll(gates["twin"].reshape(-1, 3), -1, axis=1).ravel()
+    gates["left_exit"] = np.roll(gates["twin"].reshape(-1, 3), 1, axis=1).ravel()
+    gates["panel"] = -1
+    gates["column"] = np.repeat(columns, 3)
+    return gates

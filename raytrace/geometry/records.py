@@ -1,0 +1,80 @@
+"""The arrays that describe a building to the search.
+
+The plan view is cut into triangles. Above each stands a *column*: the same solids at the same heights all
+over the triangle. A *gate* is one side of a triangle, taken as a way into it. A gate where the column
+changes, or where a sheet stands, is also a *panel*. Pairs named `first_x`, `last_x` are half-open ranges.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.compiled import record
+
+WALL, FLOOR, BLOCK = 0, 1, 2
+"""Kinds of body: upright layers, level layers, and a lump that has no layers."""
+
+GATE = record(
+    apex_x="f8", apex_y="f8",  # the triangle's third vertex
+    left_x="f8", left_y="f8", right_x="f8", right_y="f8",  # the gate's ends, as one who enters sees them
+    apex="i4", left="i4", right="i4",  # the same three, as vertex numbers
+    left_exit="i4", right_exit="i4",  # the next gate, left or right of the apex; -1 at the frame
+    twin="i4",  # the same side, as a way into the neighbour
+    panel="i4", column="i4",
+)  # fmt: skip
+
+PANEL = record(
+    x="f8", y="f8", length="f8",  # it runs from its gate's left end, along (normal_y, -normal_x)
+    normal_x="f8", normal_y="f8", offset="f8",  # normal . point = offset; the normal points into the triangle
+    gate="i4", column="i4",
+    first_face="i4", last_face="i4",  # what reflects back into the triangle
+    first_sheet="i4", last_sheet="i4",  # what a ray crosses here
+    first_wedge="i4", last_wedge="i4",  # horizontal edges, shared with panel `number ^ 1` on the other side
+)  # fmt: skip
+
+COLUMN = record(
+    level_bits="u8",  # bit `level % 64` is set for each of its level faces
+    first_wall="i4", last_wall="i4", first_floor="i4", last_floor="i4", first_face="i4", last_face="i4",
+)  # fmt: skip
+
+SPAN = record(bottom="f8", top="f8", share="f8", body="i4")
+"""Heights filled by a body. Equal walls that overlap each take a `share`; so does part of a floor."""
+
+FACE = record(bottom="f8", top="f8", body="i4", surface="i4", level="i4")
+
+LEVEL = record(z="f8", facing="i4")
+"""A height at which level faces reflect: upwards for `facing` 1, downwards for -1."""
+
+BODY = record(
+    normal=("f8", 3), thickness="f8", front="i4", back="i4", rank="i4", kind="i1", opaque="?",
+)  # fmt: skip
+
+CORNER = record(
+    x="f8", y="f8", azimuth="f8", opening="f8",  # air lies anticlockwise from `azimuth`, through `opening`
+    vertex="i4", first_wedge="i4", last_wedge="i4",
+    first_exit="i4", last_exit="i4",  # the gates that lead away from it through that air
+)  # fmt: skip
+
+WEDGE = record(
+    axis=("f8", 3), tangent=("f8", 3),  # along the edge; away from it along face 0, with air at axis x tangent
+    opening="f8", bottom="f8", top="f8",  # the angle of air, in radians; the edge's heights
+    surfaces=("i4", 2),  # what reflects on face 0 and on face n
+    bodies=("i4", 2), weights=("f8", 2),  # what a ray crosses just inside the edge, from face 0 to face n
+    open_below=("i1", 2), open_above=("i1", 2),  # horizontal edges: air, on the even and the odd panel's side
+)  # fmt: skip
+
+
+class Geometry(NamedTuple):
+    gates: np.ndarray
+    """Triangle t has gates 3t, 3t + 1 and 3t + 2."""
+    panels: np.ndarray
+    columns: np.ndarray
+    spans: np.ndarray
+    faces: np.ndarray
+    levels: np.ndarray
+    bodies: np.ndarray
+    corners: np.ndarray
+    vertex_corners: np.ndarray
+    """Vertex v has corners `vertex_corners[v]` up to `vertex_corners[v + 1]`."""
+    exits: np.ndarray
+    wedges: np.ndarray

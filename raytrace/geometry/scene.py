@@ -1,0 +1,79 @@
+"""A plan made ready for tracing, and where points lie in it."""
+
+import threading
+from collections import OrderedDict
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from raytrace.geometry.bodies import Body
+from raytrace.geometry.columns import strongest
+from raytrace.geometry.flatten import Flattened
+from raytrace.geometry.prisms import prisms_of
+from raytrace.plan.model import Plan
+
+_REMEMBERED = 4
+_recent: OrderedDict[tuple, "Scene"] = OrderedDict()
+_lock = threading.Lock()
+
+
+class Places(NamedTuple):
+    """Where points lie. `inside` is the body that holds each, or None for a point in the air."""
+
+    triangles: np.ndarray
+    inside: list[Body | None]
+
+
+class Scene:
+    """Coordinates in a scene are the plan's less `origin`, so map coordinates lose no precision."""
+
+    def __init__(self, plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[int]) -> None:
+        self.origin = np.append(origin, 0.0)
+        flattened = Flattened(prisms_of(plan, origin, sheets, entered))
+        self.geometry = flattened.geometry
+        self.bodies = flattened.bodies
+        self.surfaces = flattened.surfaces
+        self._columns = flattened.columns
+        triangles = shapely.polygons(flattened.network.vertices[flattened.network.triangles])
+        self._tree = shapely.STRtree(triangles)
+        self.column_areas = np.bincount(self.geometry.gates["column"][::3], shapely.area(triangles))
+
+    def locate(self, points: np.ndarray) -> Places:
+        """`points` is (n, 3), in the scene's coordinates."""
+        point, triangle = self._tree.query(shapely.points(points[:, :2]), "intersects")
+        triangles = np.empty(len(points), np.int32)
+        triangles[point] = triangle
+        inside: list[Body | None] = []
+        columns = self.geometry.gates["column"][3 * triangles]
+        for column, z in zip(columns.tolist(), points[:, 2].tolist(), strict=True):
+            bodies = self._columns[column].above(z)
+            inside.append(strongest(bodies) if bodies else None)
+        return Places(triangles, inside)
+
+
+def extent_of(plan: Plan, fallback: np.ndarray) -> np.ndarray:
+    """The lowest and highest x and y of a plan as (2, 2), or those of the point `fallback` if it is empty."""
+    outlines = [wall.points for wall in plan.walls] + [item.outline for item in plan.slabs]
+    outlines += [item.outline for item in plan.objects]
+    points = np.concatenate(outlines) if outlines else fallback[None, :2]
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def scene_of(plan: Plan, sheets: bool, transmitter: np.ndarray) -> Scene:
+    """The scene for a plan. The last few are kept, since building one takes longer than a link."""
+    origin = np.round(np.mean(extent_of(plan, transmitter), axis=0))
+    entered = frozenset(
+        index
+        for index, item in enumerate(plan.objects)
+        if item.z[0] <= transmitter[2] <= item.z[1]
+        and shapely.intersects_xy(shapely.polygons(item.outline), *transmitter[:2])
+    )
+    key = plan, *origin.tolist(), sheets, entered
+    with _lock:
+        if key not in _recent:
+            _recent[key] = Scene(plan, origin, sheets, entered)
+            if len(_recent) > _REMEMBERED:
+                _recent.popitem(last=False)
+        _recent.move_to_end(key)
+        return _recent[key]

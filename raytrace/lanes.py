@@ -1,0 +1,239 @@
+"""Sixteen single-precision numbers, real or complex, as one value inside a kernel.
+
+Arithmetic on lanes becomes vector instructions on any processor, and mixes with plain numbers. So one
+kernel source serves both a single frequency in double precision and sixteen frequencies at once.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+WIDTH = 16
+
+Lanes = Any
+"""In annotations: lanes, or a plain number where a kernel serves both."""
+
+_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
+_PAIR = ir.LiteralStructType([_VECTOR, _VECTOR])
+_FUSE = ("contract",)
+
+
+class LanesType(types.Type):
+    def __init__(self, is_complex: bool) -> None:
+        self.is_complex = is_complex
+        super().__init__("complex_lanes" if is_complex else "lanes")
+
+
+_REAL, _COMPLEX = LanesType(False), LanesType(True)
+
+
+@register_model(LanesType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: LanesType) -> None:
+        super().__init__(manager, kind, _PAIR if kind.is_complex else _VECTOR)
+
+
+def aligned(shape: tuple[int, ...], fill: float = 0.0) -> np.ndarray:
+    """A single-precision array of `shape` plus a lane axis, whose rows each fill one cache line."""
+    size = int(np.prod(shape)) * WIDTH
+    spare = np.full(size + WIDTH, fill, np.float32) if fill else np.zeros(size + WIDTH, np.float32)
+    start = -spare.ctypes.data // 4 % WIDTH
+    return spare[start : start + size].reshape(*shape, WIDTH)
+
+
+def _is_complex(kind: Any) -> bool:
+    return kind == _COMPLEX or isinstance(kind, types.Complex)
+
+
+def _parts(context: Any, builder: Any, value: Any, kind: Any) -> tuple[Any, Any]:
+    """Real and imaginary vectors of lanes or of a number. The second is None for a real value."""
+    if kind == _REAL:
+        return value, None
+    if kind == _COMPLEX:
+        return builder.extract_value(value, 0), builder.extract_value(value, 1)
+    if isinstance(kind, types.Complex):
+        real, imaginary = (builder.extract_value(value, part) for part in (0, 1))
+        return tuple(_parts(context, builder, part, kind.underlying_float)[0] for part in (real, imaginary))
+    number = context.cast(builder, value, kind, types.float32)
+    first = builder.insert_element(_VECTOR(ir.Undefined), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _INTEGERS([0] * WIDTH)), None
+
+
+def _joined(builder: Any, real: Any, imaginary: Any) -> Any:
+    if imaginary is None:
+        return real
+    return builder.insert_value(builder.insert_value(_PAIR(ir.Undefined), real, 0), imaginary, 1)
+
+
+def _arithmetic(builder: Any, operation: Any, left: tuple[Any, Any], right: tuple[Any, Any]) -> tuple[Any, Any]:
+    (a, b), (c, d) = left, right
+    if operation is operator.truediv:
+        assert d is None, "lanes divide by real values only"
+        return builder.fdiv(a, c), b and builder.fdiv(b, c)
+    if operation is operator.mul:
+        ac, ad, bc, bd = (x and y and builder.fmul(x, y, flags=_FUSE) for x in (a, b) for y in (c, d))
+        if bd is None:
+            return ac, ad or bc
+        return builder.fsub(ac, bd, flags=_FUSE), builder.fadd(ad, bc, flags=_FUSE)
+    combine = builder.fadd if operation is operator.add else builder.fsub
+    imaginary = b if d is None else combine(b or _VECTOR([0.0] * WIDTH), d, flags=_FUSE)
+    return combine(a, c, flags=_FUSE), imaginary
+
+
+def _define(operation: Any) -> None:
+    @infer_global(operation)
+    class Typing(AbstractTemplate):
+        def generic(self, operands: Any, keywords: Any) -> Any:
+            if any(isinstance(kind, LanesType) for kind in operands):
+                return (_COMPLEX if any(map(_is_complex, operands)) else _REAL)(*operands)
+            return None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = (_parts(context, builder, *each) for each in zip(values, signature.args, strict=True))
+        return _joined(builder, *_arithmetic(builder, operation, left, right))
+
+    for operands in ((LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)):
+        lower_builtin(operation, *operands)(lower)
+
+
+for _operation in (operator.add, operator.sub, operator.mul, operator.truediv):
+    _define(_operation)
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    suffix = f"v{WIDTH}f32" if value.type == _VECTOR else "f64"
+    signature = ir.FunctionType(value.type, [value.type])
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}")
+    return builder.call(function, [value])
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, part: int = 0) -> Any:
+    """Where row `values[1]` of array `values[0]` starts, `part` vectors on."""
+    kind, index_kinds = signature.args[:2]
+    assert kind.dtype == types.float32
+    array = context.make_array(kind)(context, builder, values[0])
+    given = zip(cgutils.unpack_tuple(builder, values[1]), index_kinds, strict=True)
+    index = [context.cast(builder, value, each, types.intp) for value, each in given]
+    index += [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
+    first = cgutils.get_item_pointer(context, builder, kind, array, index)
+    return builder.gep(builder.bitcast(first, _VECTOR.as_pointer()), [ir.IntType(32)(part)])
+
+
+def _instruction(typed: Callable[..., Any]) -> Any:
+    return intrinsic(typed)
+
+
+@_instruction
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """`array[index]` as lanes. `index` is a tuple that leaves out the last axis."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=4)
+
+    return _REAL(array, index), lower
+
+
+@_instruction
+def load_complex(typing: Any, array: Any, index: Any) -> Any:
+    """`array[index]` as complex lanes. The last two axes are real or imaginary, and lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = (builder.load(_address(context, builder, signature, values, part), align=4) for part in (0, 1))
+        return _joined(builder, *parts)
+
+    return _COMPLEX(array, index), lower
+
+
+@_instruction
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """The reverse of `load` or `load_complex`."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for part, vector in enumerate(_parts(context, builder, values[2], value)):
+            if vector is not None:
+                builder.store(vector, _address(context, builder, signature, values, part), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, index, value), lower
+
+
+@_instruction
+def spread(typing: Any, number: Any) -> Any:
+    """A number in every lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _joined(builder, *_parts(context, builder, values[0], number))
+
+    return (_COMPLEX if _is_complex(number) else _REAL)(number), lower
+
+
+@_instruction
+def larger(typing: Any, first: Any, second: Any) -> Any:
+    """The larger of two real values, lane by lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b = (_parts(context, builder, *each)[0] for each in zip(values, signature.args, strict=True))
+        return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+    return _REAL(first, second), lower
+
+
+@_instruction
+def total(typing: Any, value: Any) -> Any:
+    """The sum over real lanes, in a fixed order."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = values[0]
+        for step in (8, 4, 2, 1):
+            partners = _INTEGERS([lane ^ step for lane in range(WIDTH)])
+            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, partners))
+        return builder.fpext(builder.extract_element(vector, ir.IntType(32)(0)), ir.DoubleType())
+
+    return types.float64(value), lower
+
+
+@_instruction
+def root(typing: Any, value: Any) -> Any:
+    """The square root of real lanes or of a float."""
+    return value(value), lambda context, builder, signature, values: _call(builder, "sqrt", values[0])
+
+
+@_instruction
+def nearest(typing: Any, value: Any) -> Any:
+    """Real lanes rounded to whole numbers."""
+    return value(value), lambda context, builder, signature, values: _call(builder, "rint", values[0])
+
+
+@_instruction
+def power_of_two(typing: Any, whole: Any) -> Any:
+    """2 to the power of real lanes that hold whole numbers from -127, which gives zero, to 127."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        biased = builder.add(builder.fptosi(values[0], _INTEGERS), _INTEGERS([127] * WIDTH))
+        return builder.bitcast(builder.shl(biased, _INTEGERS([23] * WIDTH)), _VECTOR)
+
+    return _REAL(whole), lower
+
+
+@_instruction
+def parts(typing: Any, value: Any) -> Any:
+    """The real and imaginary parts of complex lanes or of a complex number."""
+    pair = types.UniTuple(_REAL if value == _COMPLEX else value.underlying_float, 2)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.make_tuple(builder, pair, [builder.extract_value(values[0], part) for part in (0, 1)])
+
+    return pair(value), lower
+
+
+@_instruction
+def from_parts(typing: Any, real: Any, imaginary: Any) -> Any:
+    """Complex lanes from two sets of real ones."""
+    return _COMPLEX(real, imaginary), lambda context, builder, signature, values: _joined(builder, *values)
