@@ -21,6 +21,7 @@ Lanes = Any
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
+_HALVES = ir.VectorType(ir.IntType(16), WIDTH)
 _PAIR = ir.LiteralStructType([_VECTOR, _VECTOR])
 _FUSE = ("contract",)
 
@@ -117,13 +118,13 @@ def _call(builder: Any, name: str, value: Any) -> Any:
 def _address(context: Any, builder: Any, signature: Any, values: Any, part: int = 0) -> Any:
     """Where row `values[1]` of array `values[0]` starts, `part` vectors on."""
     kind, index_kinds = signature.args[:2]
-    assert kind.dtype == types.float32
+    row = {types.float32: _VECTOR, types.uint16: _HALVES}[kind.dtype]
     array = context.make_array(kind)(context, builder, values[0])
     given = zip(cgutils.unpack_tuple(builder, values[1]), index_kinds, strict=True)
     index = [context.cast(builder, value, each, types.intp) for value, each in given]
     index += [context.get_constant(types.intp, 0)] * (kind.ndim - len(index))
     first = cgutils.get_item_pointer(context, builder, kind, array, index)
-    return builder.gep(builder.bitcast(first, _VECTOR.as_pointer()), [ir.IntType(32)(part)])
+    return builder.gep(builder.bitcast(first, row.as_pointer()), [ir.IntType(32)(part)])
 
 
 def _instruction(typed: Callable[..., Any]) -> Any:
@@ -174,15 +175,50 @@ def spread(typing: Any, number: Any) -> Any:
     return (_COMPLEX if _is_complex(number) else _REAL)(number), lower
 
 
+def _choosing(comparison: str) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b = (_parts(context, builder, *each)[0] for each in zip(values, signature.args, strict=True))
+        return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+    return lower
+
+
 @_instruction
 def larger(typing: Any, first: Any, second: Any) -> Any:
     """The larger of two real values, lane by lane."""
+    return _REAL(first, second), _choosing(">")
+
+
+@_instruction
+def smaller(typing: Any, first: Any, second: Any) -> Any:
+    return _REAL(first, second), _choosing("<")
+
+
+@_instruction
+def load_coarse(typing: Any, array: Any, index: Any) -> Any:
+    """Like `load`, from a uint16 array that holds the upper halves of positive single-precision numbers."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        a, b = (_parts(context, builder, *each)[0] for each in zip(values, signature.args, strict=True))
-        return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+        halves = builder.load(_address(context, builder, signature, values), align=2)
+        return builder.bitcast(builder.shl(builder.zext(halves, _INTEGERS), _INTEGERS([16] * WIDTH)), _VECTOR)
 
-    return _REAL(first, second), lower
+    return _REAL(array, index), lower
+
+
+@_instruction
+def raise_coarse(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    """Raise what `load_coarse` reads to at least `value`. Tells whether any lane rose."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values)
+        rounded_up = builder.add(builder.bitcast(values[2], _INTEGERS), _INTEGERS([0xFFFF] * WIDTH))
+        new = builder.trunc(builder.lshr(rounded_up, _INTEGERS([16] * WIDTH)), _HALVES)
+        old = builder.load(address, align=2)
+        rises = builder.icmp_unsigned(">", new, old)
+        builder.store(builder.select(rises, new, old), address, align=2)
+        return builder.icmp_unsigned("!=", builder.bitcast(rises, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
+
+    return types.boolean(array, index, value), lower
 
 
 @_instruction

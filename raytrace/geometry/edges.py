@@ -29,6 +29,7 @@ class Wedge(NamedTuple):
 
     axis: Vector
     tangent: Vector
+    normals: tuple[Vector, Vector]
     opening: float
     surfaces: tuple[Surface, Surface]
     bodies: tuple[Body, Body]
@@ -93,7 +94,7 @@ def _wedge(ring: Sequence[Spoke], east: Vector, north: Vector, axis: Vector) -> 
         )
         front, back = (outermost(sheets + solids, outward).surface(outward) for sheets, solids, outward in sides)
         crossed = _crossed(*(side[:2] for side in sides), is_screen=first == last)
-        return Wedge(axis, toward(ring[first].angle), opening, (front, back), *crossed, first, last)
+        return Wedge(axis, toward(ring[first].angle), (sides[0][2], sides[1][2]), opening, (front, back), *crossed, first, last)
     return None
 
 

@@ -16,6 +16,9 @@ from raytrace.geometry.network import Network, triangulate, twins
 from raytrace.geometry.prisms import Prism
 from raytrace.geometry.records import BODY, COLUMN, CORNER, FACE, GATE, LEVEL, PANEL, SPAN, WEDGE, Geometry
 
+_HAIR = 5e-8  # metres; well under the welding distance
+_OFF_CENTRE = 0.4871
+
 
 class _Numbering(dict[Any, int]):
     """Gives each new key the next number."""
@@ -39,7 +42,7 @@ class Flattened:
         self._gates = _gates(self.network, column_of_triangle)
         panels = self._panels(segments, [prisms[owner] for owner in owners])
         columns = np.array([self._column(column) for column in self.columns], COLUMN)
-        corners, exits = self._corners()
+        corners = self._corners()
         self.bodies: list[Body] = list(self._bodies)
         ranks = {rank: number for number, rank in enumerate(sorted({body.rank for body in self.bodies}))}
         bodies = np.array([self._body(body, ranks[body.rank]) for body in self.bodies], BODY)
@@ -53,8 +56,7 @@ class Flattened:
             levels=np.array(list(self._levels), LEVEL),
             bodies=bodies,
             corners=corners,
-            vertex_corners=np.searchsorted(corners["vertex"], np.arange(len(self.network.vertices) + 1)),
-            exits=exits,
+            triangle_corners=np.searchsorted(corners["triangle"], np.arange(len(self.network.triangles) + 1)),
             wedges=np.array(self._wedges, WEDGE),
         )
 
@@ -77,12 +79,12 @@ class Flattened:
         surfaces = [self._surfaces[surface] for surface in wedge.surfaces]
         bodies = [self._bodies[body] for body in wedge.bodies]
         air = [(sector - wedge.first) % 4 < ((wedge.last - wedge.first) % 4 or 4) for sector in range(4)]
-        shape = wedge.axis, wedge.tangent, wedge.opening, bottom, top
+        shape = wedge.axis, wedge.tangent, wedge.normals, wedge.opening, bottom, top
         return *shape, surfaces, bodies, wedge.weights, (air[3], air[2]), (air[0], air[1])
 
     def _column(self, column: Column) -> tuple:
         faces = [self._face(face, self._levels[face.top, facing]) for facing, face in level_faces(column)]
-        bits = sum({1 << face[-1] % 64 for face in faces})
+        bits = sum({1 << face[-1] % 32 for face in faces})
         return bits, *self._add_spans(column.walls), *self._add_spans(column.floors), *_extend(self._faces, faces)
 
     def _panels(self, segments: np.ndarray, owners: Sequence[Prism]) -> np.ndarray:
@@ -110,17 +112,18 @@ class Flattened:
                 faces = [self._face(face) for face in upright_faces(*sides, sheets, (sign * x, sign * y, 0.0))]
                 ends = gates[each].item()[2:6]
                 gates["panel"][each] = len(panels)
-                place = *ends[:2], math.dist(ends[:2], ends[2:]), sign * x, sign * y, sign * offset
+                off_plane = x * ends[0] + y * ends[1] - offset
+                start = ends[0] - x * off_plane, ends[1] - y * off_plane
+                place = *start, math.dist(ends[:2], ends[2:]), sign * x, sign * y, sign * offset
                 panels.append((*place, each, column, *_extend(self._faces, faces), *shared))
         return np.array(panels, PANEL)
 
-    def _corners(self) -> tuple[np.ndarray, np.ndarray]:
+    def _corners(self) -> np.ndarray:
         gates = self._gates
         angles = np.arctan2(gates["right_y"] - gates["left_y"], gates["right_x"] - gates["left_x"])
         order = np.lexsort((angles, gates["left"]))
         starts = np.searchsorted(gates["left"][order], np.arange(len(self.network.vertices) + 1))
         corners: list[tuple] = []
-        exits: list[int] = []
         for vertex in np.unique(gates["left"][gates["panel"] >= 0]).tolist():
             fan = order[starts[vertex] : starts[vertex + 1]]
             spokes = fan[gates["panel"][fan] >= 0].tolist()
@@ -128,15 +131,16 @@ class Flattened:
             if len(spokes) == 2 and abs(turns[0] - np.pi) < 1e-3 and self._sheets[spokes[0]] == self._sheets[spokes[1]]:
                 continue
             columns = [self.columns[column] for column in gates["column"][spokes]]
-            stacks: dict[tuple[int, int, float], list[tuple]] = defaultdict(list)
+            stacks: dict[tuple[int, float], list[tuple]] = defaultdict(list)
             for edge in vertical_edges(angles[spokes].tolist(), [self._sheets[each] for each in spokes], columns):
-                stacks[spokes[edge[2].first], spokes[edge[2].last], edge[2].opening].append(self._wedge(*edge))
-            for (first, last, opening), wedges in stacks.items():
-                around = np.roll(fan, -fan.tolist().index(first)).tolist()
-                ways = gates["right_exit"][around[: around.index(last) or None]].tolist()
-                place = *self.network.vertices[vertex], angles[first], opening
-                corners.append((*place, vertex, *_extend(self._wedges, wedges), *_extend(exits, ways)))
-        return np.array(corners, CORNER), np.array(exits, np.int32)
+                stacks[spokes[edge[2].first], edge[2].opening].append(self._wedge(*edge))
+            for (first, opening), wedges in stacks.items():
+                heading = angles[first] + _OFF_CENTRE * opening
+                triangle = fan[np.argmin((heading - angles[fan]) % (2 * np.pi))] // 3
+                x, y = self.network.vertices[vertex]
+                near = x + _HAIR * math.cos(heading), y + _HAIR * math.sin(heading)
+                corners.append((*near, x, y, triangle, *_extend(self._wedges, wedges)))
+        return np.array(sorted(corners, key=lambda corner: corner[4]), CORNER)
 
 
 def _extend(rows: list, more: Iterable) -> tuple[int, int]:
@@ -185,8 +189,10 @@ def _columns(network: Network, prisms: Sequence[Prism]) -> tuple[list[Column], n
 def _gates(network: Network, columns: np.ndarray) -> np.ndarray:
     gates = np.zeros(network.triangles.size, GATE)
     for name, shift in (("left", 0), ("right", -1), ("apex", -2)):
-        gates[name] = np.roll(network.triangles, shift, axis=1).ravel()
-        gates[f"{name}_x"], gates[f"{name}_y"] = network.vertices[gates[name]].T
+        vertices = np.roll(network.triangles, shift, axis=1).ravel()
+        gates[f"{name}_x"], gates[f"{name}_y"] = network.vertices[vertices].T
+        if name != "apex":
+            gates[name] = vertices
     gates["twin"] = twins(network)
     gates["right_exit"] = np.roll(gates["twin"].reshape(-1, 3), -1, axis=1).ravel()
     gates["left_exit"] = np.roll(gates["twin"].reshape(-1, 3), 1, axis=1).ravel()

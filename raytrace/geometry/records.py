@@ -17,7 +17,7 @@ WALL, FLOOR, BLOCK = 0, 1, 2
 GATE = record(
     apex_x="f8", apex_y="f8",  # the triangle's third vertex
     left_x="f8", left_y="f8", right_x="f8", right_y="f8",  # the gate's ends, as one who enters sees them
-    apex="i4", left="i4", right="i4",  # the same three, as vertex numbers
+    left="i4", right="i4",  # the same two, as vertex numbers
     left_exit="i4", right_exit="i4",  # the next gate, left or right of the apex; -1 at the frame
     twin="i4",  # the same side, as a way into the neighbour
     panel="i4", column="i4",
@@ -33,7 +33,7 @@ PANEL = record(
 )  # fmt: skip
 
 COLUMN = record(
-    level_bits="u8",  # bit `level % 64` is set for each of its level faces
+    level_bits="u4",  # bit `level % 32` is set for each of its level faces
     first_wall="i4", last_wall="i4", first_floor="i4", last_floor="i4", first_face="i4", last_face="i4",
 )  # fmt: skip
 
@@ -50,13 +50,15 @@ BODY = record(
 )  # fmt: skip
 
 CORNER = record(
-    x="f8", y="f8", azimuth="f8", opening="f8",  # air lies anticlockwise from `azimuth`, through `opening`
-    vertex="i4", first_wedge="i4", last_wedge="i4",
-    first_exit="i4", last_exit="i4",  # the gates that lead away from it through that air
+    x="f8", y="f8",  # a hair's breadth out into the air, so that it lies in one triangle like any other point
+    true_x="f8", true_y="f8",
+    triangle="i4", first_wedge="i4", last_wedge="i4",
 )  # fmt: skip
+"""Vertical edges that stand above one another and have the same faces in plan."""
 
 WEDGE = record(
     axis=("f8", 3), tangent=("f8", 3),  # along the edge; away from it along face 0, with air at axis x tangent
+    normals=("f8", (2, 3)),  # of face 0 and face n, into the air
     opening="f8", bottom="f8", top="f8",  # the angle of air, in radians; the edge's heights
     surfaces=("i4", 2),  # what reflects on face 0 and on face n
     bodies=("i4", 2), weights=("f8", 2),  # what a ray crosses just inside the edge, from face 0 to face n
@@ -74,7 +76,6 @@ class Geometry(NamedTuple):
     levels: np.ndarray
     bodies: np.ndarray
     corners: np.ndarray
-    vertex_corners: np.ndarray
-    """Vertex v has corners `vertex_corners[v]` up to `vertex_corners[v + 1]`."""
-    exits: np.ndarray
+    triangle_corners: np.ndarray
+    """Triangle t holds corners `triangle_corners[t]` up to `triangle_corners[t + 1]`."""
     wedges: np.ndarray

@@ -1,0 +1,1 @@
+"""Which rays exist. docs/search.md tells how the modules fit together."""

@@ -1,0 +1,180 @@
+"""A lifted path, written out as a ray with its interactions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.compiled import Record, inlined, record, routine
+from raytrace.fields.records import DIFFRACTION, REFLECTION, TRANSMISSION, Paths
+from raytrace.geometry.records import Geometry
+from raytrace.lanes import load, total
+from raytrace.search.bounds import POWER_LANES, WEIGHTS, Bounds, step_of
+from raytrace.search.crossings import BLOCKED, add_crossings
+from raytrace.search.records import CORNER, END, MIRROR, Goal
+from raytrace.search.unfold import is_ridge
+from raytrace.vectors import Vector, assign, dot, norm, vector
+
+MARK = record(
+    z="f8", climb="f8",  # the height climbed and fallen since the leg began
+    along="f8", distance="f8",  # from the transmitter: in plan, and in space
+    flat="f8", rise="f8",  # cosine and sine of the elevation onwards
+    level="i4", wedge="i4",  # what it is, unless it is an end
+    heading="i4",  # the sign that `rise` must have, or 0
+    leg="i4", bounces="i4", choice="i4",
+)  # fmt: skip
+"""A point of the path whose height is known: an end, a bounce off a level face, or a ridge."""
+
+TALLY = record(rays="i8", rows="i8", last_stop="i8", ridges="i8", edges="i8", receiver="i8", is_followed="?")
+
+
+class Bench(NamedTuple):
+    """Room to work out one lead, and the rays found so far."""
+
+    tally: np.ndarray
+    stops: np.ndarray
+    ridges: np.ndarray
+    marks: np.ndarray
+    climbs: np.ndarray
+    levels: np.ndarray
+    stretches: np.ndarray
+    piece: np.ndarray
+    paths: Paths
+
+
+@inlined
+def direction_after(stop: Record, mark: Record) -> Vector:
+    return stop.onward_x * mark.flat, stop.onward_y * mark.flat, mark.rise
+
+
+@inlined
+def _level_face(geometry: Geometry, column: int, level: int) -> int:
+    for number in range(geometry.columns[column].first_face, geometry.columns[column].last_face):
+        if geometry.faces[number].level == level:
+            return number
+    return -1
+
+
+@inlined
+def bounces_land(bench: Bench, geometry: Geometry, last_mark: int) -> bool:
+    """Whether there is a level face at each bounce."""
+    stretch, end = 0, bench.stops[bench.tally[0].last_stop].first_stretch - 1
+    for index in range(1, last_mark):
+        mark = bench.marks[index]
+        if mark.level >= 0:
+            while stretch < end and bench.stretches[stretch].end <= mark.along:
+                stretch += 1
+            if _level_face(geometry, bench.stretches[stretch].column, mark.level) < 0:
+                return False
+    return True
+
+
+@routine
+def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: float) -> int:
+    """Write the ray on the bench, unless its walls leave less than `least`. Gives 0, or why not."""
+    tally, stops, marks, piece = bench.tally[0], bench.stops, bench.marks, bench.piece[0]
+    rows, count = bench.paths.interactions, tally.rows
+    gain = load(bounds.band, (WEIGHTS,)) * load(bounds.band, (POWER_LANES,))
+    stop, mark, interactions = 0, 0, 0
+    assign(piece.point, (stops[0].x, stops[0].y, stops[0].z))
+    assign(piece.direction, direction_after(stops[0], marks[0]))
+    piece.start, piece.along, piece.first_stretch = 0.0, 0.0, 0
+    while True:
+        following, next_mark = stops[stop + 1], marks[mark + 1]
+        ends_leg = following.kind == END or is_ridge(following)
+        is_bounce = next_mark.level >= 0 and (ends_leg or next_mark.along < following.along)
+        piece.last_stretch = following.first_stretch
+        if is_bounce:
+            piece.end, piece.end_z, piece.last_stretch = next_mark.along, next_mark.z, piece.first_stretch + 1
+            while piece.last_stretch < following.first_stretch and bench.stretches[piece.last_stretch].start <= piece.end:
+                piece.last_stretch += 1
+        else:
+            piece.end, piece.end_z = following.along, following.z
+        piece.length = norm(piece.end - piece.start, piece.end_z - piece.point[2])
+
+        first = count
+        count = add_crossings(rows, first, piece, bench.stretches, geometry)
+        if count < 0:
+            return count
+        for index in range(first, count):
+            row = rows[index]
+            interactions += row.kind == TRANSMISSION
+            if row.weight >= 1.0:
+                gain = gain * load(bounds.transmitted, (row.surface, step_of(abs(dot(vector(row.normal), vector(row.onward))))))
+        if total(gain) < least or interactions > goal.limits.interactions:
+            return BLOCKED
+        piece.along += piece.length
+        if following.kind == END and not is_bounce:
+            break
+
+        row, face = rows[count], -1
+        if is_bounce:
+            mark += 1
+            piece.first_stretch = piece.last_stretch - 1
+            face = _level_face(geometry, bench.stretches[piece.first_stretch].column, next_mark.level)
+            if face < 0:
+                return BLOCKED
+            here, gone = stops[stop], piece.end - stops[stop].along
+            assign(piece.point, (here.x + gone * here.onward_x, here.y + gone * here.onward_y, piece.end_z))
+            assign(row.normal, (0.0, 0.0, 1.0 * geometry.levels[next_mark.level].facing))
+        else:
+            stop, mark = stop + 1, mark + ends_leg
+            piece.first_stretch = following.first_stretch
+            assign(piece.point, (following.x, following.y, following.z))
+            if following.kind == MIRROR:
+                face, panel = following.face, geometry.panels[following.item]
+                assign(row.normal, (panel.normal_x, panel.normal_y, 0.0))
+        piece.start = piece.end
+        assign(piece.direction, direction_after(stops[stop], marks[mark]))
+        assign(row.point, vector(piece.point))
+        assign(row.onward, vector(piece.direction))
+        row.along, row.weight = piece.along, 1.0
+        if face >= 0:
+            row.kind, row.surface, row.body, row.wedge = REFLECTION, geometry.faces[face].surface, geometry.faces[face].body, -1
+            gain = gain * load(bounds.reflected, (row.surface, step_of(abs(dot(vector(row.normal), vector(row.onward))))))
+        else:
+            wedge = geometry.wedges[following.wedge]
+            row.kind, row.surface, row.body, row.wedge = DIFFRACTION, wedge.surfaces[0], wedge.bodies[0], following.wedge
+            assign(row.normal, vector(wedge.axis))
+        count, interactions = count + 1, interactions + 1
+
+    ray = bench.paths.rays[tally.rays]
+    assign(ray.departure, direction_after(stops[0], marks[0]))
+    assign(ray.arrival, vector(piece.direction))
+    ray.length, ray.first, ray.last, ray.receiver = piece.along, tally.rows, count, tally.receiver
+    if tally.edges:
+        _move_to_true_corners(bench, geometry, ray)
+    tally.rays, tally.rows = tally.rays + 1, count
+    return 0
+
+
+@inlined
+def _nudge(direction: np.ndarray, x: float, y: float) -> None:
+    along = x * direction[0] + y * direction[1]
+    direction[0], direction[1], direction[2] = direction[0] * (1.0 - along) + x, direction[1] * (1.0 - along) + y, direction[2] * (1.0 - along)
+
+
+@routine
+def _move_to_true_corners(bench: Bench, geometry: Geometry, ray: Record) -> None:
+    """Turn the directions at each corner, so that its shadow boundaries lie exactly where other rays end."""
+    rows, stop = bench.paths.interactions, 0
+    previous, length = 0.0, ray.length
+    for index in range(ray.first, ray.last):
+        row = rows[index]
+        if row.kind != DIFFRACTION:
+            continue
+        stop += 1
+        while bench.stops[stop].kind == MIRROR:
+            stop += 1
+        if bench.stops[stop].kind == CORNER:
+            corner = geometry.corners[bench.stops[stop].item]
+            x, y = corner.true_x - corner.x, corner.true_y - corner.y
+            following = length
+            for later in range(ray.last - 1, index, -1):
+                following = rows[later].along if rows[later].kind == DIFFRACTION else following
+            incoming = rows[index - 1].onward if index > ray.first else ray.departure
+            ray.length += x * (incoming[0] - row.onward[0]) + y * (incoming[1] - row.onward[1])
+            before, after = max(row.along - previous, 1e-4), max(following - row.along, 1e-4)
+            _nudge(incoming, x / before, y / before)
+            _nudge(row.onward, -x / after, -y / after)
+            row.point[0], row.point[1] = corner.true_x, corner.true_y
+        previous = row.along

@@ -1,0 +1,272 @@
+"""From leads to rays: each way of bouncing between level faces lifts a plan-view path to a ray in space.
+
+Unfolded at its bounces, a ray climbs at one slope from end to end, or from ridge to ridge. Its heights then
+decide which faces and edges it really meets.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from raytrace.compiled import Record, inlined, kernel, routine
+from raytrace.fields.records import INTERACTION, RAY, Paths
+from raytrace.geometry.records import Geometry
+from raytrace.search.bounds import FRESNEL, Bounds, step_of
+from raytrace.search.crossings import NO_ROOM, PIECE
+from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit
+from raytrace.search.records import CORNER, MIRROR, Goal
+from raytrace.search.sources import reflections_left
+from raytrace.search.track import STRETCH, follow
+from raytrace.search.unfold import RIDGE, STOP, find_ridges, load_stops, place, place_ridges
+from raytrace.vectors import Vector, dot, norm, vector
+
+_RAYS_PER_CALL = 1 << 14
+_STRONGEST_EDGE = 3.0**2
+
+
+def lift(geometry: Geometry, bounds: Bounds, goal: Goal, leads: np.ndarray, turns: np.ndarray, most_rays: int) -> Iterator[Paths]:
+    """The rays of leads that are sorted by receiver, with all of a receiver's in one batch.
+
+    A batch is overwritten by the next. One receiver's rays may be cut short past `most_rays`.
+    """
+    stops = goal.limits.reflections + goal.limits.diffractions + 2
+    bench = Bench(
+        np.zeros(1, TALLY),
+        np.zeros(stops, STOP),
+        np.zeros(2, RIDGE),
+        np.zeros(stops + 1, MARK),
+        np.zeros(3),
+        np.zeros(len(geometry.levels), np.int32),
+        np.empty(stops * (len(geometry.panels) // 2 + 2), STRETCH),
+        np.zeros(1, PIECE),
+        _room(geometry, _RAYS_PER_CALL),
+    )
+    tally, start = bench.tally[0], 0
+    while start < len(leads):
+        reached = _lift_leads(geometry, bounds, goal, bench, leads, turns, start)
+        rays = bench.paths.rays
+        if reached > start:
+            yield bench.paths.select(slice(tally["rays"]))
+        elif len(rays) > most_rays:
+            raise OverflowError
+        else:
+            bench = bench._replace(paths=_room(geometry, 4 * len(rays)))
+        start = reached
+
+
+def _room(geometry: Geometry, rays: int) -> Paths:
+    return Paths(np.empty(rays, RAY), np.empty(8 * rays, INTERACTION), geometry.wedges, geometry.bodies)
+
+
+@kernel
+def _lift_leads(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, leads: np.ndarray, turns: np.ndarray, start: int) -> int:
+    """Gives the first lead of the first receiver whose rays did not fit."""
+    tally = bench.tally[0]
+    tally.rays = tally.rows = whole_rays = 0
+    for index in range(start, len(leads)):
+        if leads[index].receiver != leads[start].receiver:
+            start, whole_rays = index, tally.rays
+            if 4 * tally.rays > 3 * len(bench.paths.rays) or 4 * tally.rows > 3 * len(bench.paths.interactions):
+                return start
+        if not _lift_lead(geometry, bounds, goal, bench, leads[index], turns):
+            tally.rays = whole_rays
+            return start
+    return len(leads)
+
+
+@inlined
+def _lift_lead(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, lead: Record, turns: np.ndarray) -> bool:
+    """Try every sequence of bounces, depth first. False if the rays found no room."""
+    tally, stops, marks = bench.tally[0], bench.stops, bench.marks
+    last = load_stops(stops, geometry, turns, lead.turn, goal.transmitter[0], goal.receivers[lead.receiver])
+    mirrors = corners = 0
+    for index in range(1, last):
+        mirrors, corners = mirrors + (stops[index].kind == MIRROR), corners + (stops[index].kind == CORNER)
+    tally.last_stop, tally.edges, tally.ridges = last, last - 1 - mirrors, last - 1 - mirrors - corners
+    tally.receiver, tally.is_followed = lead.receiver, False
+    if tally.ridges:
+        if find_ridges(bench.ridges, stops, geometry.panels, last) < 0:
+            return True
+    elif not place(stops, geometry.panels, 0, last):
+        return True
+    most_bounces = reflections_left(goal, mirrors, tally.edges)
+    levels, lowest, highest = 0, min(stops[0].z, stops[last].z), max(stops[0].z, stops[last].z)
+    for level in range(len(geometry.levels) if most_bounces else 0):
+        if lead.levels >> (level & 31) & 1:
+            bench.levels[levels] = level
+            levels, lowest, highest = levels + 1, min(lowest, geometry.levels[level].z), max(highest, geometry.levels[level].z)
+    least = goal.receivers[lead.receiver].threshold / max(lead.bound, 1e-300)
+
+    depth, mark = 0, marks[0]
+    mark.z, mark.climb, mark.level, mark.heading, mark.leg, mark.bounces, mark.choice = stops[0].z, 0.0, -1, 0, 0, 0, 0
+    while depth >= 0:
+        mark, new = marks[depth], marks[depth + 1]
+        first_wedge, endings = -1, 1
+        if mark.leg < tally.ridges:
+            panel = geometry.panels[stops[bench.ridges[mark.leg].stop].item]
+            first_wedge, endings = panel.first_wedge, panel.last_wedge - panel.first_wedge
+        choice = mark.choice
+        mark.choice += 1
+        if choice >= endings + (levels if mark.bounces < most_bounces else 0):
+            depth -= 1
+            continue
+        if choice < endings:
+            new.level, new.wedge, new.heading = -1, first_wedge + choice, 0
+            new.z = geometry.wedges[new.wedge].top if first_wedge >= 0 else stops[last].z
+        else:
+            new.level = bench.levels[choice - endings]
+            new.z, new.heading = geometry.levels[new.level].z, geometry.levels[new.level].facing
+        step = new.z - mark.z
+        if (mark.heading and step * mark.heading <= 0.0) or (new.heading and step * new.heading >= 0.0):
+            continue
+        new.climb = abs(step) + (mark.climb if mark.level >= 0 else 0.0)
+        new.leg, new.bounces, new.choice = mark.leg + (new.level < 0), mark.bounces + (new.level >= 0), 0
+        if new.level < 0:
+            bench.climbs[mark.leg] = new.climb
+        if new.leg > tally.ridges:
+            outcome = _try_ray(geometry, bounds, goal, bench, depth + 1, least)
+            if outcome == NO_ROOM:
+                return False
+            if outcome == _NO_PATH:
+                break
+        elif tally.ridges:
+            depth += 1
+        else:
+            spare = (most_bounces - new.bounces + 1) * (highest - lowest)
+            depth += _may_matter(bounds, bench, depth + 1, mirrors + corners - 2, spare) >= least
+    return True
+
+
+_NO_PATH = 1
+
+
+@inlined
+def _may_matter(bounds: Bounds, bench: Bench, last_mark: int, secants: int, spare: float) -> float:
+    """Bounds what the bounces so far leave of a ray without ridges, which may climb `spare` metres more."""
+    length, climb = bench.stops[bench.tally[0].last_stop].along, bench.marks[last_mark].climb
+    step, kept = step_of(climb / norm(length, climb)), _STRONGEST_EDGE ** bench.tally[0].edges
+    for index in range(1, last_mark + 1):
+        kept *= bounds.level_echo[bench.marks[index].level, step]
+    return kept * (norm(length, climb + (spare if secants > 0 else 0.0)) / length) ** secants / (length * length)
+
+
+@routine
+def _try_ray(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, last_mark: int, least: float) -> int:
+    """Emit the ray with the marks on the bench, if it exists and may matter. Gives NO_ROOM, _NO_PATH or 0."""
+    tally, stops = bench.tally[0], bench.stops
+    if tally.ridges:
+        tally.is_followed = False
+        if not place_ridges(bench.ridges, tally.ridges, stops, geometry.panels, bench.climbs):
+            return 0
+        if not place(stops, geometry.panels, 0, tally.last_stop):
+            return 0
+    kept = _set_marks(bounds, bench, last_mark)
+    square = bench.marks[last_mark].distance ** 2
+    secants, edges, last_edge = _set_heights(geometry, bounds, bench, last_mark)
+    if secants == 0.0 or kept * secants * last_edge < least * square:
+        return 0
+    if not tally.is_followed and not follow(bench.stretches, stops, tally.last_stop, geometry):
+        return 0 if tally.ridges else _NO_PATH
+    tally.is_followed = True
+    if not bounces_land(bench, geometry, last_mark):
+        return 0
+    if tally.rays == len(bench.paths.rays):
+        return NO_ROOM
+    outcome = emit(bench, geometry, bounds, goal, goal.receivers[tally.receiver].threshold * square / edges)
+    return NO_ROOM if outcome == NO_ROOM else 0
+
+
+@inlined
+def _set_marks(bounds: Bounds, bench: Bench, last_mark: int) -> float:
+    """Place the marks along the path. Gives a bound on the power that the bounces keep."""
+    tally, marks = bench.tally[0], bench.marks
+    marks[0].along = marks[0].distance = 0.0
+    kept, first = 1.0, 0
+    for leg in range(tally.ridges + 1):
+        end = bench.stops[bench.ridges[leg].stop if leg < tally.ridges else tally.last_stop]
+        start, climb = marks[first], bench.climbs[leg]
+        run = end.along - start.along
+        length = norm(run, climb)
+        flat, rise = run / length, climb / length
+        for index in range(first + 1, last_mark + 1):
+            mark, previous = marks[index], marks[index - 1]
+            previous.flat, previous.rise = flat, math.copysign(rise, mark.z - previous.z)
+            if mark.level < 0:
+                mark.along, mark.distance, first = end.along, start.distance + length, index
+                end.z, end.wedge = mark.z, mark.wedge
+                break
+            mark.along, mark.distance = start.along + run * (mark.climb / climb), start.distance + mark.climb / rise
+            kept *= bounds.level_echo[mark.level, step_of(rise)]
+    return kept
+
+
+@inlined
+def _set_heights(geometry: Geometry, bounds: Bounds, bench: Bench, last_mark: int) -> tuple[float, float, float]:
+    """Find the face or edge at each stop's height.
+
+    Gives the secants that steepness returns to the walls' bounds, or 0 if the ray misses something, and bounds
+    on the power that all its edges keep, and the last of them.
+    """
+    stops, marks = bench.stops, bench.marks
+    secants, edges, last_edge, mark, previous_edge = 1.0, 1.0, 1.0, 0, 0.0
+    for index in range(1, bench.tally[0].last_stop):
+        stop = stops[index]
+        is_ridge = stop.kind != MIRROR and stop.kind != CORNER
+        while marks[mark + 1].level >= 0 and (is_ridge or marks[mark + 1].along < stop.along):
+            mark += 1
+        here = marks[mark]
+        gone = (stop.along - here.along) / here.flat
+        if is_ridge:
+            mark += 1
+        else:
+            stop.z = here.z + gone * here.rise
+        if stop.kind == MIRROR:
+            panel = geometry.panels[stop.item]
+            stop.face = _at_height(geometry.faces, panel.first_face, panel.last_face, stop.z)
+            if stop.face < 0:
+                return 0.0, 0.0, 0.0
+            secants /= here.flat
+            continue
+        if stop.kind == CORNER:
+            corner = geometry.corners[stop.item]
+            stop.wedge = _at_height(geometry.wedges, corner.first_wedge, corner.last_wedge, stop.z)
+            if stop.wedge < 0:
+                return 0.0, 0.0, 0.0
+        distance = here.distance + gone
+        curvature = math.sqrt(1.0 / distance + 1.0 / max(marks[last_mark].distance - distance, 1e-12))
+        directions = direction_after(stops[index - 1], here), direction_after(stop, marks[mark])
+        last_edge = _edge_gain(geometry, bounds, stop.wedge, directions[0], directions[1], curvature)
+        if last_edge == 0.0:
+            return 0.0, 0.0, 0.0
+        edges *= last_edge if bench.tally[0].edges == 1 else _STRONGEST_EDGE
+        previous_edge = distance
+    return secants, edges, last_edge
+
+
+@inlined
+def _at_height(rows: np.ndarray, first: int, last: int, z: float) -> int:
+    for number in range(first, last):
+        if rows[number].bottom <= z < rows[number].top:
+            return number
+    return -1
+
+
+@inlined
+def _edge_gain(geometry: Geometry, bounds: Bounds, number: int, incoming: Vector, outgoing: Vector, curvature: float) -> float:
+    """A bound on the power that a wedge keeps, or 0 if either direction is inside it."""
+    normals, ahead = geometry.wedges[number].normals, dot(incoming, outgoing)
+    width = curvature * bounds.band[FRESNEL, 0]
+    amplitude = bounds.edge_strengths[number] * _term(width, ahead)
+    arrives = leaves = False
+    for face in range(2):
+        normal = normals[face, 0], normals[face, 1], normals[face, 2]
+        toward, away = dot(incoming, normal), dot(outgoing, normal)
+        arrives, leaves = arrives or toward < 1e-9, leaves or away > -1e-9
+        amplitude += _term(width, ahead - 2.0 * toward * away)
+    return amplitude * amplitude if arrives and leaves else 0.0
+
+
+@inlined
+def _term(width: float, cosine: float) -> float:
+    return min(0.5, width / math.sqrt(max(2.0 - 2.0 * cosine, 1e-30)))

@@ -1,0 +1,47 @@
+"""What the stages of the search hand to one another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.compiled import record
+
+END, CORNER, MIRROR, RIDGE_BACK, RIDGE_ON = 0, 1, 2, 3, 4
+"""Where a path turns in plan view. A *ridge* is a panel's horizontal edges: a ray leaves it on the side that
+it came from, or goes on to the other. The `item` of a turn is its corner, or the panel as the ray meets it."""
+
+TURN = record(parent="i4", item="i4", kind="i4")
+"""`parent` is the turn before, or -1."""
+
+LEAD = record(
+    turn="i4", receiver="i4",
+    bound="f4",  # on the loss in walls, before the last edge, steepness and spreading
+    levels="u4",  # as `COLUMN.level_bits`, for all that lies under and over the path
+)  # fmt: skip
+"""A sequence of turns that may bring significant rays to a receiver."""
+
+RECEIVER = record(x="f8", y="f8", z="f8", threshold="f8", triangle="i4", tier="i4")
+"""A ray matters if its gain reaches `threshold`, as a multiple of the free-space gain at one metre."""
+
+
+class Limits(NamedTuple):
+    reflections: int
+    diffractions: int
+    reflections_if_diffracted: int
+    interactions: int
+
+
+class Goal(NamedTuple):
+    """One search."""
+
+    limits: Limits
+    transmitter: np.ndarray
+    """One RECEIVER record."""
+    receivers: np.ndarray
+    by_triangle: np.ndarray
+    """The receivers' numbers. Those in triangle t are from `triangle_starts[t]` to the next start."""
+    triangle_starts: np.ndarray
+    reach: float
+    """The greatest plan distance from the transmitter to a receiver."""
+    rise: float
+    """The greatest difference in height."""

@@ -1,0 +1,50 @@
+"""What to search for."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal
+
+from raytrace.errors import InputError
+
+MOST_REFLECTIONS = 40
+MOST_DIFFRACTIONS = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Limits of the ray search. Every ray within them is found."""
+
+    max_reflections: int = 6
+    """Floors and ceilings count like walls."""
+    max_diffractions: int = 1
+    max_reflections_if_diffracted: int = 2
+    """A second limit on reflections, for rays that also meet an edge."""
+    max_interactions: int | None = None
+    """Reflections, transmissions and diffractions together. None lets a ray cross any number of walls."""
+    dynamic_range_db: float | None = 30.0
+    """Keep the rays within this of their receiver's strongest, and above -160 dB. None keeps every ray."""
+    walls: Literal["solid", "sheet"] = "solid"
+    """`"sheet"` collapses each wall and slab to its middle plane."""
+
+    def __post_init__(self) -> None:
+        self._check_count("max_reflections", MOST_REFLECTIONS)
+        self._check_count("max_diffractions", MOST_DIFFRACTIONS)
+        self._check_count("max_reflections_if_diffracted", MOST_REFLECTIONS)
+        if self.max_interactions is not None:
+            self._check_count("max_interactions", 10_000)
+        span = self.dynamic_range_db
+        if span is not None:
+            if isinstance(span, bool) or not isinstance(span, Real) or not 0 <= span < math.inf:
+                raise InputError(
+                    f"dynamic_range_db is {span!r}. Give a positive number of decibels, or None for every ray."
+                )
+            object.__setattr__(self, "dynamic_range_db", float(span))
+        if self.walls not in ("solid", "sheet"):
+            raise InputError(f'walls is {self.walls!r}. Give "solid" or "sheet".')
+
+    def _check_count(self, name: str, most: int) -> None:
+        value = getattr(self, name)
+        if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) <= most:
+            raise InputError(f"{name} is {value!r}. Give a whole number from 0 to {most}.")
+        object.__setattr__(self, name, int(value))

@@ -1,0 +1,194 @@
+"""A building cut into tiers at its main floors, and what a ray can meet in each.
+
+Beams know no heights, only a bound for each tier. A wall costs a beam power only where it closes a whole
+tier, and a floor only where it lies on a cut.
+"""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.compiled import record
+from raytrace.geometry.records import BLOCK, Geometry
+from raytrace.geometry.scene import Scene
+
+NOTHING, EVERYTHING = 0, 1
+"""The first two mixtures. A *mixture* is a set of surfaces, any of which a ray may meet."""
+
+COLUMN_TIER = record(solid="i4", floor="i4", has_air="?")
+"""The mixtures that a ray may cross in this tier, and must cross to reach the next one up."""
+
+PANEL_TIER = record(sheet="i4", face="i4", ridge="i4")
+"""The mixtures that a ray must cross, and that it may reflect from. `ridge` is one of the three below."""
+
+NO_RIDGE, SHELTERED_RIDGE, OPEN_RIDGE = 0, 1, 2
+"""In an outer tier, a sheltered ridge is out of reach of rays straight from the inner ones."""
+
+COLUMN_TRAITS = record(normal_x="f8", normal_y="f8", is_clear="?")
+"""The normal that all its walls share, or zero. A clear column has no wall in any tier."""
+
+PANEL_TRAITS = record(ahead="f8", aside="f8", reflects="?", has_ridge="?")
+"""The strengths of its ridges' shadow boundaries: those straight ahead in plan, and those mirrored."""
+
+CORNER_TRAITS = record(ahead="f8", first_tier="i4", last_tier="i4")
+
+_LOWEST_STOREY = 1.5
+_MOST_CUTS = 24
+_SAME_HEIGHT = 1e-7
+
+
+class Tiers(NamedTuple):
+    cuts: np.ndarray
+    """Tier t lies between `cuts[t]` and `cuts[t + 1]`."""
+    first_inner: int
+    last_inner: int
+    """Beyond the inner tiers nothing reflects a ray back, and only an edge can return it."""
+    columns: np.ndarray
+    panels: np.ndarray
+    column_traits: np.ndarray
+    panel_traits: np.ndarray
+    corner_traits: np.ndarray
+
+
+class Mixtures(dict[frozenset[tuple[int, bool]], int]):
+    """Numbers each set of (surface, whether it is always met head on)."""
+
+    def __missing__(self, key: frozenset[tuple[int, bool]]) -> int:
+        return self.setdefault(key, len(self) + 2) if key else NOTHING
+
+
+def specular_range(geometry: Geometry, heights: np.ndarray) -> tuple[float, float]:
+    """The heights that rays between points at `heights` can reach without an edge."""
+    z, facing = geometry.levels["z"], geometry.levels["facing"]
+    return float(z[facing > 0].min(initial=heights.min())), float(z[facing < 0].max(initial=heights.max()))
+
+
+def tiers_of(scene: Scene, heights: np.ndarray, diffracts: bool) -> tuple[Tiers, Mixtures]:
+    """For rays between points at `heights`."""
+    low, high = specular_range(scene.geometry, heights)
+    # Rounding outwards lets points at nearly the same heights share the work.
+    low = np.floor(low * 4) / 4 if low == heights.min() else low
+    high = np.ceil(high * 4 + 1e-3) / 4 if high == heights.max() else high
+    return _tiers(scene, low, high, diffracts)
+
+
+def edge_strength(wedges: np.ndarray, bodies: np.ndarray) -> np.ndarray:
+    """The most that a wedge's two terms in I - T add up to, as a multiple of one term of a half-plane."""
+    half_turns = wedges["opening"] / np.pi
+    both_terms = np.select([half_turns > 1.999, half_turns > 1.499], [1.0, 1.65], 2.0)
+    return both_terms * np.where(bodies["opaque"][wedges["bodies"]].any(axis=1), 1.0, 2.0)
+
+
+@functools.lru_cache(maxsize=4)
+def _tiers(scene: Scene, low: float, high: float, diffracts: bool) -> tuple[Tiers, Mixtures]:
+    geometry = scene.geometry
+    cuts = _cuts(scene, low, high, diffracts)
+    ranges = list(zip(cuts[:-1].tolist(), cuts[1:].tolist(), strict=True))
+    inner = [tier for tier, (bottom, top) in enumerate(ranges) if top > low and bottom < high]
+    mixtures = Mixtures()
+    columns, column_traits = _columns(geometry, ranges, mixtures)
+    panels = _panels(geometry, ranges, mixtures)
+    panel_traits = _ridges(geometry, cuts, inner, panels) if diffracts else np.zeros(len(panels), PANEL_TRAITS)
+    panel_traits["reflects"] = (panels["face"] != NOTHING).any(axis=1)
+    traits = column_traits, panel_traits, _corners(geometry, cuts)
+    return Tiers(cuts, inner[0], inner[-1] + 1, columns, panels, *traits), mixtures
+
+
+def _cuts(scene: Scene, low: float, high: float, diffracts: bool) -> np.ndarray:
+    geometry = scene.geometry
+    bottom = float(geometry.wedges["bottom"].min(initial=low)) if diffracts else low
+    top = float(geometry.wedges["top"].max(initial=high)) if diffracts else high
+    areas: dict[float, float] = defaultdict(float)
+    spans = geometry.spans.tolist()
+    for (first, last), area in zip(geometry.columns[["first_floor", "last_floor"]].tolist(), scene.column_areas, strict=True):
+        for span in spans[first:last]:
+            areas[round((span[0] + span[1]) / 2, 9)] += area
+    floors: list[float] = []
+    for z in sorted(areas, key=lambda z: (-areas[z], z)):
+        is_apart = all(abs(z - other) >= _LOWEST_STOREY for other in floors)
+        if is_apart and len(floors) < _MOST_CUTS and areas[z] > 0.02 * max(areas.values()):
+            floors.append(z)
+    cuts = {bottom, top, *(z for z in floors if bottom < z < top)}
+    if min(z for z in cuts if z >= high) > high + 0.3:
+        cuts.add(high)
+    if max(z for z in cuts if z <= low) < low - 0.3:
+        cuts.add(low)
+    return np.array(sorted(cuts))
+
+
+def _within(spans: Iterable[tuple], bottom: float, top: float) -> tuple[list[tuple], bool]:
+    """The spans that reach into a range of heights, and whether they close it."""
+    inside = [span for span in spans if span[0] < top and span[1] > bottom]
+    for span in inside:
+        if span[0] <= bottom + _SAME_HEIGHT / 1000:
+            bottom = max(bottom, span[1])
+    return inside, bottom >= top - _SAME_HEIGHT / 1000
+
+
+def _crossed(geometry: Geometry) -> list[tuple[int, bool]]:
+    return list(zip(geometry.bodies["front"].tolist(), (geometry.bodies["kind"] == BLOCK).tolist(), strict=True))
+
+
+def _columns(geometry: Geometry, ranges: list[tuple[float, float]], mixtures: Mixtures) -> tuple[np.ndarray, np.ndarray]:
+    spans, crossed = geometry.spans.tolist(), _crossed(geometry)
+    normals = geometry.bodies["normal"].tolist()
+    rows, traits = [], []
+    for _, first_wall, last_wall, first_floor, last_floor, _, _ in geometry.columns.tolist():
+        for bottom, top in ranges:
+            inside, is_closed = _within(spans[first_wall:last_wall], bottom, top)
+            floor = EVERYTHING
+            for low, high, share, body in spans[first_floor:last_floor]:
+                if abs((low + high) / 2 - top) < 2e-9 and share == 1.0:
+                    floor = mixtures[frozenset([crossed[body]])]
+            rows.append((mixtures[frozenset(crossed[span[3]] for span in inside)], floor, not is_closed))
+        inside, _ = _within(spans[first_wall:last_wall], ranges[0][0], ranges[-1][1])
+        walls = [normals[span[3]] for span in inside if not crossed[span[3]][1]]
+        x, y, _ = walls[0] if walls else (0.0, 0.0, 0.0)
+        is_shared = all(abs(x * other[1] - y * other[0]) < 1e-7 for other in walls)
+        traits.append((x * is_shared, y * is_shared, not inside))
+    return np.array(rows, COLUMN_TIER).reshape(-1, len(ranges)), np.array(traits, COLUMN_TRAITS)
+
+
+def _panels(geometry: Geometry, ranges: list[tuple[float, float]], mixtures: Mixtures) -> np.ndarray:
+    spans, faces, crossed = geometry.spans.tolist(), geometry.faces.tolist(), _crossed(geometry)
+    rows = []
+    parts = geometry.panels[["first_face", "last_face", "first_sheet", "last_sheet"]].tolist()
+    for first_face, last_face, first_sheet, last_sheet in parts:
+        for bottom, top in ranges:
+            sheets, is_closed = _within(spans[first_sheet:last_sheet], bottom, top)
+            sheet = mixtures[frozenset(crossed[span[3]] for span in sheets)] if is_closed else EVERYTHING
+            inside, _ = _within(faces[first_face:last_face], bottom, top)
+            rows.append((sheet, mixtures[frozenset((face[3], False) for face in inside)], NO_RIDGE))
+    return np.array(rows, PANEL_TIER).reshape(-1, len(ranges))
+
+
+def _ridges(geometry: Geometry, cuts: np.ndarray, inner: list[int], panels: np.ndarray) -> np.ndarray:
+    """Mark the ridges in `panels`, and give their strengths."""
+    counts = geometry.panels["last_wedge"] - geometry.panels["first_wedge"]
+    panel = np.repeat(np.arange(len(counts)), counts)
+    numbers = np.repeat(geometry.panels["last_wedge"] - counts.cumsum(), counts) + np.arange(counts.sum())
+    wedges = geometry.wedges[numbers]
+    for tier in range(len(cuts) - 1):
+        here = (wedges["top"] >= cuts[tier] - _SAME_HEIGHT) & (wedges["top"] <= cuts[tier + 1] + _SAME_HEIGHT)
+        facing = wedges["open_below" if tier > inner[-1] else "open_above"][np.arange(len(panel)), panel % 2]
+        kinds = np.where((facing > 0) | (tier in inner), OPEN_RIDGE, SHELTERED_RIDGE)
+        np.maximum.at(panels["ridge"][:, tier], panel[here], kinds[here])
+    level_faces = (np.abs(wedges["normals"][..., 2]) > 0.5).sum(axis=1)
+    traits = np.zeros(len(counts), PANEL_TRAITS)
+    np.maximum.at(traits["ahead"], panel, edge_strength(wedges, geometry.bodies) + level_faces)
+    np.maximum.at(traits["aside"], panel, 2 - level_faces)
+    traits["has_ridge"] = counts > 0
+    return traits
+
+
+def _corners(geometry: Geometry, cuts: np.ndarray) -> np.ndarray:
+    strengths = edge_strength(geometry.wedges, geometry.bodies)
+    first, last = geometry.corners["first_wedge"], geometry.corners["last_wedge"]
+    traits = np.zeros(len(first), CORNER_TRAITS)
+    traits["ahead"] = [strengths[start:end].max() for start, end in zip(first, last, strict=True)]
+    traits["first_tier"] = np.searchsorted(cuts[1:], geometry.wedges["bottom"][first], "right")
+    traits["last_tier"] = np.searchsorted(cuts[:-1], geometry.wedges["top"][last - 1], "left")
+    return traits

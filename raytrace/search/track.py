@@ -1,0 +1,74 @@
+"""The columns that a path crosses in plan view.
+
+The walk asks only which side of the path each vertex lies on. So a ray through a seam meets exactly one of
+the panels there, and none slips between two walls that touch.
+"""
+
+import numpy as np
+
+from raytrace.compiled import Record, inlined, record, routine
+from raytrace.geometry.records import Geometry
+from raytrace.search.records import CORNER, END, RIDGE_ON
+
+STRETCH = record(start="f8", end="f8", column="i4", panel="i4")
+"""Plan lengths over one column, and the panel crossed at the start, or -1."""
+
+_OVERSHOOT = 1e-4  # metres; welded vertices lie a little off their panels
+
+
+@inlined
+def _left_of(stop: Record, x: float, y: float) -> bool:
+    return (y - stop.y) * stop.onward_x - (x - stop.x) * stop.onward_y > 0.0
+
+
+@inlined
+def _way_out(gates: np.ndarray, triangle: int, stop: Record) -> int:
+    for number in range(3 * triangle, 3 * triangle + 3):
+        gate = gates[number]
+        if _left_of(stop, gate.apex_x, gate.apex_y) and not _left_of(stop, gate.right_x, gate.right_y):
+            return gate.right_exit
+    return -1
+
+
+@routine
+def follow(stretches: np.ndarray, stops: np.ndarray, last: int, geometry: Geometry) -> bool:
+    """Fill `stretches` along the stops. False if the path does not reach each of them as it should."""
+    gates, panels, count = geometry.gates, geometry.panels, 0
+    for index in range(last):
+        stop, following = stops[index], stops[index + 1]
+        if stop.kind == END or stop.kind == CORNER:
+            triangle, number = stop.triangle, _way_out(gates, stop.triangle, stop)
+        else:
+            panel = panels[stop.item ^ (stop.kind == RIDGE_ON)]
+            if stop.onward_x * panel.normal_x + stop.onward_y * panel.normal_y <= 0.0:
+                return False
+            gate = gates[panel.gate]
+            triangle = panel.gate // 3
+            number = gate.right_exit if _left_of(stop, gate.apex_x, gate.apex_y) else gate.left_exit
+        is_fixed = following.kind == END or following.kind == CORNER
+        last_triangle = following.triangle if is_fixed else -1
+        last_gate = -2 if is_fixed else panels[following.item ^ 1].gate
+        stop.first_stretch = count
+        stretch = stretches[count]
+        stretch.start, stretch.column, stretch.panel = stop.along, gates[3 * triangle].column, -1
+        while triangle != last_triangle and number != last_gate:
+            if number < 0:
+                return False
+            gate = gates[number]
+            if gate.panel >= 0:
+                panel = panels[gate.panel]
+                ahead = panel.offset - stop.x * panel.normal_x - stop.y * panel.normal_y
+                closing = stop.onward_x * panel.normal_x + stop.onward_y * panel.normal_y
+                along = stop.along + ahead / max(closing, 1e-300)
+                if ahead > (following.along - stop.along) * closing + _OVERSHOOT:
+                    return False
+                stretch.end = min(max(along, stretch.start), following.along)
+                count += 1
+                stretches[count].start, stretches[count].column, stretches[count].panel = stretch.end, gate.column, gate.panel
+                stretch = stretches[count]
+            triangle = number // 3
+            number = gate.right_exit if _left_of(stop, gate.apex_x, gate.apex_y) else gate.left_exit
+        stretch.end = following.along
+        count += 1
+    stops[last].first_stretch = count
+    return True

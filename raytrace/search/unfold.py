@@ -1,0 +1,206 @@
+"""A lead's path in plan view, by the method of images.
+
+The ends and the corners are fixed points, and mirrors follow from them. Where a ray meets a ridge depends on
+its heights too: there it makes equal angles with the edge on both sides (Keller's law).
+"""
+
+import math
+
+import numpy as np
+
+from raytrace.compiled import Record, inlined, record, routine
+from raytrace.geometry.records import Geometry
+from raytrace.search.beams import point_on
+from raytrace.search.compass import mirrored
+from raytrace.search.records import CORNER, END, MIRROR, RIDGE_BACK, RIDGE_ON
+from raytrace.vectors import norm
+
+STOP = record(
+    x="f8", y="f8", z="f8",
+    aim_x="f8", aim_y="f8", onward_x="f8", onward_y="f8",  # the next fixed point's image, and the way to it
+    along="f8",  # plan length so far
+    kind="i4", item="i4",
+    triangle="i4",  # of a fixed point
+    wedge="i4", face="i4",  # what the ray meets at its height
+    mark="i4",  # the last of `lift.MARK` at or before it
+    first_stretch="i4",
+)  # fmt: skip
+
+RIDGE = record(
+    stop="i4", previous="i4", following="i4",  # its own stop, and the nearest that are no mirrors
+    source_along="f8", source_depth="f8", target_along="f8", target_depth="f8",  # their images, from its panel
+    before="f8", after="f8",  # the rest of the plan length of its two legs
+)  # fmt: skip
+
+_OVERHANG = 3e-6  # metres past a panel's end; the walk along the path has the last word
+
+
+@inlined
+def is_ridge(stop: Record) -> bool:
+    return stop.kind == RIDGE_BACK or stop.kind == RIDGE_ON
+
+
+@inlined
+def load_stops(stops: np.ndarray, geometry: Geometry, turns: np.ndarray, last_turn: int, start: Record, end: Record) -> int:
+    """Gives the number of the last stop, which is the receiver."""
+    last, turn = 1, last_turn
+    while turn >= 0:
+        last, turn = last + 1, turns[turn].parent
+    turn = last_turn
+    for index in range(last - 1, 0, -1):
+        stop = stops[index]
+        stop.kind, stop.item, turn = turns[turn].kind, turns[turn].item, turns[turn].parent
+        if stop.kind == CORNER:
+            corner = geometry.corners[stop.item]
+            stop.x, stop.y, stop.triangle = corner.x, corner.y, corner.triangle
+    for stop, point in ((stops[0], start), (stops[last], end)):
+        stop.kind, stop.x, stop.y, stop.z, stop.triangle = END, point.x, point.y, point.z, point.triangle
+    stops[0].along = 0.0
+    return last
+
+
+@inlined
+def _image(stops: np.ndarray, panels: np.ndarray, of: int, seen_from: int, x: float, y: float) -> tuple[float, float]:
+    """A point at stop `of`, in the mirrors between there and stop `seen_from`."""
+    step = 1 if seen_from > of else -1
+    for index in range(of + step, seen_from, step):
+        panel = panels[stops[index].item]
+        x, y = mirrored(x, y, panel.normal_x, panel.normal_y, panel.offset)
+    return x, y
+
+
+@inlined
+def _from_panel(panel: Record, x: float, y: float) -> tuple[float, float]:
+    """How far a point lies along a panel, and in front of it."""
+    x, y = x - panel.x, y - panel.y
+    return x * panel.normal_y - y * panel.normal_x, x * panel.normal_x + y * panel.normal_y
+
+
+@routine
+def place(stops: np.ndarray, panels: np.ndarray, first: int, last: int) -> bool:
+    """Find the mirrors between two stops, where all others are fixed. False if the path misses one."""
+    x, y = 0.0, 0.0
+    for index in range(last, first, -1):
+        stop = stops[index]
+        if stop.kind == MIRROR:
+            panel = panels[stop.item]
+            x, y = mirrored(x, y, panel.normal_x, panel.normal_y, panel.offset)
+        else:
+            x, y = stop.x, stop.y
+        stops[index - 1].aim_x, stops[index - 1].aim_y = x, y
+    for index in range(first, last):
+        stop, following = stops[index], stops[index + 1]
+        distance = norm(stop.aim_x - stop.x, stop.aim_y - stop.y)
+        if distance == 0.0:
+            return False
+        stop.onward_x, stop.onward_y = (stop.aim_x - stop.x) / distance, (stop.aim_y - stop.y) / distance
+        if following.kind == MIRROR:
+            panel = panels[following.item]
+            ahead, behind = _from_panel(panel, stop.x, stop.y)[1], _from_panel(panel, stop.aim_x, stop.aim_y)[1]
+            if ahead <= 0.0 or behind >= 0.0:
+                return False
+            distance *= ahead / (ahead - behind)
+            following.x, following.y = stop.x + distance * stop.onward_x, stop.y + distance * stop.onward_y
+            if not -_OVERHANG < _from_panel(panel, following.x, following.y)[0] < panel.length + _OVERHANG:
+                return False
+        following.along = stop.along + distance
+    return True
+
+
+@routine
+def find_ridges(ridges: np.ndarray, stops: np.ndarray, panels: np.ndarray, last: int) -> int:
+    """Fill `ridges` with what does not depend on heights. Gives their count, or -1 if there is no path."""
+    count = 0
+    for index in range(1, last):
+        if not is_ridge(stops[index]):
+            continue
+        ridge, panel = ridges[count], panels[stops[index].item]
+        count += 1
+        previous, following = index - 1, index + 1
+        while stops[previous].kind == MIRROR:
+            previous -= 1
+        while stops[following].kind == MIRROR:
+            following += 1
+        ridge.stop, ridge.previous, ridge.following, ridge.before, ridge.after = index, previous, following, 0.0, 0.0
+        if not is_ridge(stops[previous]):
+            x, y = _image(stops, panels, previous, index, stops[previous].x, stops[previous].y)
+            ridge.source_along, ridge.source_depth = _from_panel(panel, x, y)
+            if ridge.source_depth <= 0.0 or not place(stops, panels, 0, previous):
+                return -1
+            ridge.before = stops[previous].along
+        if not is_ridge(stops[following]):
+            x, y = _image(stops, panels, following, index, stops[following].x, stops[following].y)
+            ridge.target_along, ridge.target_depth = _from_panel(panel, x, y)
+            stops[following].along = 0.0
+            if (ridge.target_depth > 0.0) != (stops[index].kind == RIDGE_BACK) or not place(stops, panels, following, last):
+                return -1
+            ridge.after = stops[last].along
+    return count
+
+
+@inlined
+def _keller(source: tuple[float, float], target: tuple[float, float], climbs: tuple[float, float]) -> float:
+    """Where along an edge the ray between two points meets it. Each is (along, depth)."""
+    near, far = norm(source[1], climbs[0]), norm(target[1], climbs[1])
+    return (source[0] * far + target[0] * near) / (near + far)
+
+
+@inlined
+def _pull(along: float, point: tuple[float, float], rest: float, climb: float) -> float:
+    """How fast a leg lengthens as its end moves along the edge."""
+    direct = max(norm(along - point[0], point[1]), 1e-12)
+    return (along - point[0]) * (direct + rest) / (direct * norm(direct + rest, climb))
+
+
+@inlined
+def _tension(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray, along: float) -> tuple[float, float]:
+    """The derivative of the ray's length by its place along the first ridge, and its place on the second."""
+    ridge = ridges[0]
+    target, second_along = (ridge.target_along, ridge.target_depth), 0.0
+    if count == 2:
+        second, panel, other = ridges[1], panels[stops[ridge.stop].item], panels[stops[ridges[1].stop].item]
+        x, y = point_on(panel, along)
+        x, y = _image(stops, panels, ridge.stop, second.stop, x, y)
+        second_along = _keller(_from_panel(other, x, y), (second.target_along, second.target_depth), (climbs[1], climbs[2]))
+        x, y = point_on(other, second_along)
+        x, y = _image(stops, panels, second.stop, ridge.stop, x, y)
+        target = _from_panel(panel, x, y)
+    pull = _pull(along, (ridge.source_along, ridge.source_depth), ridge.before, climbs[0])
+    return pull + _pull(along, target, ridge.after, climbs[1]), second_along
+
+
+@routine
+def _balance(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray) -> tuple[float, float]:
+    """The zero of `_tension`, which only rises, by the Illinois method. Negative if it is off the panel."""
+    low, high = 0.0, panels[stops[ridges[0].stop].item].length
+    at_low = at_high = second = 0.0
+    along, moved = low, 0
+    for attempt in range(100):
+        along = (low, high)[attempt] if attempt < 2 else (low * at_high - high * at_low) / (at_high - at_low)
+        tension, second = _tension(ridges, count, stops, panels, climbs, along)
+        if attempt < 2 and (tension > 0.0) != (attempt == 1):
+            return -1.0, -1.0
+        if abs(tension) < 1e-14 or high - low < 1e-13:
+            break
+        if tension > 0.0:
+            high, at_high, at_low, moved = along, tension, at_low * (0.5 if moved > 0 else 1.0), 1
+        else:
+            low, at_low, at_high, moved = along, tension, at_high * (0.5 if moved < 0 else 1.0), -1
+    return along, second
+
+
+@inlined
+def place_ridges(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray) -> bool:
+    """Fix the ridges' stops, given the height that each leg climbs and falls in all."""
+    ridge = ridges[0]
+    if count == 1 and ridge.before == 0.0 and ridge.after == 0.0:
+        source, target = (ridge.source_along, ridge.source_depth), (ridge.target_along, ridge.target_depth)
+        places = _keller(source, target, (climbs[0], climbs[1])), 0.0
+    else:
+        places = _balance(ridges, count, stops, panels, climbs)
+    for index in range(count):
+        stop = stops[ridges[index].stop]
+        if not 0.0 <= places[index] < panels[stop.item].length:
+            return False
+        stop.x, stop.y = point_on(panels[stop.item], places[index])
+    return True
