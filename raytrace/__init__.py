@@ -1,1 +1,62 @@
-"""Site-specific ray tracing and UTD for ultra-wideband radio."""
+"""Site-specific ray tracing and UTD for ultra-wideband radio.
+
+Names load when they are first used, so that importing the package costs nothing.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from raytrace._version import __version__
+
+if TYPE_CHECKING:
+    from raytrace.antennas.simple import Dipole, Isotropic
+    from raytrace.channel.channel import Channel
+    from raytrace.channel.rays import Rays
+    from raytrace.errors import InputError
+    from raytrace.plan import Layer, Material, Object, Opening, Plan, Slab, Transmitter, Wall, load_plan
+    from raytrace.search.settings import Settings
+    from raytrace.studies.links import trace
+    from raytrace.studies.maps import coverage
+
+_HOMES = {
+    "antennas.simple": ("Dipole", "Isotropic"),
+    "channel.channel": ("Channel",),
+    "channel.rays": ("Rays",),
+    "errors": ("InputError",),
+    "plan": ("Layer", "Material", "Object", "Opening", "Plan", "Slab", "Transmitter", "Wall", "load_plan"),
+    "search.settings": ("Settings",),
+    "studies.links": ("trace",),
+    "studies.maps": ("coverage",),
+}
+
+__all__ = [
+    "Channel",
+    "Dipole",
+    "InputError",
+    "Isotropic",
+    "Layer",
+    "Material",
+    "Object",
+    "Opening",
+    "Plan",
+    "Rays",
+    "Settings",
+    "Slab",
+    "Transmitter",
+    "Wall",
+    "__version__",
+    "coverage",
+    "load_plan",
+    "trace",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(importlib.import_module(f"raytrace.{module}"), name))
+    raise AttributeError(f"module 'raytrace' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

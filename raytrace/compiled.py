@@ -5,6 +5,7 @@ Kernels allocate nothing and hold no lock: the caller passes every buffer, and o
 
 import functools
 import hashlib
+import logging
 import os
 import re
 import tempfile
@@ -16,6 +17,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core import event
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -36,12 +38,24 @@ def record(**fields: Any) -> np.dtype:
 
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, and paste it into each of them."""
-    return numba.njit(forceinline=True, **_INNER)(function)
+    return _widening(numba.njit(forceinline=True, **_INNER)(function))
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call, and that is too long to paste."""
-    return numba.njit(**_INNER)(function)
+    return _widening(numba.njit(**_INNER)(function))
+
+
+def _widening(dispatcher: Any) -> Any:
+    """Have one version compiled, not one more for each constant and each width of integer that it is given."""
+    template_for = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        return numba.int64 if isinstance(kind, numba.types.Integer) else kind
+
+    dispatcher.get_call_template = lambda kinds, named: template_for(tuple(map(widened, kinds)), named)
+    return dispatcher
 
 
 def kernel(function: Function) -> Function:
@@ -57,6 +71,25 @@ def kernel(function: Function) -> Function:
         finally:
             numba.config.CACHE_DIR = users_choice
     return compiled
+
+
+class _CompileNotice(event.Listener):
+    """Says once why the first run is slow. numba sends no event for a kernel that it finds in its cache."""
+
+    is_given = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.is_given and started.data["dispatcher"].py_func.__module__.startswith("raytrace."):
+            self.is_given = True
+            logging.getLogger("raytrace").warning(
+                "Compiling raytrace for this machine. This takes a minute or so, and only the first run does it."
+            )
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 def thread_count() -> int:

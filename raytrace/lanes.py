@@ -73,7 +73,9 @@ def _joined(builder: Any, real: Any, imaginary: Any) -> Any:
     return builder.insert_value(builder.insert_value(_PAIR(ir.Undefined), real, 0), imaginary, 1)
 
 
-def _arithmetic(builder: Any, operation: Any, left: tuple[Any, Any], right: tuple[Any, Any]) -> tuple[Any, Any]:
+def _arithmetic(
+    builder: Any, operation: Any, left: tuple[Any, Any], right: tuple[Any, Any]
+) -> tuple[Any, Any]:
     (a, b), (c, d) = left, right
     if operation is operator.truediv:
         assert d is None, "lanes divide by real values only"
@@ -146,7 +148,9 @@ def load_complex(typing: Any, array: Any, index: Any) -> Any:
     """`array[index]` as complex lanes. The last two axes are real or imaginary, and lane."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        parts = (builder.load(_address(context, builder, signature, values, part), align=4) for part in (0, 1))
+        parts = (
+            builder.load(_address(context, builder, signature, values, part), align=4) for part in (0, 1)
+        )
         return _joined(builder, *parts)
 
     return _COMPLEX(array, index), lower

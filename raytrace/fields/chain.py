@@ -33,11 +33,12 @@ def _turn_to(step: Record, wanted: Vector, basis: Vector, direction: Vector) -> 
 
 
 @routine
-def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> tuple[int, float]:
-    """Fill `steps` for a ray. Gives the number of the last, which only turns, and the metres lost in walls."""
+def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> tuple[int, float, float]:
+    """Fill `steps` for a ray. Gives the number of the last, which only turns; the metres lost in walls;
+    and those gained because sheets reflect before their planes."""
     direction = vector(ray.departure)
     basis = horizontal(direction)
-    count, excess = 0, 0.0
+    count, excess, lead = 0, 0.0, 0.0
     for index in range(ray.first, ray.last):
         interaction, step = paths.interactions[index], steps[count]
         step.kind = interaction.kind
@@ -56,13 +57,15 @@ def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> 
             basis = across
             step.surface, step.weight = interaction.surface, interaction.weight
             step.cosine = min(1.0, abs(dot(normal, direction)))
-            if interaction.kind != REFLECTION:
+            if interaction.kind == REFLECTION:
+                lead += stacks.surfaces[step.surface].lead * step.cosine
+            else:
                 excess += step.weight * excess_path(stacks, step.surface, step.cosine)
             count += 1
         direction = onward
     last = horizontal(direction)
     set_turn(steps[count], dot(last, basis), dot(last, cross(direction, basis)))
-    return count, excess
+    return count, excess, lead
 
 
 @inlined

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.compiled import record
+from raytrace.references import by_reference
 
 REFLECTION, TRANSMISSION, SAME_PASSAGE, DIFFRACTION = 0, 1, 2, 3
 """Kinds of interaction. A passage through a junction is one TRANSMISSION, and a SAME_PASSAGE per other body."""
@@ -21,6 +22,7 @@ INTERACTION = record(
 )  # fmt: skip
 
 
+@by_reference
 class Paths(NamedTuple):
     """Rays with all that their fields depend on. `wedges` and `bodies` are as in `geometry.records`."""
 

@@ -12,8 +12,10 @@ from raytrace.fields.slab import Slabs
 from raytrace.fields.steps import Matrix
 from raytrace.fields.tables import Tables
 from raytrace.lanes import WIDTH, Lanes, larger, load, parts, root, spread, store, total
+from raytrace.references import by_reference
 
 
+@by_reference
 class Weighed(NamedTuple):
     """One entry per ray."""
 
@@ -21,6 +23,8 @@ class Weighed(NamedTuple):
     """Band-mean power gain, for the best polarisation and without antennas."""
     excess: np.ndarray
     """Metres of delay gained inside walls."""
+    lead: np.ndarray
+    """Metres by which its phase is ahead of that, because sheets reflect before their planes."""
     power: np.ndarray
     """Band-mean power gain between the antennas."""
     response: np.ndarray
@@ -38,11 +42,11 @@ def exact_transfer(slabs: Slabs, paths: Paths, ports: np.ndarray) -> np.ndarray:
 
 
 def weigh(tables: Tables, paths: Paths, ports: np.ndarray | None = None) -> Weighed:
-    """Without `ports`, only `gain` and `excess` are filled."""
+    """Without `ports`, `power` and `response` are empty."""
     if ports is None:
         ports = np.empty((0, 2, 2), complex)
     response = np.empty((len(ports), len(tables.weights), 2, WIDTH), np.float32)
-    weighed = Weighed(np.empty(len(paths.rays)), np.empty(len(paths.rays)), np.empty(len(ports)), response)
+    weighed = Weighed(*(np.empty(len(paths.rays)) for _ in range(3)), np.empty(len(ports)), response)
     _weigh(tables, paths, ports, room_for_steps(paths), weighed)
     return weighed
 
@@ -63,27 +67,35 @@ def _power(value: Lanes) -> Lanes:
 @inlined
 def _best_power(matrix: Matrix) -> Lanes:
     """The square of the larger singular value. Dividing first keeps weak rays within single precision."""
-    half = larger((_power(matrix[0]) + _power(matrix[1]) + _power(matrix[2]) + _power(matrix[3])) * 0.5, 1e-36)
+    half = larger(
+        (_power(matrix[0]) + _power(matrix[1]) + _power(matrix[2]) + _power(matrix[3])) * 0.5, 1e-36
+    )
     balance = _power((matrix[0] * matrix[3] - matrix[1] * matrix[2]) * (1.0 / half))
     return half * (1.0 + root(larger(1.0 - balance, 0.0)))
 
 
 @kernel
-def _exact_transfer(slabs: Slabs, paths: Paths, ports: np.ndarray, steps: np.ndarray, transfer: np.ndarray) -> None:
+def _exact_transfer(
+    slabs: Slabs, paths: Paths, ports: np.ndarray, steps: np.ndarray, transfer: np.ndarray
+) -> None:
     for index in range(len(paths.rays)):
         ray = paths.rays[index]
-        count, excess = plan_steps(steps, slabs.stacks, paths, ray)
+        count, excess, lead = plan_steps(steps, slabs.stacks, paths, ray)
         for frequency in range(len(slabs.wavenumbers)):
             wavenumber = slabs.wavenumbers[frequency]
-            free_space = cmath.rect(0.5 / (wavenumber * ray.length), -wavenumber * (ray.length + excess))
-            transfer[index, frequency] = free_space * _between(ray_matrix(slabs, frequency, steps, count), ports, index)
+            free_space = cmath.rect(
+                0.5 / (wavenumber * ray.length), -wavenumber * (ray.length + excess - lead)
+            )
+            transfer[index, frequency] = free_space * _between(
+                ray_matrix(slabs, frequency, steps, count), ports, index
+            )
 
 
 @kernel
 def _weigh(tables: Tables, paths: Paths, ports: np.ndarray, steps: np.ndarray, weighed: Weighed) -> None:
     for index in range(len(paths.rays)):
         ray = paths.rays[index]
-        count, weighed.excess[index] = plan_steps(steps, tables.stacks, paths, ray)
+        count, weighed.excess[index], weighed.lead[index] = plan_steps(steps, tables.stacks, paths, ray)
         best, power = spread(0.0), spread(0.0)
         for block in range(len(tables.weights)):
             matrix, weights = ray_matrix(tables, block, steps, count), load(tables.weights, (block,))

@@ -12,20 +12,24 @@ import numpy as np
 
 from raytrace.compiled import inlined, record, routine
 from raytrace.constants import SPEED_OF_LIGHT
+from raytrace.references import by_reference
 
 LAYER = record(thickness="f8", permittivity="f8", coefficients=("f8", 4))
 """`permittivity` is the real part at the middle of the band. It fixes the delay that a ray is given."""
 
-SURFACE = record(first_layer="i4", last_layer="i4", echoes="?")
+SURFACE = record(lead="f8", first_layer="i4", last_layer="i4", echoes="?")
+"""A sheet's true face stands half its thickness before its plane, so its echo is `lead` cos(incidence) early."""
 
 _GRAZING = 1e-9
 
 
+@by_reference
 class Stacks(NamedTuple):
     surfaces: np.ndarray
     layers: np.ndarray
 
 
+@by_reference
 class Slabs(NamedTuple):
     """Every surface of a scene at some frequencies."""
 
@@ -35,11 +39,14 @@ class Slabs(NamedTuple):
     wavenumbers: np.ndarray
 
 
-def stacks_of(surfaces: Sequence[tuple[Sequence[tuple[Sequence[float], float]], bool]], centre: float) -> Stacks:
-    """From each surface's layers, as ((a, b, c, d), thickness), and whether its far face echoes."""
+def stacks_of(
+    surfaces: Sequence[tuple[Sequence[tuple[Sequence[float], float]], bool, bool]], centre: float
+) -> Stacks:
+    """From `geometry.bodies.Surface` values, whose layers are ((a, b, c, d), thickness)."""
     rows, layers = [], []
-    for stack, echoes in surfaces:
-        rows.append((len(layers), len(layers) + len(stack), echoes))
+    for stack, echoes, centred in surfaces:
+        lead = sum(thickness for _, thickness in stack) if centred else 0.0
+        rows.append((lead, len(layers), len(layers) + len(stack), echoes))
         layers += [(thickness, max(1.0, m[0] * (centre / 1e9) ** m[1]), tuple(m)) for m, thickness in stack]
     return Stacks(np.array(rows, SURFACE), np.array(layers, LAYER))
 
@@ -83,7 +90,9 @@ def _add_interface(near: complex, far: complex, echo: complex, passed: complex) 
 
 
 @routine
-def slab(slabs: Slabs, surface: int, cosine: float, frequency: int) -> tuple[complex, complex, complex, complex, complex]:
+def slab(
+    slabs: Slabs, surface: int, cosine: float, frequency: int
+) -> tuple[complex, complex, complex, complex, complex]:
     """Reflection (TE, TM), interface factors (TE, TM) and an exponent, at frequency number `frequency`.
 
     Transmission is factor * exp(exponent), relative to air and with the delay of `excess_path` taken out.

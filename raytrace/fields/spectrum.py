@@ -46,7 +46,9 @@ def _looked_up(tables: Tables, block: int, surface: int, quantity: int, cosine: 
     return te + (next_te - te) * (place - angle), tm + (next_tm - tm) * (place - angle)
 
 
-def _exact_transmission(slabs: Slabs, block: int, surface: int, cosine: float, weight: float) -> tuple[Lanes, Lanes]:
+def _exact_transmission(
+    slabs: Slabs, block: int, surface: int, cosine: float, weight: float
+) -> tuple[Lanes, Lanes]:
     _, _, te, tm, exponent = slab(slabs, surface, cosine, block)
     if weight < 1.0:
         te, tm = cmath.exp(weight * cmath.log(te)), cmath.exp(weight * cmath.log(tm))
@@ -54,7 +56,9 @@ def _exact_transmission(slabs: Slabs, block: int, surface: int, cosine: float, w
     return te * decay, tm * decay
 
 
-def _tabulated_transmission(tables: Tables, block: int, surface: int, cosine: float, weight: float) -> tuple[Lanes, Lanes]:
+def _tabulated_transmission(
+    tables: Tables, block: int, surface: int, cosine: float, weight: float
+) -> tuple[Lanes, Lanes]:
     if weight == 1.0:
         return _looked_up(tables, block, surface, TRANSMITTED, cosine)
     te, tm = _looked_up(tables, block, surface, LOG_FACTOR, cosine)
@@ -71,7 +75,9 @@ reflection = _either(
 )
 """(spectrum, block, surface, cosine): TE and TM."""
 
-wavenumber = _either(lambda slabs, block: slabs.wavenumbers[block], lambda tables, block: load(tables.wavenumbers, (block,)))
+wavenumber = _either(
+    lambda slabs, block: slabs.wavenumbers[block], lambda tables, block: load(tables.wavenumbers, (block,))
+)
 """(spectrum, block)"""
 
 delay_phase = _either(

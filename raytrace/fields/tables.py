@@ -10,6 +10,7 @@ from raytrace.compiled import kernel
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.fields.slab import Slabs, Stacks, slab, slabs_at
 from raytrace.lanes import WIDTH, aligned
+from raytrace.references import by_reference
 
 ANGLES = 192
 """Steps in the square root of the cosine of incidence, which crowds them towards grazing."""
@@ -20,6 +21,7 @@ _WIDEST_STEP = 160e6  # Hz; two nodes to a period of the echo in a thick brick w
 _MOST_BLOCKS = 16
 
 
+@by_reference
 class Tables(NamedTuple):
     """The band is cut into equal sub-bands with a node in the middle of each. 16 nodes make a block."""
 
@@ -62,5 +64,9 @@ def _fill(slabs: Slabs, values: np.ndarray) -> None:
                 for quantity in range(4):
                     for polarisation in range(2):
                         value = quantities[quantity][polarisation]
-                        values[surface, quantity, angle, node // WIDTH, polarisation, 0, node % WIDTH] = value.real
-                        values[surface, quantity, angle, node // WIDTH, polarisation, 1, node % WIDTH] = value.imag
+                        values[surface, quantity, angle, node // WIDTH, polarisation, 0, node % WIDTH] = (
+                            value.real
+                        )
+                        values[surface, quantity, angle, node // WIDTH, polarisation, 1, node % WIDTH] = (
+                            value.imag
+                        )

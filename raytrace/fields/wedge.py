@@ -75,6 +75,7 @@ def plan_wedge(
         grazing = wedge.opening - max(source, observer) if face else min(source, observer)
         step.surface = wedge.surfaces[face]
         step.cosine = min(1.0, across * abs(math.sin(grazing)))
+        step.excess = -stacks.surfaces[step.surface].lead * step.cosine
         set_turn(step, along * math.sin(grazing), math.cos(grazing))
         # The coupling changes sign when source and observer change places; this makes it do so smoothly.
         step.skew = swing / max(abs(swing), abs(math.cos(grazing)), 1e-12)
@@ -88,7 +89,10 @@ def plan_wedge(
         step.weight = 0.0 if body.opaque else wedge.weights[side]
         normal = vector(body.normal)
         x, y, z = dot(normal, tangent), dot(normal, cross(axis, tangent)), dot(normal, axis)
-        forward, sideways = x * math.cos(heading) + y * math.sin(heading), y * math.cos(heading) - x * math.sin(heading)
+        forward, sideways = (
+            x * math.cos(heading) + y * math.sin(heading),
+            y * math.cos(heading) - x * math.sin(heading),
+        )
         facing = across * forward + along * z
         step.surface = body.front if facing < 0.0 else body.back
         step.cosine = 1.0 if body.kind == BLOCK else min(1.0, abs(facing))
@@ -111,6 +115,8 @@ def wedge_matrix(spectrum: Spectrum, block: int, steps: np.ndarray, first: int) 
     for face in range(2):
         step = steps[first + 1 + face]
         edge = transition(scale * own.arguments[2 + face]) * own.amplitudes[2 + face]
+        if step.excess:
+            edge = edge * delay_phase(spectrum, block, step.excess)
         te, tm = reflection(spectrum, block, step.surface, step.cosine)
         te, tm = te * edge, tm * edge
         cos2, sin2 = step.turn_cos * step.turn_cos, step.turn_sin * step.turn_sin

@@ -16,6 +16,8 @@ class Surface(NamedTuple):
 
     stack: Stack
     echoes: bool
+    centred: bool = False
+    """The layers are centred on the plane that rays reflect at, and do not start there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Body:
     material: str
     hollow: bool = False
     """A shell that no wave enters, kept as one block."""
+    is_sheet: bool = False
 
     @cached_property
     def thickness(self) -> float:
@@ -46,11 +49,11 @@ class Body:
 
     @cached_property
     def front(self) -> Surface:
-        return Surface(self.stack, self.kind != BLOCK or self.hollow)
+        return Surface(self.stack, self.kind != BLOCK or self.hollow, self.is_sheet)
 
     @cached_property
     def back(self) -> Surface:
-        return Surface(self.stack[::-1], self.front.echoes)
+        return self.front._replace(stack=self.stack[::-1])
 
     def is_broad(self, outward: tuple[float, float, float]) -> bool:
         """Whether a face with this normal lies along the layers, and is not an end, a jamb or a sill."""

@@ -56,7 +56,9 @@ def stacked(prisms: Sequence[Prism], keep: str) -> tuple[Span, ...]:
     """Spans from the bottom up. Of the bodies in each, `keep` is "all", the "equal" strongest, or "one"."""
     spans: list[Span] = []
     for bottom, top in itertools.pairwise(sorted({z for prism in prisms for z in (prism.bottom, prism.top)})):
-        bodies = tuple(dict.fromkeys(each.body for each in prisms if each.bottom <= bottom and top <= each.top))
+        bodies = tuple(
+            dict.fromkeys(each.body for each in prisms if each.bottom <= bottom and top <= each.top)
+        )
         if not bodies:
             continue
         if keep != "all":
@@ -89,7 +91,10 @@ def _decks(floors: Sequence[Span]) -> list[tuple[float, float, float]]:
         else:
             piles.append([span])
     mains = [max(pile, key=lambda span: span.top - span.bottom) for pile in piles]
-    return [(pile[0].bottom, (main.bottom + main.top) / 2, pile[-1].top) for pile, main in zip(piles, mains, strict=True)]
+    return [
+        (pile[0].bottom, (main.bottom + main.top) / 2, pile[-1].top)
+        for pile, main in zip(piles, mains, strict=True)
+    ]
 
 
 def _rooted(wall: Prism, decks: Sequence[tuple[float, float, float]]) -> Prism:

@@ -42,7 +42,9 @@ def vertical_edges(
     angles: Sequence[float], sheets: Sequence[Sequence[Span]], columns: Sequence[Column]
 ) -> list[tuple[float, float, Wedge]]:
     """Bottom, top and wedge of each edge at a vertex, given the sides that leave it, anticlockwise."""
-    heights = {z for spans in (*sheets, *(column.solid for column in columns)) for span in spans for z in span[:2]}
+    heights = {
+        z for spans in (*sheets, *(column.solid for column in columns)) for span in spans for z in span[:2]
+    }
     edges: list[tuple[float, float, Wedge]] = []
     for bottom, top in itertools.pairwise(sorted(heights)):
         ring = [
@@ -83,7 +85,9 @@ def _wedge(ring: Sequence[Spoke], east: Vector, north: Vector, axis: Vector) -> 
         x, y, z = (math.cos(angle) * a + math.sin(angle) * b for a, b in zip(east, north, strict=True))
         return x, y, z
 
-    borders = [index for index, spoke in enumerate(ring) if spoke.sheets or spoke.solids or ring[index - 1].solids]
+    borders = [
+        index for index, spoke in enumerate(ring) if spoke.sheets or spoke.solids or ring[index - 1].solids
+    ]
     for first, last in zip(borders, borders[1:] + borders[:1], strict=True):
         opening = (ring[last].angle - ring[first].angle) % (2 * math.pi) if first != last else 2 * math.pi
         if ring[first].solids or opening < math.pi + _LEAST_BEND:
@@ -92,9 +96,20 @@ def _wedge(ring: Sequence[Spoke], east: Vector, north: Vector, axis: Vector) -> 
             (ring[first].sheets, ring[first - 1].solids, toward(ring[first].angle + math.pi / 2)),
             (ring[last].sheets, ring[last].solids, toward(ring[last].angle - math.pi / 2)),
         )
-        front, back = (outermost(sheets + solids, outward).surface(outward) for sheets, solids, outward in sides)
+        front, back = (
+            outermost(sheets + solids, outward).surface(outward) for sheets, solids, outward in sides
+        )
         crossed = _crossed(*(side[:2] for side in sides), is_screen=first == last)
-        return Wedge(axis, toward(ring[first].angle), (sides[0][2], sides[1][2]), opening, (front, back), *crossed, first, last)
+        return Wedge(
+            axis,
+            toward(ring[first].angle),
+            (sides[0][2], sides[1][2]),
+            opening,
+            (front, back),
+            *crossed,
+            first,
+            last,
+        )
     return None
 
 
@@ -108,7 +123,10 @@ def _crossed(
     sheets = [sheets[0] for sheets, _ in sides[: 1 if is_screen else 2] if sheets]
     if all(walls) and not floors and not sheets:
         first, last = (strongest(each) for each in walls)
-        is_one = first.rank == last.rank and abs(sum(a * b for a, b in zip(first.normal, last.normal, strict=True))) > 1 - 1e-9
+        is_one = (
+            first.rank == last.rank
+            and abs(sum(a * b for a, b in zip(first.normal, last.normal, strict=True))) > 1 - 1e-9
+        )
         return (first, last), (1.0, 0.0) if is_one else (0.5, 0.5)
     crossed = sheets + [strongest(each) for each in (walls[0] + walls[1], floors) if each]
     return (crossed[0], crossed[-1]), (1.0, float(len(crossed) > 1))

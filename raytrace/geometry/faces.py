@@ -33,7 +33,10 @@ def upright_faces(
 def level_faces(column: Column) -> Iterator[tuple[int, Face]]:
     """Each level face of a column, and the way it faces: 1 for up, -1 for down."""
     for z in sorted(column.heights()):
-        for facing, air, solid in ((1, column.above(z), column.below(z)), (-1, column.below(z), column.above(z))):
+        for facing, air, solid in (
+            (1, column.above(z), column.below(z)),
+            (-1, column.below(z), column.above(z)),
+        ):
             bodies = solid + column.sheet_at(z)
             if bodies and not air:
                 outward = (0.0, 0.0, float(facing))

@@ -85,7 +85,12 @@ class Flattened:
     def _column(self, column: Column) -> tuple:
         faces = [self._face(face, self._levels[face.top, facing]) for facing, face in level_faces(column)]
         bits = sum({1 << face[-1] % 32 for face in faces})
-        return bits, *self._add_spans(column.walls), *self._add_spans(column.floors), *_extend(self._faces, faces)
+        return (
+            bits,
+            *self._add_spans(column.walls),
+            *self._add_spans(column.floors),
+            *_extend(self._faces, faces),
+        )
 
     def _panels(self, segments: np.ndarray, owners: Sequence[Prism]) -> np.ndarray:
         gates = self._gates
@@ -106,10 +111,16 @@ class Flattened:
             # Welding may have moved the gate's ends, so the plane comes from the segment as it was drawn.
             x, y, offset = _plane(segments[max(numbers, key=lengths.__getitem__)], gates[gate])
             near, far = (self.columns[column] for column in columns)
-            edges = [self._wedge(z, z, wedge) for z, wedge in horizontal_edges(near, far, sheets, (x, y, 0.0))]
+            edges = [
+                self._wedge(z, z, wedge) for z, wedge in horizontal_edges(near, far, sheets, (x, y, 0.0))
+            ]
             shared = *self._add_spans(sheets), *_extend(self._wedges, edges)
-            for each, column, sign, sides in zip(pair, columns, (1, -1), ((near, far), (far, near)), strict=True):
-                faces = [self._face(face) for face in upright_faces(*sides, sheets, (sign * x, sign * y, 0.0))]
+            for each, column, sign, sides in zip(
+                pair, columns, (1, -1), ((near, far), (far, near)), strict=True
+            ):
+                faces = [
+                    self._face(face) for face in upright_faces(*sides, sheets, (sign * x, sign * y, 0.0))
+                ]
                 ends = gates[each].item()[2:6]
                 gates["panel"][each] = len(panels)
                 off_plane = x * ends[0] + y * ends[1] - offset
@@ -128,11 +139,17 @@ class Flattened:
             fan = order[starts[vertex] : starts[vertex + 1]]
             spokes = fan[gates["panel"][fan] >= 0].tolist()
             turns = np.diff(angles[spokes], append=angles[spokes[0]] + 2 * np.pi)
-            if len(spokes) == 2 and abs(turns[0] - np.pi) < 1e-3 and self._sheets[spokes[0]] == self._sheets[spokes[1]]:
+            if (
+                len(spokes) == 2
+                and abs(turns[0] - np.pi) < 1e-3
+                and self._sheets[spokes[0]] == self._sheets[spokes[1]]
+            ):
                 continue
             columns = [self.columns[column] for column in gates["column"][spokes]]
             stacks: dict[tuple[int, float], list[tuple]] = defaultdict(list)
-            for edge in vertical_edges(angles[spokes].tolist(), [self._sheets[each] for each in spokes], columns):
+            for edge in vertical_edges(
+                angles[spokes].tolist(), [self._sheets[each] for each in spokes], columns
+            ):
                 stacks[spokes[edge[2].first], edge[2].opening].append(self._wedge(*edge))
             for (first, opening), wedges in stacks.items():
                 heading = angles[first] + _OFF_CENTRE * opening

@@ -23,10 +23,17 @@ def plan_mesh(plan: Plan) -> trimesh.Trimesh:
         left, right = gates["left"][panel["gate"]], gates["right"][panel["gate"]]
         for face in faces[panel["first_face"] : panel["last_face"]]:
             # Cutting at every height lets neighbouring faces share whole edges.
-            for low, high in itertools.pairwise(heights[(heights >= face["bottom"]) & (heights <= face["top"])]):
-                triangles += [[(right, low), (left, low), (left, high)], [(right, low), (left, high), (right, high)]]
+            for low, high in itertools.pairwise(
+                heights[(heights >= face["bottom"]) & (heights <= face["top"])]
+            ):
+                triangles += [
+                    [(right, low), (left, low), (left, high)],
+                    [(right, low), (left, high), (right, high)],
+                ]
                 bodies += [face["body"]] * 2
-    for corners, column in zip(flattened.network.triangles, flattened.geometry.columns[gates["column"][::3]], strict=True):
+    for corners, column in zip(
+        flattened.network.triangles, flattened.geometry.columns[gates["column"][::3]], strict=True
+    ):
         for face in faces[column["first_face"] : column["last_face"]]:
             facing = flattened.geometry.levels["facing"][face["level"]]
             triangles.append([(corner, face["top"]) for corner in corners[::facing]])

@@ -59,7 +59,9 @@ def triangulate(segments: np.ndarray) -> Network:
     raise _tangle(loose[0, 0])
 
 
-def _with_helpers(vertices: np.ndarray, sides: np.ndarray, helpers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _with_helpers(
+    vertices: np.ndarray, sides: np.ndarray, helpers: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     ends = len(vertices) + np.arange(2 * len(helpers)).reshape(-1, 2)
     added = np.column_stack([ends, np.full(len(helpers), -1)])
     return np.concatenate([vertices, helpers.reshape(-1, 2)]), np.concatenate([sides, added])
@@ -106,7 +108,9 @@ def _split(vertices: np.ndarray, sides: np.ndarray, side: np.ndarray, vertex: np
     """`sides` with each `side` passing through its `vertex`."""
     start, end = vertices[sides[side, 0]], vertices[sides[side, 1]]
     every = np.arange(len(sides))
-    along = np.concatenate([np.full(len(sides), -np.inf), ((vertices[vertex] - start) * (end - start)).sum(1)])
+    along = np.concatenate(
+        [np.full(len(sides), -np.inf), ((vertices[vertex] - start) * (end - start)).sum(1)]
+    )
     along = np.concatenate([along, np.full(len(sides), np.inf)])
     side, vertex = np.concatenate([every, side, every]), np.concatenate([sides[:, 0], vertex, sides[:, 1]])
     order = np.lexsort((along, side))

@@ -44,13 +44,13 @@ def prisms_of(plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[i
 
     A metal shell becomes one block, unless its number is in `entered` or that is None.
     """
-    runs = list(_wall_runs(plan, origin))
+    runs = list(_wall_runs(plan, origin, sheets))
     prisms = []
     for index, slab in enumerate(plan.slabs):
         holes = shapely.union_all([shapely.Polygon(hole - origin) for hole in slab.holes])
         outline = shapely.Polygon(slab.outline - origin) - holes
         stack = stack_of(plan, slab.material, slab.z[1] - slab.z[0])
-        body = Body(FLOOR, stack, _UP, label(plan, "slabs", index), slab.material)
+        body = Body(FLOOR, stack, _UP, label(plan, "slabs", index), slab.material, is_sheet=sheets)
         bottom, top = (sum(slab.z) / 2,) * 2 if sheets else slab.z
         prisms += [Prism(part, bottom, top, body) for part in shapely.get_parts(outline) if part.area]
     shell_runs: list[list[_Run]] = []
@@ -70,7 +70,9 @@ def prisms_of(plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[i
     ]
 
 
-def _segments(points: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, float, tuple[float, float, float]]]:
+def _segments(
+    points: np.ndarray,
+) -> Iterator[tuple[np.ndarray, np.ndarray, float, tuple[float, float, float]]]:
     """Start, end, length and left normal of each segment that has a length."""
     for start, end in itertools.pairwise(points):
         length = math.dist(start, end)
@@ -79,12 +81,12 @@ def _segments(points: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, floa
             yield start, end, length, (-y, x, 0.0)
 
 
-def _wall_runs(plan: Plan, origin: np.ndarray) -> Iterator[_Run]:
+def _wall_runs(plan: Plan, origin: np.ndarray, sheets: bool) -> Iterator[_Run]:
     for index, wall in enumerate(plan.walls):
         stack = stack_of(plan, wall.material, wall.thickness)
         along = 0.0
         for start, end, length, normal in _segments(wall.points - origin):
-            body = Body(WALL, stack, normal, label(plan, "walls", index), wall.material)
+            body = Body(WALL, stack, normal, label(plan, "walls", index), wall.material, is_sheet=sheets)
             here = {
                 number: opening
                 for number, opening in enumerate(wall.openings)
@@ -97,13 +99,22 @@ def _wall_runs(plan: Plan, origin: np.ndarray) -> Iterator[_Run]:
                     continue
                 ends = start + (end - start) * (near / length), start + (end - start) * (far / length)
                 middle = along + (near + far) / 2
-                cut = {number: each for number, each in here.items() if each.at < middle < each.at + each.width}
+                cut = {
+                    number: each for number, each in here.items() if each.at < middle < each.at + each.width
+                }
                 for bottom, top in _heights_left(wall.z, list(cut.values())):
                     yield _Run(*ends, bottom, top, body)
                 for number, opening in cut.items():
                     if opening.material is not None:
                         layers = stack_of(plan, opening.material, opening.thickness)
-                        leaf = Body(WALL, layers, normal, label(plan, "walls", index, number), opening.material)
+                        leaf = Body(
+                            WALL,
+                            layers,
+                            normal,
+                            label(plan, "walls", index, number),
+                            opening.material,
+                            is_sheet=sheets,
+                        )
                         yield _Run(*ends, max(opening.z[0], wall.z[0]), min(opening.z[1], wall.z[1]), leaf)
             along += length
 
@@ -131,18 +142,18 @@ def _object_parts(
     stack = stack_of(plan, item.material, item.thickness)
     thickness = sum(layer for _, layer in stack)
     if is_opaque(stack) and not entered:
-        yield Prism(outline, bottom, top, Body(BLOCK, stack, _UP, *names, hollow=True))
+        yield Prism(outline, bottom, top, Body(BLOCK, stack, _UP, *names, hollow=True, is_sheet=sheets))
         return
     if outline.buffer(-thickness, join_style="mitre").is_empty or top - bottom <= 2 * thickness:
         yield Prism(outline, bottom, top, Body(BLOCK, stack, _UP, *names))
         return
     inset = 0.0 if sheets else thickness
-    yield Prism(outline, top - inset, top, Body(FLOOR, stack, _UP, *names))
-    yield Prism(outline, bottom, bottom + inset, Body(FLOOR, stack[::-1], _UP, *names))
+    yield Prism(outline, top - inset, top, Body(FLOOR, stack, _UP, *names, is_sheet=sheets))
+    yield Prism(outline, bottom, bottom + inset, Body(FLOOR, stack[::-1], _UP, *names, is_sheet=sheets))
     centre = outline if sheets else outline.buffer(-thickness / 2, join_style="mitre")
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(centre, exterior_cw=True))):
         for start, end, _, outward in _segments(shapely.get_coordinates(ring)):
-            yield _Run(start, end, bottom, top, Body(WALL, stack, outward, *names))
+            yield _Run(start, end, bottom, top, Body(WALL, stack, outward, *names, is_sheet=sheets))
 
 
 def _solid_body(plan: Plan, index: int, outline: shapely.Polygon) -> Body:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.compiled import record
+from raytrace.references import by_reference
 
 WALL, FLOOR, BLOCK = 0, 1, 2
 """Kinds of body: upright layers, level layers, and a lump that has no layers."""
@@ -66,6 +67,7 @@ WEDGE = record(
 )  # fmt: skip
 
 
+@by_reference
 class Geometry(NamedTuple):
     gates: np.ndarray
     """Triangle t has gates 3t, 3t + 1 and 3t + 2."""

@@ -13,6 +13,7 @@ import numpy as np
 from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import aligned
+from raytrace.references import by_reference
 from raytrace.search.compass import BEARINGS, Fan, fan_leaving
 
 BEAM = record(
@@ -27,6 +28,7 @@ _SLIVER = 1e-12  # metres; a beam is not split for less
 _TOUCHING = 1e-10
 
 
+@by_reference
 class Walk(NamedTuple):
     """A stack of beams. The top one is being walked, and owns the lines from its first on."""
 
@@ -178,7 +180,9 @@ def _push(walk: Walk, top: int, gate: int, first: int, last: int, entered: bool)
 
 
 @routine
-def start_in_triangle(walk: Walk, top: int, gates: np.ndarray, triangle: int, x: float, y: float, fan: Fan) -> int:
+def start_in_triangle(
+    walk: Walk, top: int, gates: np.ndarray, triangle: int, x: float, y: float, fan: Fan
+) -> int:
     """Push the beams that leave a triangle from a point in it. The fan spans well under a half turn."""
     for number in range(3 * triangle, 3 * triangle + 3):
         gate, first = gates[number], _free_line(walk, top)
@@ -209,7 +213,9 @@ def start_from_image(walk: Walk, panel: Record, low: float, high: float, x: floa
 
 
 @routine
-def start_from_window(walk: Walk, top: int, panel: Record, low: float, high: float, least: float, most: float) -> int:
+def start_from_window(
+    walk: Walk, top: int, panel: Record, low: float, high: float, least: float, most: float
+) -> int:
     """Push every line that leaves part of a panel with its component along the panel in a range."""
     is_wide = least < -0.5 and most > 0.5
     left, right = point_on(panel, low), point_on(panel, high)
@@ -234,5 +240,7 @@ def narrow_to_source(walk: Walk, top: int, left: tuple[float, float], right: tup
         for line in range(4):
             _copy(walk.lines, beam.first + line, first + line)
         last = _keep(walk.lines, first, first + 4, left[0], left[1], 1.0)
-        kept = _push(walk, kept, beam.gate, first, _keep(walk.lines, first, last, right[0], right[1], -1.0), True)
+        kept = _push(
+            walk, kept, beam.gate, first, _keep(walk.lines, first, last, right[0], right[1], -1.0), True
+        )
     return kept

@@ -17,6 +17,7 @@ from raytrace.compiled import inlined
 from raytrace.fields.tables import ANGLES, REFLECTED, TRANSMITTED, Tables
 from raytrace.geometry.scene import Scene
 from raytrace.lanes import WIDTH, Lanes, aligned, load, smaller
+from raytrace.references import by_reference
 from raytrace.search.records import Limits
 from raytrace.search.tiers import EVERYTHING, Mixtures, Tiers, edge_strength, specular_range, tiers_of
 
@@ -34,6 +35,7 @@ _LENGTH_STEP = 0.25
 _COSINES = (np.arange(STEPS + 1) / STEPS) ** 2
 
 
+@by_reference
 class Bounds(NamedTuple):
     tiers: Tiers
     band: np.ndarray
@@ -73,7 +75,9 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
     geometry = scene.geometry
     tiers, mixtures = tiers_of(scene, heights, limits.diffractions > 0)
     band, starts = _band(tables)
-    reflected, transmitted = (_greatest_power(tables, quantity, starts) for quantity in (REFLECTED, TRANSMITTED))
+    reflected, transmitted = (
+        _greatest_power(tables, quantity, starts) for quantity in (REFLECTED, TRANSMITTED)
+    )
     reflected[..., -1] = 1.0
     transmitted[..., -1] = PER_CROSSING
     transmitted[geometry.bodies["front"][geometry.bodies["opaque"]]] = 0.0
@@ -88,7 +92,9 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
     weakest = echo[np.setdiff1d(tiers.panels["face"], [0]), -1].min(initial=1.0)
     table = _steepness(bounces, (rise, high - low), tiers.cuts[-1] - tiers.cuts[0], weakest, limits)
     strengths = edge_strength(geometry.wedges, geometry.bodies)
-    return Bounds(tiers, band, reflected, transmitted, echo, passing, _from_here_up(level_power), strengths, table)
+    return Bounds(
+        tiers, band, reflected, transmitted, echo, passing, _from_here_up(level_power), strengths, table
+    )
 
 
 def _band(tables: Tables) -> tuple[np.ndarray, np.ndarray]:
@@ -118,7 +124,9 @@ def _from_here_up(table: np.ndarray) -> np.ndarray:
     return np.maximum.accumulate(table[:, ::-1], axis=1)[:, ::-1].copy()
 
 
-def _mixed(mixtures: Mixtures, reflected: np.ndarray, transmitted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _mixed(
+    mixtures: Mixtures, reflected: np.ndarray, transmitted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     at_any_elevation = np.maximum.accumulate(reflected * _COSINES[1:, None], axis=1)
     at_any_elevation /= np.maximum(_COSINES[:-1, None], 1e-9)
     divided = _from_here_up(np.minimum(at_any_elevation, _MARGIN))
@@ -129,7 +137,11 @@ def _mixed(mixtures: Mixtures, reflected: np.ndarray, transmitted: np.ndarray) -
     for members, mixture in mixtures.items():
         for surface, head_on in members:
             np.maximum(echo[mixture], divided[surface], out=echo[mixture])
-            np.maximum(passing[mixture], transmitted[surface, -1] if head_on else up_to_here[surface], out=passing[mixture])
+            np.maximum(
+                passing[mixture],
+                transmitted[surface, -1] if head_on else up_to_here[surface],
+                out=passing[mixture],
+            )
     return echo, passing
 
 

@@ -89,7 +89,9 @@ def _walls(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, g
             continue
         enters, leaves = _distances(piece, stretches[index])
         for order in range(column.last_wall - column.first_wall):
-            span = geometry.spans[column.first_wall + order if piece.direction[2] >= 0.0 else column.last_wall - 1 - order]
+            span = geometry.spans[
+                column.first_wall + order if piece.direction[2] >= 0.0 else column.last_wall - 1 - order
+            ]
             is_inside, near, far = _inside(piece, span, enters, leaves)
             if not is_inside:
                 continue
@@ -116,13 +118,17 @@ def _floors(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, 
     for index in range(piece.first_stretch, piece.last_stretch):
         column = geometry.columns[stretches[index].column]
         for order in range(column.last_floor - column.first_floor):
-            span = geometry.spans[column.first_floor + order if rise >= 0.0 else column.last_floor - 1 - order]
+            span = geometry.spans[
+                column.first_floor + order if rise >= 0.0 else column.last_floor - 1 - order
+            ]
             if lowest >= span.top or highest <= span.bottom:
                 continue
             enters, leaves = _distances(piece, stretches[index])
             middle = (0.5 * (span.bottom + span.top) - z) / rise if rise != 0.0 else -1.0
             crosses = enters <= middle < leaves
-            is_inside, near, far = (crosses, middle, middle) if span.bottom == span.top else _inside(piece, span, enters, leaves)
+            is_inside, near, far = (
+                (crosses, middle, middle) if span.bottom == span.top else _inside(piece, span, enters, leaves)
+            )
             if not is_inside:
                 continue
             body = geometry.bodies[span.body]
@@ -130,11 +136,17 @@ def _floors(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, 
                 return BLOCKED if body.opaque else NO_ROOM
             is_new = near > reached + _GAP
             reached = max(reached, far)
-            if not is_new and not is_certain and (crosses or body.rank > geometry.bodies[rows[count - 1].body].rank):
+            if (
+                not is_new
+                and not is_certain
+                and (crosses or body.rank > geometry.bodies[rows[count - 1].body].rank)
+            ):
                 count -= 1
             elif not is_new and not crosses:
                 continue
-            _set(rows[count], piece, geometry, span.body, middle if crosses else 0.5 * (near + far), span.share)
+            _set(
+                rows[count], piece, geometry, span.body, middle if crosses else 0.5 * (near + far), span.share
+            )
             count, is_certain = count + 1, crosses
     return count
 
@@ -154,7 +166,9 @@ def _sheets(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, 
 
 
 @routine
-def add_crossings(rows: np.ndarray, first: int, piece: Record, stretches: np.ndarray, geometry: Geometry) -> int:
+def add_crossings(
+    rows: np.ndarray, first: int, piece: Record, stretches: np.ndarray, geometry: Geometry
+) -> int:
     """Write a piece's interactions from row `first` on. Gives their end, or BLOCKED, or NO_ROOM."""
     count = _walls(rows, first, piece, stretches, geometry)
     if count >= 0:
@@ -173,6 +187,9 @@ def add_crossings(rows: np.ndarray, first: int, piece: Record, stretches: np.nda
     for index in range(first, count):
         row = rows[index]
         for axis in range(3):
-            row.point[axis], row.onward[axis] = piece.point[axis] + row.along * piece.direction[axis], piece.direction[axis]
+            row.point[axis], row.onward[axis] = (
+                piece.point[axis] + row.along * piece.direction[axis],
+                piece.direction[axis],
+            )
         row.along += piece.along
     return count

@@ -56,7 +56,9 @@ class Search(NamedTuple):
         A batch has all the rays of its receivers, in order of receiver, and lasts only for the call.
         `progress` is told how many more receivers' worth of work is done.
         """
-        groups = _grouped(self.receivers.records, np.arange(len(self.receivers.records)), _RECEIVERS_AT_ONCE)
+        in_air = np.flatnonzero([body is None for body in self.receivers.inside])
+        progress(len(self.receivers.inside) - len(in_air))
+        groups = _grouped(self.receivers.records, in_air, _RECEIVERS_AT_ONCE)
         while groups:
             group = groups.pop(0)
             try:
@@ -74,7 +76,9 @@ class Search(NamedTuple):
         strongest = np.repeat(np.maximum.reduceat(gains, starts), np.diff(starts, append=len(gains)))
         return gains >= np.maximum(strongest * 10 ** (-self.settings.dynamic_range_db / 10), FLOOR)
 
-    def _run(self, group: np.ndarray, use: Callable[[Paths], Result], progress: Callable[[float], object]) -> Iterator[Result]:
+    def _run(
+        self, group: np.ndarray, use: Callable[[Paths], Result], progress: Callable[[float], object]
+    ) -> Iterator[Result]:
         settings = self.settings
         limits = Limits(
             settings.max_reflections,
@@ -103,9 +107,15 @@ class Search(NamedTuple):
         return paths.rays["receiver"].copy(), weigh(self.tables, paths).gain
 
     def _pass(
-        self, group: np.ndarray, limits: Limits, thresholds: np.ndarray, use: Callable[[Paths], Result], progress: Callable[[float], object]
+        self,
+        group: np.ndarray,
+        limits: Limits,
+        thresholds: np.ndarray,
+        use: Callable[[Paths], Result],
+        progress: Callable[[float], object],
     ) -> Iterator[Result]:
-        t0 = time.time(); STATS.update(sources=0, steps=0)
+        t0 = time.time()
+        STATS.update(sources=0, steps=0)
         geometry = self.scene.geometry
         transmitter, receivers = self.transmitter.records.copy(), self.receivers.records[group]
         bounds = bounds_for(self.scene, self.tables, np.append(transmitter["z"], receivers["z"]), limits)
@@ -114,14 +124,18 @@ class Search(NamedTuple):
         is_deep = limits.reflections + 2 * limits.diffractions > 1
         worth = mapped_worth(geometry, bounds, goal) if is_deep and thresholds.all() else uniform_worth(goal)
         t1 = time.time()
-        leads, starts, turns = self._leads(bounds, goal, worth, _SHARES if is_deep else 1, lambda part: progress(part / 2))
+        leads, starts, turns = self._leads(
+            bounds, goal, worth, _SHARES if is_deep else 1, lambda part: progress(part / 2)
+        )
         del worth
-        t2 = time.time(); count = [0]
+        t2 = time.time()
+        count = [0]
 
         def work(part: np.ndarray) -> tuple[list[Result], int]:
             out = []
             for paths in lift(geometry, bounds, goal, part, turns, MOST_RAYS):
-                count[0] += len(paths.rays); out.append(use(paths))
+                count[0] += len(paths.rays)
+                out.append(use(paths))
             return out, len(part)
 
         size = min(_LEADS_PER_TASK, len(leads) // 8 + 500)
@@ -130,7 +144,18 @@ class Search(NamedTuple):
             yield from results
             progress(0.5 * done / len(leads) if len(leads) else 0.5)
         if VERBOSE:
-            print(tuple(limits)[:3], f"worth {t1-t0:.2f} tree {t2-t1:.2f} lift {time.time()-t2:.2f}", STATS, "turns", len(turns), "leads", len(leads), "rays", count[0], flush=True)
+            print(
+                tuple(limits)[:3],
+                f"worth {t1 - t0:.2f} tree {t2 - t1:.2f} lift {time.time() - t2:.2f}",
+                STATS,
+                "turns",
+                len(turns),
+                "leads",
+                len(leads),
+                "rays",
+                count[0],
+                flush=True,
+            )
 
     def _leads(
         self, bounds: Bounds, goal: Goal, worth: Worth, shares: int, progress: Callable[[float], object]
@@ -185,17 +210,26 @@ def _scouts(limits: Limits) -> list[Limits]:
     """The shallow searches that come first."""
     depths = [(0, 0), (2, 0), (1, 1), (4, 0)]
     scouts = [
-        Limits(min(r, limits.reflections), min(d, limits.diffractions), min(r, limits.reflections_if_diffracted), limits.interactions)
+        Limits(
+            min(r, limits.reflections),
+            min(d, limits.diffractions),
+            min(r, limits.reflections_if_diffracted),
+            limits.interactions,
+        )
         for r, d in depths
         if d <= limits.diffractions and r + 2 * d < limits.reflections + 2 * limits.diffractions
     ]
     return list(dict.fromkeys(scouts))
 
 
-def _goal(bounds: Bounds, limits: Limits, transmitter: np.ndarray, receivers: np.ndarray, triangles: int) -> Goal:
+def _goal(
+    bounds: Bounds, limits: Limits, transmitter: np.ndarray, receivers: np.ndarray, triangles: int
+) -> Goal:
     tiers = bounds.tiers
     for ends in (transmitter, receivers):
-        ends["tier"] = np.clip(np.searchsorted(tiers.cuts, ends["z"]) - 1, tiers.first_inner, tiers.last_inner - 1)
+        ends["tier"] = np.clip(
+            np.searchsorted(tiers.cuts, ends["z"]) - 1, tiers.first_inner, tiers.last_inner - 1
+        )
     order = np.argsort(receivers["triangle"], kind="stable")
     starts = np.searchsorted(receivers["triangle"][order], np.arange(triangles + 1))
     reach = np.hypot(receivers["x"] - transmitter["x"], receivers["y"] - transmitter["y"]).max()
@@ -209,5 +243,7 @@ def _grouped(receivers: np.ndarray, numbers: np.ndarray, most: int) -> list[np.n
         return [np.sort(numbers)] if len(numbers) else []
     axis = max("xyz", key=lambda axis: np.ptp(receivers[axis][numbers]))
     groups = -(-len(numbers) // most)
-    halves = np.split(numbers[np.argsort(receivers[axis][numbers], kind="stable")], [len(numbers) * (groups // 2) // groups])
+    halves = np.split(
+        numbers[np.argsort(receivers[axis][numbers], kind="stable")], [len(numbers) * (groups // 2) // groups]
+    )
     return [group for half in halves for group in _grouped(receivers, half, most)]

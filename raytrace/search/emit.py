@@ -8,6 +8,7 @@ from raytrace.compiled import Record, inlined, record, routine
 from raytrace.fields.records import DIFFRACTION, REFLECTION, TRANSMISSION, Paths
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import load, total
+from raytrace.references import by_reference
 from raytrace.search.bounds import POWER_LANES, WEIGHTS, Bounds, step_of
 from raytrace.search.crossings import BLOCKED, add_crossings
 from raytrace.search.records import CORNER, END, MIRROR, Goal
@@ -27,6 +28,7 @@ MARK = record(
 TALLY = record(rays="i8", rows="i8", last_stop="i8", ridges="i8", edges="i8", receiver="i8", is_followed="?")
 
 
+@by_reference
 class Bench(NamedTuple):
     """Room to work out one lead, and the rays found so far."""
 
@@ -85,7 +87,10 @@ def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: fl
         piece.last_stretch = following.first_stretch
         if is_bounce:
             piece.end, piece.end_z, piece.last_stretch = next_mark.along, next_mark.z, piece.first_stretch + 1
-            while piece.last_stretch < following.first_stretch and bench.stretches[piece.last_stretch].start <= piece.end:
+            while (
+                piece.last_stretch < following.first_stretch
+                and bench.stretches[piece.last_stretch].start <= piece.end
+            ):
                 piece.last_stretch += 1
         else:
             piece.end, piece.end_z = following.along, following.z
@@ -99,7 +104,10 @@ def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: fl
             row = rows[index]
             interactions += row.kind == TRANSMISSION
             if row.weight >= 1.0:
-                gain = gain * load(bounds.transmitted, (row.surface, step_of(abs(dot(vector(row.normal), vector(row.onward))))))
+                gain = gain * load(
+                    bounds.transmitted,
+                    (row.surface, step_of(abs(dot(vector(row.normal), vector(row.onward))))),
+                )
         if total(gain) < least or interactions > goal.limits.interactions:
             return BLOCKED
         piece.along += piece.length
@@ -129,11 +137,23 @@ def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: fl
         assign(row.onward, vector(piece.direction))
         row.along, row.weight = piece.along, 1.0
         if face >= 0:
-            row.kind, row.surface, row.body, row.wedge = REFLECTION, geometry.faces[face].surface, geometry.faces[face].body, -1
-            gain = gain * load(bounds.reflected, (row.surface, step_of(abs(dot(vector(row.normal), vector(row.onward))))))
+            row.kind, row.surface, row.body, row.wedge = (
+                REFLECTION,
+                geometry.faces[face].surface,
+                geometry.faces[face].body,
+                -1,
+            )
+            gain = gain * load(
+                bounds.reflected, (row.surface, step_of(abs(dot(vector(row.normal), vector(row.onward)))))
+            )
         else:
             wedge = geometry.wedges[following.wedge]
-            row.kind, row.surface, row.body, row.wedge = DIFFRACTION, wedge.surfaces[0], wedge.bodies[0], following.wedge
+            row.kind, row.surface, row.body, row.wedge = (
+                DIFFRACTION,
+                wedge.surfaces[0],
+                wedge.bodies[0],
+                following.wedge,
+            )
             assign(row.normal, vector(wedge.axis))
         count, interactions = count + 1, interactions + 1
 
@@ -150,7 +170,11 @@ def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: fl
 @inlined
 def _nudge(direction: np.ndarray, x: float, y: float) -> None:
     along = x * direction[0] + y * direction[1]
-    direction[0], direction[1], direction[2] = direction[0] * (1.0 - along) + x, direction[1] * (1.0 - along) + y, direction[2] * (1.0 - along)
+    direction[0], direction[1], direction[2] = (
+        direction[0] * (1.0 - along) + x,
+        direction[1] * (1.0 - along) + y,
+        direction[2] * (1.0 - along),
+    )
 
 
 @routine

@@ -23,9 +23,6 @@ class Ends(NamedTuple):
     inside: list[Body | None]
     """The solid that holds each point, or None."""
 
-    def select(self, which: np.ndarray) -> "Ends":
-        return Ends(self.records[which], self.shifts[which], [self.inside[index] for index in which])
-
 
 def ends_at(scene: Scene, points: np.ndarray, shift: np.ndarray) -> Ends:
     """`points` is (n, 3), in the plan's coordinates. One that lies on a face is moved into the air."""

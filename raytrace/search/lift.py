@@ -19,13 +19,15 @@ from raytrace.search.records import CORNER, MIRROR, Goal
 from raytrace.search.sources import reflections_left
 from raytrace.search.track import STRETCH, follow
 from raytrace.search.unfold import RIDGE, STOP, find_ridges, load_stops, place, place_ridges
-from raytrace.vectors import Vector, dot, norm, vector
+from raytrace.vectors import Vector, dot, norm
 
 _RAYS_PER_CALL = 1 << 14
 _STRONGEST_EDGE = 3.0**2
 
 
-def lift(geometry: Geometry, bounds: Bounds, goal: Goal, leads: np.ndarray, turns: np.ndarray, most_rays: int) -> Iterator[Paths]:
+def lift(
+    geometry: Geometry, bounds: Bounds, goal: Goal, leads: np.ndarray, turns: np.ndarray, most_rays: int
+) -> Iterator[Paths]:
     """The rays of leads that are sorted by receiver, with all of a receiver's in one batch.
 
     A batch is overwritten by the next. One receiver's rays may be cut short past `most_rays`.
@@ -60,14 +62,24 @@ def _room(geometry: Geometry, rays: int) -> Paths:
 
 
 @kernel
-def _lift_leads(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, leads: np.ndarray, turns: np.ndarray, start: int) -> int:
+def _lift_leads(
+    geometry: Geometry,
+    bounds: Bounds,
+    goal: Goal,
+    bench: Bench,
+    leads: np.ndarray,
+    turns: np.ndarray,
+    start: int,
+) -> int:
     """Gives the first lead of the first receiver whose rays did not fit."""
     tally = bench.tally[0]
     tally.rays = tally.rows = whole_rays = 0
     for index in range(start, len(leads)):
         if leads[index].receiver != leads[start].receiver:
             start, whole_rays = index, tally.rays
-            if 4 * tally.rays > 3 * len(bench.paths.rays) or 4 * tally.rows > 3 * len(bench.paths.interactions):
+            if 4 * tally.rays > 3 * len(bench.paths.rays) or 4 * tally.rows > 3 * len(
+                bench.paths.interactions
+            ):
                 return start
         if not _lift_lead(geometry, bounds, goal, bench, leads[index], turns):
             tally.rays = whole_rays
@@ -76,7 +88,9 @@ def _lift_leads(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, le
 
 
 @inlined
-def _lift_lead(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, lead: Record, turns: np.ndarray) -> bool:
+def _lift_lead(
+    geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, lead: Record, turns: np.ndarray
+) -> bool:
     """Try every sequence of bounces, depth first. False if the rays found no room."""
     tally, stops, marks = bench.tally[0], bench.stops, bench.marks
     last = load_stops(stops, geometry, turns, lead.turn, goal.transmitter[0], goal.receivers[lead.receiver])
@@ -95,11 +109,23 @@ def _lift_lead(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, lea
     for level in range(len(geometry.levels) if most_bounces else 0):
         if lead.levels >> (level & 31) & 1:
             bench.levels[levels] = level
-            levels, lowest, highest = levels + 1, min(lowest, geometry.levels[level].z), max(highest, geometry.levels[level].z)
+            levels, lowest, highest = (
+                levels + 1,
+                min(lowest, geometry.levels[level].z),
+                max(highest, geometry.levels[level].z),
+            )
     least = goal.receivers[lead.receiver].threshold / max(lead.bound, 1e-300)
 
     depth, mark = 0, marks[0]
-    mark.z, mark.climb, mark.level, mark.heading, mark.leg, mark.bounces, mark.choice = stops[0].z, 0.0, -1, 0, 0, 0, 0
+    mark.z, mark.climb, mark.level, mark.heading, mark.leg, mark.bounces, mark.choice = (
+        stops[0].z,
+        0.0,
+        -1,
+        0,
+        0,
+        0,
+        0,
+    )
     while depth >= 0:
         mark, new = marks[depth], marks[depth + 1]
         first_wedge, endings = -1, 1
@@ -148,11 +174,15 @@ def _may_matter(bounds: Bounds, bench: Bench, last_mark: int, secants: int, spar
     step, kept = step_of(climb / norm(length, climb)), _STRONGEST_EDGE ** bench.tally[0].edges
     for index in range(1, last_mark + 1):
         kept *= bounds.level_echo[bench.marks[index].level, step]
-    return kept * (norm(length, climb + (spare if secants > 0 else 0.0)) / length) ** secants / (length * length)
+    return (
+        kept * (norm(length, climb + (spare if secants > 0 else 0.0)) / length) ** secants / (length * length)
+    )
 
 
 @routine
-def _try_ray(geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, last_mark: int, least: float) -> int:
+def _try_ray(
+    geometry: Geometry, bounds: Bounds, goal: Goal, bench: Bench, last_mark: int, least: float
+) -> int:
     """Emit the ray with the marks on the bench, if it exists and may matter. Gives NO_ROOM, _NO_PATH or 0."""
     tally, stops = bench.tally[0], bench.stops
     if tally.ridges:
@@ -196,20 +226,25 @@ def _set_marks(bounds: Bounds, bench: Bench, last_mark: int) -> float:
                 mark.along, mark.distance, first = end.along, start.distance + length, index
                 end.z, end.wedge = mark.z, mark.wedge
                 break
-            mark.along, mark.distance = start.along + run * (mark.climb / climb), start.distance + mark.climb / rise
+            mark.along, mark.distance = (
+                start.along + run * (mark.climb / climb),
+                start.distance + mark.climb / rise,
+            )
             kept *= bounds.level_echo[mark.level, step_of(rise)]
     return kept
 
 
 @inlined
-def _set_heights(geometry: Geometry, bounds: Bounds, bench: Bench, last_mark: int) -> tuple[float, float, float]:
+def _set_heights(
+    geometry: Geometry, bounds: Bounds, bench: Bench, last_mark: int
+) -> tuple[float, float, float]:
     """Find the face or edge at each stop's height.
 
     Gives the secants that steepness returns to the walls' bounds, or 0 if the ray misses something, and bounds
     on the power that all its edges keep, and the last of them.
     """
     stops, marks = bench.stops, bench.marks
-    secants, edges, last_edge, mark, previous_edge = 1.0, 1.0, 1.0, 0, 0.0
+    secants, edges, last_edge, mark = 1.0, 1.0, 1.0, 0
     for index in range(1, bench.tally[0].last_stop):
         stop = stops[index]
         is_ridge = stop.kind != MIRROR and stop.kind != CORNER
@@ -240,7 +275,6 @@ def _set_heights(geometry: Geometry, bounds: Bounds, bench: Bench, last_mark: in
         if last_edge == 0.0:
             return 0.0, 0.0, 0.0
         edges *= last_edge if bench.tally[0].edges == 1 else _STRONGEST_EDGE
-        previous_edge = distance
     return secants, edges, last_edge
 
 
@@ -253,7 +287,9 @@ def _at_height(rows: np.ndarray, first: int, last: int, z: float) -> int:
 
 
 @inlined
-def _edge_gain(geometry: Geometry, bounds: Bounds, number: int, incoming: Vector, outgoing: Vector, curvature: float) -> float:
+def _edge_gain(
+    geometry: Geometry, bounds: Bounds, number: int, incoming: Vector, outgoing: Vector, curvature: float
+) -> float:
     """A bound on the power that a wedge keeps, or 0 if either direction is inside it."""
     normals, ahead = geometry.wedges[number].normals, dot(incoming, outgoing)
     width = curvature * bounds.band[FRESNEL, 0]

@@ -31,7 +31,11 @@ class Range(NamedTuple):
 @inlined
 def _load(walk: Walk, row: int, tier: int) -> State:
     states = walk.states
-    return load(states, (row, tier, IN_AIR)), load(states, (row, tier, OWING)), load(states, (row, tier, PAID))
+    return (
+        load(states, (row, tier, IN_AIR)),
+        load(states, (row, tier, OWING)),
+        load(states, (row, tier, PAID)),
+    )
 
 
 @inlined
@@ -43,7 +47,11 @@ def _store(walk: Walk, row: int, tier: int, state: State) -> None:
 
 @inlined
 def _joined(state: State, other: State, floor: Lanes) -> State:
-    return larger(state[0], other[0] * floor), larger(state[1], other[1] * floor), larger(state[2], other[2] * floor)
+    return (
+        larger(state[0], other[0] * floor),
+        larger(state[1], other[1] * floor),
+        larger(state[2], other[2] * floor),
+    )
 
 
 @inlined
@@ -88,7 +96,9 @@ def settle_source(walk: Walk, bounds: Bounds, tiers: Range, column: int) -> None
 
 
 @inlined
-def cross_panel(walk: Walk, top: int, bounds: Bounds, tiers: Range, gate: Record, fan: Fan, cosine: float) -> None:
+def cross_panel(
+    walk: Walk, top: int, bounds: Bounds, tiers: Range, gate: Record, fan: Fan, cosine: float
+) -> None:
     """Take the top beam through its gate. `cosine` is the greatest between the beam and the panel's normal."""
     beam = walk.beams[top - 1]
     source = beam.state

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.compiled import record
+from raytrace.references import by_reference
 
 END, CORNER, MIRROR, RIDGE_BACK, RIDGE_ON = 0, 1, 2, 3, 4
 """Where a path turns in plan view. A *ridge* is a panel's horizontal edges: a ray leaves it on the side that
@@ -31,6 +32,7 @@ class Limits(NamedTuple):
     interactions: int
 
 
+@by_reference
 class Goal(NamedTuple):
     """One search."""
 

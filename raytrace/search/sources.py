@@ -74,7 +74,9 @@ def reflections_left(goal: Goal, reflections: int, diffractions: int) -> int:
 
 @inlined
 def may_diffract(goal: Goal, reflections: int, diffractions: int) -> bool:
-    return diffractions < goal.limits.diffractions and reflections_left(goal, reflections, diffractions + 1) >= 0
+    return (
+        diffractions < goal.limits.diffractions and reflections_left(goal, reflections, diffractions + 1) >= 0
+    )
 
 
 @inlined
@@ -150,7 +152,9 @@ def _round_corner(source: Record, geometry: Geometry, number: int, strength: flo
 def _cross_ridge(source: Record, geometry: Geometry, child: Record, traits: Record) -> None:
     panel = geometry.panels[child.item]
     source.before += distance_to(source, panel, child.low, child.high)
-    x, y = _set_ahead(source, fan_leaving(geometry.panels[child.item ^ 1], -child.most, -child.least), traits.ahead)
+    x, y = _set_ahead(
+        source, fan_leaving(geometry.panels[child.item ^ 1], -child.most, -child.least), traits.ahead
+    )
     _set_boundary(source, 1, mirrored(x, y, panel.normal_x, panel.normal_y, 0.0), traits.aside)
     _set_boundary(source, 2, (x, y), 0.0)
     ends = (child.low, child.high) if child.kind == RIDGE_BACK else (child.high, child.low)

@@ -14,6 +14,7 @@ import numpy as np
 from raytrace.compiled import record
 from raytrace.geometry.records import BLOCK, Geometry
 from raytrace.geometry.scene import Scene
+from raytrace.references import by_reference
 
 NOTHING, EVERYTHING = 0, 1
 """The first two mixtures. A *mixture* is a set of surfaces, any of which a ray may meet."""
@@ -40,6 +41,7 @@ _MOST_CUTS = 24
 _SAME_HEIGHT = 1e-7
 
 
+@by_reference
 class Tiers(NamedTuple):
     cuts: np.ndarray
     """Tier t lies between `cuts[t]` and `cuts[t + 1]`."""
@@ -91,7 +93,9 @@ def _tiers(scene: Scene, low: float, high: float, diffracts: bool) -> tuple[Tier
     mixtures = Mixtures()
     columns, column_traits = _columns(geometry, ranges, mixtures)
     panels = _panels(geometry, ranges, mixtures)
-    panel_traits = _ridges(geometry, cuts, inner, panels) if diffracts else np.zeros(len(panels), PANEL_TRAITS)
+    panel_traits = (
+        _ridges(geometry, cuts, inner, panels) if diffracts else np.zeros(len(panels), PANEL_TRAITS)
+    )
     panel_traits["reflects"] = (panels["face"] != NOTHING).any(axis=1)
     traits = column_traits, panel_traits, _corners(geometry, cuts)
     return Tiers(cuts, inner[0], inner[-1] + 1, columns, panels, *traits), mixtures
@@ -103,7 +107,9 @@ def _cuts(scene: Scene, low: float, high: float, diffracts: bool) -> np.ndarray:
     top = float(geometry.wedges["top"].max(initial=high)) if diffracts else high
     areas: dict[float, float] = defaultdict(float)
     spans = geometry.spans.tolist()
-    for (first, last), area in zip(geometry.columns[["first_floor", "last_floor"]].tolist(), scene.column_areas, strict=True):
+    for (first, last), area in zip(
+        geometry.columns[["first_floor", "last_floor"]].tolist(), scene.column_areas, strict=True
+    ):
         for span in spans[first:last]:
             areas[round((span[0] + span[1]) / 2, 9)] += area
     floors: list[float] = []
@@ -129,10 +135,14 @@ def _within(spans: Iterable[tuple], bottom: float, top: float) -> tuple[list[tup
 
 
 def _crossed(geometry: Geometry) -> list[tuple[int, bool]]:
-    return list(zip(geometry.bodies["front"].tolist(), (geometry.bodies["kind"] == BLOCK).tolist(), strict=True))
+    return list(
+        zip(geometry.bodies["front"].tolist(), (geometry.bodies["kind"] == BLOCK).tolist(), strict=True)
+    )
 
 
-def _columns(geometry: Geometry, ranges: list[tuple[float, float]], mixtures: Mixtures) -> tuple[np.ndarray, np.ndarray]:
+def _columns(
+    geometry: Geometry, ranges: list[tuple[float, float]], mixtures: Mixtures
+) -> tuple[np.ndarray, np.ndarray]:
     spans, crossed = geometry.spans.tolist(), _crossed(geometry)
     normals = geometry.bodies["normal"].tolist()
     rows, traits = [], []

@@ -64,7 +64,11 @@ def follow(stretches: np.ndarray, stops: np.ndarray, last: int, geometry: Geomet
                     return False
                 stretch.end = min(max(along, stretch.start), following.along)
                 count += 1
-                stretches[count].start, stretches[count].column, stretches[count].panel = stretch.end, gate.column, gate.panel
+                stretches[count].start, stretches[count].column, stretches[count].panel = (
+                    stretch.end,
+                    gate.column,
+                    gate.panel,
+                )
                 stretch = stretches[count]
             triangle = number // 3
             number = gate.right_exit if _left_of(stop, gate.apex_x, gate.apex_y) else gate.left_exit

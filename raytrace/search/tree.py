@@ -12,6 +12,7 @@ import numpy as np
 from raytrace.compiled import Record, inlined, kernel, record, routine
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import Lanes, aligned, larger, load, spread, store, total
+from raytrace.references import by_reference
 from raytrace.search.beams import (
     Walk,
     advance,
@@ -19,7 +20,6 @@ from raytrace.search.beams import (
     meet,
     narrow_to_source,
     new_walk,
-    point_on,
     start_from_image,
     start_from_window,
     start_in_triangle,
@@ -28,7 +28,16 @@ from raytrace.search.bounds import COUNT_LANE, PER_CROSSING, POWER_LANES, WEIGHT
 from raytrace.search.compass import BEARINGS, Fan, bearing_of, bearings_of, fan_leaving, fan_of, sines_of
 from raytrace.search.passage import Range, cross_panel, in_air, set_source, settle_source
 from raytrace.search.records import CORNER, END, LEAD, MIRROR, RIDGE_BACK, RIDGE_ON, TURN, Goal
-from raytrace.search.sources import CHILD, SOURCE, derive, distance_to, edge_gain, may_diffract, reflections_left, sight_of
+from raytrace.search.sources import (
+    CHILD,
+    SOURCE,
+    derive,
+    distance_to,
+    edge_gain,
+    may_diffract,
+    reflections_left,
+    sight_of,
+)
 from raytrace.search.tiers import NO_RIDGE, OPEN_RIDGE
 from raytrace.search.worth import Worth, worth_at_corner, worth_leaving
 from raytrace.vectors import norm
@@ -46,6 +55,7 @@ _LEADS_PER_CALL = 1 << 18
 _STEPS_PER_CALL = 1 << 23  # so that Ctrl-C is heard
 
 
+@by_reference
 class _Tree(NamedTuple):
     counts: np.ndarray
     walk: Walk
@@ -94,14 +104,21 @@ def grow(
         yield tree.leads[: counts["leads"]].copy(), tree.turns[: counts["turns"]].copy()
         counts["first_turn"] += counts["turns"]
         counts["leads"] = counts["turns"] = 0
-        STATS["sources"] += int(counts["sources"]); STATS["steps"] += int(counts["steps"])
+        STATS["sources"] += int(counts["sources"])
+        STATS["steps"] += int(counts["steps"])
         counts["sources"] = counts["steps"] = 0
 
 
 @kernel
-def _grow(geometry: Geometry, bounds: Bounds, goal: Goal, worth: Worth, tree: _Tree, most_children: int) -> None:
+def _grow(
+    geometry: Geometry, bounds: Bounds, goal: Goal, worth: Worth, tree: _Tree, most_children: int
+) -> None:
     counts = tree.counts[0]
-    while 0 < counts.children <= most_children and max(counts.leads, counts.turns) < _LEADS_PER_CALL and counts.steps < _STEPS_PER_CALL:
+    while (
+        0 < counts.children <= most_children
+        and max(counts.leads, counts.turns) < _LEADS_PER_CALL
+        and counts.steps < _STEPS_PER_CALL
+    ):
         counts.children -= 1
         child = tree.children[counts.children]
         depth, levels = child.depth, child.levels
@@ -148,7 +165,9 @@ def _name_turns(tree: _Tree, depth: int) -> None:
 
 @inlined
 def _tiers_of(source: Record) -> Range:
-    return Range(np.int64(source.first_tier), np.int64(source.last_tier), source.may_diffract, source.diffractions > 0)
+    return Range(
+        np.int64(source.first_tier), np.int64(source.last_tier), source.may_diffract, source.diffractions > 0
+    )
 
 
 @inlined
@@ -186,12 +205,18 @@ def _start(
     walk, child, tiers = tree.walk, tree.children[index], bounds.tiers
     if not source.may_diffract:
         # Outer tiers are followed only while some ray in them can come back.
-        while source.first_tier < tiers.first_inner and not (source.diffractions and total(load(tree.gains, (index, source.first_tier)))):
+        while source.first_tier < tiers.first_inner and not (
+            source.diffractions and total(load(tree.gains, (index, source.first_tier)))
+        ):
             source.first_tier += 1
-        while source.last_tier > tiers.last_inner and not (source.diffractions and total(load(tree.gains, (index, source.last_tier - 1)))):
+        while source.last_tier > tiers.last_inner and not (
+            source.diffractions and total(load(tree.gains, (index, source.last_tier - 1)))
+        ):
             source.last_tier -= 1
     if source.kind == END or source.kind == CORNER:
-        triangle = goal.transmitter[0].triangle if source.kind == END else geometry.corners[source.item].triangle
+        triangle = (
+            goal.transmitter[0].triangle if source.kind == END else geometry.corners[source.item].triangle
+        )
         column = geometry.gates[3 * triangle].column
         top = _start_fans(geometry, bounds, goal, worth, tree, source, index, triangle)
     else:
@@ -203,7 +228,9 @@ def _start(
             top = start_from_image(walk, panel, child.low, child.high, source.left_x, source.left_y)
         else:
             top = start_from_window(walk, 0, panel, child.low, child.high, child.least, child.most)
-            top = narrow_to_source(walk, top, (source.left_x, source.left_y), (source.right_x, source.right_y))
+            top = narrow_to_source(
+                walk, top, (source.left_x, source.left_y), (source.right_x, source.right_y)
+            )
     if top:
         for tier in range(source.first_tier, source.last_tier):
             set_source(walk, tier, load(tree.gains, (index, tier)))
@@ -215,7 +242,14 @@ def _start(
 
 @inlined
 def _start_fans(
-    geometry: Geometry, bounds: Bounds, goal: Goal, worth: Worth, tree: _Tree, source: Record, index: int, triangle: int
+    geometry: Geometry,
+    bounds: Bounds,
+    goal: Goal,
+    worth: Worth,
+    tree: _Tree,
+    source: Record,
+    index: int,
+    triangle: int,
 ) -> int:
     """Start beams from the transmitter or an edge, on each run of bearings that is worth it."""
     child, top, first_bearing, count = tree.children[index], 0, 0, BEARINGS
@@ -234,12 +268,16 @@ def _start_fans(
         bearing = (first_bearing + turn) & (BEARINGS - 1)
         is_wanted = turn < count
         if is_wanted and source.kind == CORNER:
-            is_wanted = _faces_air(geometry.wedges[geometry.corners[source.item].first_wedge], fan_of(bearing, bearing), 1.0)
+            is_wanted = _faces_air(
+                geometry.wedges[geometry.corners[source.item].first_wedge], fan_of(bearing, bearing), 1.0
+            )
         if is_wanted and is_mapped:
             value = spread(0.0)
             for tier in range(source.first_tier, source.last_tier):
                 if triangle < 0:
-                    here = worth_leaving(worth, source.reflections_left, tier, number, low, high, (bearing, 1))
+                    here = worth_leaving(
+                        worth, source.reflections_left, tier, number, low, high, (bearing, 1)
+                    )
                 else:
                     here = worth_at_corner(worth, source.reflections_left, tier, source.item, bearing)
                 value = larger(value, here * load(tree.gains, (index, tier)))
@@ -248,7 +286,9 @@ def _start_fans(
             fan = fan_of((bearing - run) & (BEARINGS - 1), (bearing - 1) & (BEARINGS - 1))
             run = 0
             if triangle >= 0:
-                top = start_in_triangle(tree.walk, top, geometry.gates, triangle, source.left_x, source.left_y, fan)
+                top = start_in_triangle(
+                    tree.walk, top, geometry.gates, triangle, source.left_x, source.left_y, fan
+                )
             else:
                 least, most = sines_of(geometry.panels[number], fan)
                 if least <= most:
@@ -269,7 +309,15 @@ def _faces_air(wedge: Record, fan: Fan, sign: float) -> bool:
 
 @routine
 def _walk(
-    geometry: Geometry, bounds: Bounds, goal: Goal, worth: Worth, tree: _Tree, depth: int, top: int, home: int, levels: int
+    geometry: Geometry,
+    bounds: Bounds,
+    goal: Goal,
+    worth: Worth,
+    tree: _Tree,
+    depth: int,
+    top: int,
+    home: int,
+    levels: int,
 ) -> None:
     walk, source = tree.walk, tree.sources[depth]
     tiers = _tiers_of(source)
@@ -283,7 +331,11 @@ def _walk(
             continue
         steps += 1
         gate = geometry.gates[beam.gate]
-        if gate.panel >= 0 and not beam.entered and not _meet_panel(geometry, bounds, goal, worth, tree, depth, tiers, top, gate):
+        if (
+            gate.panel >= 0
+            and not beam.entered
+            and not _meet_panel(geometry, bounds, goal, worth, tree, depth, tiers, top, gate)
+        ):
             top -= 1
             continue
         _visit(geometry, bounds, goal, tree, depth, beam, beam.gate // 3, False)
@@ -293,7 +345,15 @@ def _walk(
 
 @inlined
 def _meet_panel(
-    geometry: Geometry, bounds: Bounds, goal: Goal, worth: Worth, tree: _Tree, depth: int, tiers: Range, top: int, gate: Record
+    geometry: Geometry,
+    bounds: Bounds,
+    goal: Goal,
+    worth: Worth,
+    tree: _Tree,
+    depth: int,
+    tiers: Range,
+    top: int,
+    gate: Record,
 ) -> bool:
     """Leave children at a panel, and cross it. Tells whether the beam is still worth following."""
     walk, source, spare = tree.walk, tree.sources[depth], tree.counts[0].children
@@ -317,7 +377,9 @@ def _meet_panel(
         for tier in range(tiers.first, tiers.last):
             echo = load(bounds.echo, (bounds.tiers.panels[number, tier].face, step))
             store(tree.gains, (spare, tier), in_air(walk, beam, tier) * echo)
-        if _is_worthwhile(bounds, goal, worth, tree, source, 1, scale, number, low, high, fan_leaving(panel, least, most)):
+        if _is_worthwhile(
+            bounds, goal, worth, tree, source, 1, scale, number, low, high, fan_leaving(panel, least, most)
+        ):
             _adopt(tree, depth, MIRROR, number, beam.levels, (low, high, least, most))
 
     if diffracts:
@@ -333,7 +395,9 @@ def _meet_panel(
         return True
     for tier in range(tiers.first, tiers.last):
         store(tree.gains, (tree.counts[0].children, tier), in_air(walk, beam, tier))
-    return _is_worthwhile(bounds, goal, worth, tree, source, 0, scale, gate.panel, panel.length - high, panel.length - low, fan)
+    return _is_worthwhile(
+        bounds, goal, worth, tree, source, 0, scale, gate.panel, panel.length - high, panel.length - low, fan
+    )
 
 
 @inlined
@@ -377,13 +441,24 @@ def _is_worthwhile(
     left, bearings = reflections_left(goal, reflections, source.diffractions), bearings_of(fan, 1e-7)
     best = spread(0.0)
     for tier in range(first, last):
-        best = larger(best, load(tree.gains, (spare, tier)) * worth_leaving(worth, left, tier, panel, low, high, bearings))
+        best = larger(
+            best,
+            load(tree.gains, (spare, tier)) * worth_leaving(worth, left, tier, panel, low, high, bearings),
+        )
     return total(best * scale) >= 1.0
 
 
 @inlined
 def _offer_ridge(
-    bounds: Bounds, goal: Goal, tree: _Tree, depth: int, beam: Record, kind: int, panel: int, kept: Lanes, window: tuple[float, float, float, float]
+    bounds: Bounds,
+    goal: Goal,
+    tree: _Tree,
+    depth: int,
+    beam: Record,
+    kind: int,
+    panel: int,
+    kept: Lanes,
+    window: tuple[float, float, float, float],
 ) -> None:
     source, spare = tree.sources[depth], tree.counts[0].children
     is_last = not may_diffract(goal, source.reflections, source.diffractions + 1)
@@ -392,7 +467,11 @@ def _offer_ridge(
         arriving = bounds.tiers.panels[panel, tier].ridge
         leaving = bounds.tiers.panels[panel ^ (kind == RIDGE_ON), tier].ridge
         is_reached = arriving == OPEN_RIDGE or (arriving != NO_RIDGE and source.diffractions > 0)
-        gain = in_air(tree.walk, beam, tier) * kept if is_reached and (leaving == OPEN_RIDGE or not is_last) else spread(0.0)
+        gain = (
+            in_air(tree.walk, beam, tier) * kept
+            if is_reached and (leaving == OPEN_RIDGE or not is_last)
+            else spread(0.0)
+        )
         store(tree.gains, (spare, tier), gain)
         best = larger(best, gain)
     if _is_alive(bounds, goal, best, source.reflections + source.diffractions + 1):
@@ -400,17 +479,27 @@ def _offer_ridge(
 
 
 @inlined
-def _adopt(tree: _Tree, depth: int, kind: int, item: int, levels: int, window: tuple[float, float, float, float]) -> None:
+def _adopt(
+    tree: _Tree, depth: int, kind: int, item: int, levels: int, window: tuple[float, float, float, float]
+) -> None:
     """Make a child of the gains in the first free one, or add them to the child that is already there."""
     counts, source = tree.counts[0], tree.sources[depth]
     index = tree.child_of[kind, item]
-    if counts.first_child <= index < counts.children and tree.children[index].kind == kind and tree.children[index].item == item:
+    if (
+        counts.first_child <= index < counts.children
+        and tree.children[index].kind == kind
+        and tree.children[index].item == item
+    ):
         child = tree.children[index]
         child.low, child.high = min(child.low, window[0]), max(child.high, window[1])
         child.least, child.most = min(child.least, window[2]), max(child.most, window[3])
         child.levels |= levels
         for tier in range(source.first_tier, source.last_tier):
-            store(tree.gains, (index, tier), larger(load(tree.gains, (index, tier)), load(tree.gains, (counts.children, tier))))
+            store(
+                tree.gains,
+                (index, tier),
+                larger(load(tree.gains, (index, tier)), load(tree.gains, (counts.children, tier))),
+            )
         return
     child = tree.children[counts.children]
     child.low, child.high, child.least, child.most = window
@@ -420,7 +509,16 @@ def _adopt(tree: _Tree, depth: int, kind: int, item: int, levels: int, window: t
 
 
 @inlined
-def _visit(geometry: Geometry, bounds: Bounds, goal: Goal, tree: _Tree, depth: int, beam: Record, triangle: int, is_home: bool) -> None:
+def _visit(
+    geometry: Geometry,
+    bounds: Bounds,
+    goal: Goal,
+    tree: _Tree,
+    depth: int,
+    beam: Record,
+    triangle: int,
+    is_home: bool,
+) -> None:
     """Look for receivers and corners in a triangle. In the source's own, every direction counts."""
     for index in range(goal.triangle_starts[triangle], goal.triangle_starts[triangle + 1]):
         receiver = goal.receivers[goal.by_triangle[index]]
@@ -428,7 +526,9 @@ def _visit(geometry: Geometry, bounds: Bounds, goal: Goal, tree: _Tree, depth: i
             _offer_lead(bounds, goal, tree, tree.sources[depth], beam, goal.by_triangle[index])
     if tree.sources[depth].may_diffract:
         for number in range(geometry.triangle_corners[triangle], geometry.triangle_corners[triangle + 1]):
-            if is_home or holds(tree.walk.lines, beam, geometry.corners[number].x, geometry.corners[number].y):
+            if is_home or holds(
+                tree.walk.lines, beam, geometry.corners[number].x, geometry.corners[number].y
+            ):
                 _offer_corner(geometry, bounds, goal, tree, depth, beam, number)
 
 
@@ -456,7 +556,9 @@ def _offer_lead(bounds: Bounds, goal: Goal, tree: _Tree, source: Record, beam: R
 
 
 @routine
-def _offer_corner(geometry: Geometry, bounds: Bounds, goal: Goal, tree: _Tree, depth: int, beam: Record, number: int) -> None:
+def _offer_corner(
+    geometry: Geometry, bounds: Bounds, goal: Goal, tree: _Tree, depth: int, beam: Record, number: int
+) -> None:
     source, corner, traits = tree.sources[depth], geometry.corners[number], bounds.tiers.corner_traits[number]
     fan, distance = sight_of(source, corner.x, corner.y)
     if source.kind == CORNER and distance < _ON_FACE:
@@ -469,7 +571,11 @@ def _offer_corner(geometry: Geometry, bounds: Bounds, goal: Goal, tree: _Tree, d
         return
     kept, best = _without_count(bounds, edge_gain(bounds, source, fan, distance)), spread(0.0)
     for tier in range(source.first_tier, source.last_tier):
-        gain = in_air(tree.walk, beam, tier) * kept if traits.first_tier <= tier < traits.last_tier else spread(0.0)
+        gain = (
+            in_air(tree.walk, beam, tier) * kept
+            if traits.first_tier <= tier < traits.last_tier
+            else spread(0.0)
+        )
         store(tree.gains, (tree.counts[0].children, tier), gain)
         best = larger(best, gain)
     if _is_alive(bounds, goal, best, source.reflections + source.diffractions + 1):

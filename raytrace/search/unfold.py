@@ -4,8 +4,6 @@ The ends and the corners are fixed points, and mirrors follow from them. Where a
 its heights too: there it makes equal angles with the edge on both sides (Keller's law).
 """
 
-import math
-
 import numpy as np
 
 from raytrace.compiled import Record, inlined, record, routine
@@ -41,7 +39,9 @@ def is_ridge(stop: Record) -> bool:
 
 
 @inlined
-def load_stops(stops: np.ndarray, geometry: Geometry, turns: np.ndarray, last_turn: int, start: Record, end: Record) -> int:
+def load_stops(
+    stops: np.ndarray, geometry: Geometry, turns: np.ndarray, last_turn: int, start: Record, end: Record
+) -> int:
     """Gives the number of the last stop, which is the receiver."""
     last, turn = 1, last_turn
     while turn >= 0:
@@ -60,7 +60,9 @@ def load_stops(stops: np.ndarray, geometry: Geometry, turns: np.ndarray, last_tu
 
 
 @inlined
-def _image(stops: np.ndarray, panels: np.ndarray, of: int, seen_from: int, x: float, y: float) -> tuple[float, float]:
+def _image(
+    stops: np.ndarray, panels: np.ndarray, of: int, seen_from: int, x: float, y: float
+) -> tuple[float, float]:
     """A point at stop `of`, in the mirrors between there and stop `seen_from`."""
     step = 1 if seen_from > of else -1
     for index in range(of + step, seen_from, step):
@@ -96,7 +98,10 @@ def place(stops: np.ndarray, panels: np.ndarray, first: int, last: int) -> bool:
         stop.onward_x, stop.onward_y = (stop.aim_x - stop.x) / distance, (stop.aim_y - stop.y) / distance
         if following.kind == MIRROR:
             panel = panels[following.item]
-            ahead, behind = _from_panel(panel, stop.x, stop.y)[1], _from_panel(panel, stop.aim_x, stop.aim_y)[1]
+            ahead, behind = (
+                _from_panel(panel, stop.x, stop.y)[1],
+                _from_panel(panel, stop.aim_x, stop.aim_y)[1],
+            )
             if ahead <= 0.0 or behind >= 0.0:
                 return False
             distance *= ahead / (ahead - behind)
@@ -121,7 +126,13 @@ def find_ridges(ridges: np.ndarray, stops: np.ndarray, panels: np.ndarray, last:
             previous -= 1
         while stops[following].kind == MIRROR:
             following += 1
-        ridge.stop, ridge.previous, ridge.following, ridge.before, ridge.after = index, previous, following, 0.0, 0.0
+        ridge.stop, ridge.previous, ridge.following, ridge.before, ridge.after = (
+            index,
+            previous,
+            following,
+            0.0,
+            0.0,
+        )
         if not is_ridge(stops[previous]):
             x, y = _image(stops, panels, previous, index, stops[previous].x, stops[previous].y)
             ridge.source_along, ridge.source_depth = _from_panel(panel, x, y)
@@ -132,7 +143,9 @@ def find_ridges(ridges: np.ndarray, stops: np.ndarray, panels: np.ndarray, last:
             x, y = _image(stops, panels, following, index, stops[following].x, stops[following].y)
             ridge.target_along, ridge.target_depth = _from_panel(panel, x, y)
             stops[following].along = 0.0
-            if (ridge.target_depth > 0.0) != (stops[index].kind == RIDGE_BACK) or not place(stops, panels, following, last):
+            if (ridge.target_depth > 0.0) != (stops[index].kind == RIDGE_BACK) or not place(
+                stops, panels, following, last
+            ):
                 return -1
             ridge.after = stops[last].along
     return count
@@ -153,7 +166,9 @@ def _pull(along: float, point: tuple[float, float], rest: float, climb: float) -
 
 
 @inlined
-def _tension(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray, along: float) -> tuple[float, float]:
+def _tension(
+    ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray, along: float
+) -> tuple[float, float]:
     """The derivative of the ray's length by its place along the first ridge, and its place on the second."""
     ridge = ridges[0]
     target, second_along = (ridge.target_along, ridge.target_depth), 0.0
@@ -161,7 +176,9 @@ def _tension(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarr
         second, panel, other = ridges[1], panels[stops[ridge.stop].item], panels[stops[ridges[1].stop].item]
         x, y = point_on(panel, along)
         x, y = _image(stops, panels, ridge.stop, second.stop, x, y)
-        second_along = _keller(_from_panel(other, x, y), (second.target_along, second.target_depth), (climbs[1], climbs[2]))
+        second_along = _keller(
+            _from_panel(other, x, y), (second.target_along, second.target_depth), (climbs[1], climbs[2])
+        )
         x, y = point_on(other, second_along)
         x, y = _image(stops, panels, second.stop, ridge.stop, x, y)
         target = _from_panel(panel, x, y)
@@ -170,7 +187,9 @@ def _tension(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarr
 
 
 @routine
-def _balance(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray) -> tuple[float, float]:
+def _balance(
+    ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray
+) -> tuple[float, float]:
     """The zero of `_tension`, which only rises, by the Illinois method. Negative if it is off the panel."""
     low, high = 0.0, panels[stops[ridges[0].stop].item].length
     at_low = at_high = second = 0.0
@@ -190,7 +209,9 @@ def _balance(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarr
 
 
 @inlined
-def place_ridges(ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray) -> bool:
+def place_ridges(
+    ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray
+) -> bool:
     """Fix the ridges' stops, given the height that each leg climbs and falls in all."""
     ridge = ridges[0]
     if count == 1 and ridge.before == 0.0 and ridge.after == 0.0:

@@ -15,9 +15,19 @@ import numpy as np
 from raytrace.compiled import Record, in_threads, inlined, kernel, record, routine, thread_count
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import WIDTH, Lanes, larger, load, load_coarse, raise_coarse, spread, total
+from raytrace.references import by_reference
 from raytrace.search.beams import Walk, advance, holds, meet, new_walk, start_from_window, start_in_triangle
 from raytrace.search.bounds import POWER_LANES, WEIGHTS, Bounds, step_of
-from raytrace.search.compass import BEARINGS, BORDERS, bearing_of, bearings_of, fan_leaving, fan_of, greatest_cosine, sines_of
+from raytrace.search.compass import (
+    BEARINGS,
+    BORDERS,
+    bearing_of,
+    bearings_of,
+    fan_leaving,
+    fan_of,
+    greatest_cosine,
+    sines_of,
+)
 from raytrace.search.passage import Range, cross_panel, in_air, set_source, settle_source
 from raytrace.search.records import Goal
 
@@ -31,6 +41,7 @@ _RELAY = 2.5  # metres after which light is handed to the patch that it crosses
 _FAINTEST = 1e-4
 
 
+@by_reference
 class Worth(NamedTuple):
     patches: np.ndarray
     first_corner: int
@@ -40,6 +51,7 @@ class Worth(NamedTuple):
     greatest: float
 
 
+@by_reference
 class _Light(NamedTuple):
     """Light on its way back from the receivers, at one count of reflections."""
 
@@ -68,7 +80,9 @@ def _patch_range(patches: Record, panel: int, low: float, high: float) -> tuple[
 
 
 @inlined
-def worth_leaving(worth: Worth, left: int, tier: int, panel: int, low: float, high: float, bearings: tuple[int, int]) -> Lanes:
+def worth_leaving(
+    worth: Worth, left: int, tier: int, panel: int, low: float, high: float, bearings: tuple[int, int]
+) -> Lanes:
     """Of rays that leave part of a panel on these bearings, with `left` reflections to go."""
     patches = worth.patches[panel]
     first, last = _patch_range(patches, panel, low, high)
@@ -109,16 +123,31 @@ def mapped_worth(geometry: Geometry, bounds: Bounds, goal: Goal) -> Worth:
     shape = _ROWS, len(owners) + len(geometry.corners), tier_count, WIDTH
     leaving = np.full(shape, np.float32(_FAINTEST).view(np.uint32) >> 16, np.uint16)
     shining = brightness(goal)
-    worth = Worth(patches, len(owners), np.empty((limits.reflections + 1, *shape), np.uint16), float(shining.max()))
+    worth = Worth(
+        patches, len(owners), np.empty((limits.reflections + 1, *shape), np.uint16), float(shining.max())
+    )
     centres = _centres(geometry.panels[owners], patches[owners])
-    order_along = functools.cache(lambda bearing: np.argsort(centres @ (BORDERS[bearing] + BORDERS[bearing + 1])))
+    order_along = functools.cache(
+        lambda bearing: np.argsort(centres @ (BORDERS[bearing] + BORDERS[bearing + 1]))
+    )
     brightest_first = np.argsort(-shining, kind="stable")
     walks = [new_walk(geometry, tier_count) for _ in range(thread_count())]
 
     def flood(light: _Light, share: int) -> None:
         waiting = np.zeros((len(owners), 2), bool)
         for bearing in range(share, BEARINGS, len(walks)):
-            _flood(geometry, bounds, goal, light, walks[share], bearing, shining, brightest_first, order_along(bearing), waiting)
+            _flood(
+                geometry,
+                bounds,
+                goal,
+                light,
+                walks[share],
+                bearing,
+                shining,
+                brightest_first,
+                order_along(bearing),
+                waiting,
+            )
 
     for count in range(limits.reflections + 1):
         worth.values[count] = worth.values[count - 1] if count else leaving
@@ -133,7 +162,9 @@ def _patches(geometry: Geometry, bounds: Bounds, most: float) -> np.ndarray:
     panels, tiers = geometry.panels, bounds.tiers
     patches = np.zeros(len(panels), PATCHES)
     traits = tiers.panel_traits
-    patches["is_asked"] = traits["reflects"] | traits["has_ridge"] | tiers.column_traits["is_clear"][panels["column"]]
+    patches["is_asked"] = (
+        traits["reflects"] | traits["has_ridge"] | tiers.column_traits["is_clear"][panels["column"]]
+    )
     lengths = panels["length"][::2] * patches["is_asked"].reshape(-1, 2).any(axis=1)
     size = max(_PATCH, lengths.sum() / max(most - np.count_nonzero(lengths), 1))
     counts = np.minimum(np.ceil(lengths / size), 32).astype(int)
@@ -152,7 +183,9 @@ def _tangents(panels: np.ndarray, patches: np.ndarray) -> None:
 
 def _centres(panels: np.ndarray, patches: np.ndarray) -> np.ndarray:
     along = (np.arange(len(panels)) - patches["first"] + 0.5) / patches["per_metre"]
-    return np.column_stack([panels["x"] + along * panels["normal_y"], panels["y"] - along * panels["normal_x"]])
+    return np.column_stack(
+        [panels["x"] + along * panels["normal_y"], panels["y"] - along * panels["normal_x"]]
+    )
 
 
 @kernel
@@ -195,12 +228,17 @@ def _flood(
             if least > most:
                 continue
             for tier in range(tiers.first, tiers.last):
-                set_source(walk, tier, load_coarse(light.leaving, (_row(patches, number, bearing), patch, tier)))
+                set_source(
+                    walk, tier, load_coarse(light.leaving, (_row(patches, number, bearing), patch, tier))
+                )
             settle_source(walk, bounds, tiers, panel.column)
             place = patches.count - 1 - (patch - patches.first) if side else patch - patches.first
             low, high = place / patches.per_metre, (place + 1) / patches.per_metre
             top = start_from_window(walk, 0, panel, low, high, least, most)
-            x, y = panel.x + 0.5 * (low + high) * panel.normal_y, panel.y - 0.5 * (low + high) * panel.normal_x
+            x, y = (
+                panel.x + 0.5 * (low + high) * panel.normal_y,
+                panel.y - 0.5 * (low + high) * panel.normal_x,
+            )
         _shine(geometry, bounds, light, walk, top, bearing, x, y, waiting)
 
 
@@ -222,12 +260,22 @@ def _reflect(geometry: Geometry, bounds: Bounds, light: _Light, bearing: int, wa
                 row = _row(patches, number, (first + turn) & (BEARINGS - 1))
                 for patch in range(patches.first, patches.first + patches.count):
                     arriving = load_coarse(light.worth.values, (light.count - 1, row, patch, tier))
-                    if raise_coarse(light.leaving, (_row(patches, number, bearing), patch, tier), arriving * echo):
+                    if raise_coarse(
+                        light.leaving, (_row(patches, number, bearing), patch, tier), arriving * echo
+                    ):
                         waiting[patch, number & 1] = True
 
 
 @inlined
-def _light_corners(geometry: Geometry, light: _Light, walk: Walk, beam: Record, triangle: int, bearing: int, all_of_them: bool) -> None:
+def _light_corners(
+    geometry: Geometry,
+    light: _Light,
+    walk: Walk,
+    beam: Record,
+    triangle: int,
+    bearing: int,
+    all_of_them: bool,
+) -> None:
     for corner in range(geometry.triangle_corners[triangle], geometry.triangle_corners[triangle + 1]):
         if all_of_them or holds(walk.lines, beam, geometry.corners[corner].x, geometry.corners[corner].y):
             for tier in range(light.tiers.first, light.tiers.last):
@@ -237,7 +285,15 @@ def _light_corners(geometry: Geometry, light: _Light, walk: Walk, beam: Record, 
 
 @routine
 def _shine(
-    geometry: Geometry, bounds: Bounds, light: _Light, walk: Walk, top: int, bearing: int, x: float, y: float, waiting: np.ndarray
+    geometry: Geometry,
+    bounds: Bounds,
+    light: _Light,
+    walk: Walk,
+    top: int,
+    bearing: int,
+    x: float,
+    y: float,
+    waiting: np.ndarray,
 ) -> None:
     """Walk the beams that have just started from near (x, y)."""
     fan, tiers, worth = fan_of(bearing, bearing), light.tiers, light.worth
@@ -258,7 +314,9 @@ def _shine(
                 for tier in range(tiers.first, tiers.last):
                     for patch in range(first, last):
                         raise_coarse(worth.values, (light.count, row, patch, tier), in_air(walk, beam, tier))
-            cross_panel(walk, top, bounds, tiers, gate, fan, greatest_cosine(fan, panel.normal_x, panel.normal_y))
+            cross_panel(
+                walk, top, bounds, tiers, gate, fan, greatest_cosine(fan, panel.normal_x, panel.normal_y)
+            )
             if bounds.tiers.column_traits[gate.column].is_clear:
                 slope = ahead_x * panel.normal_y - ahead_y * panel.normal_x
                 nearest = low - 1.0 / beyond.per_metre if slope > 0.0 else high + 1.0 / beyond.per_metre

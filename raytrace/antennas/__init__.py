@@ -1,0 +1,1 @@
+"""Antennas: what each end sends and takes in every direction."""

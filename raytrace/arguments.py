@@ -1,0 +1,85 @@
+"""Checks of what callers pass: points, bands, frequencies and lengths."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from raytrace.errors import InputError
+
+Band = tuple[float, float]
+
+DEFAULT_BAND = (3.1e9, 10.6e9)
+LOWEST_FREQUENCY, HIGHEST_FREQUENCY = 100e6, 100e9
+
+
+def _numbers(value: Any, name: str, wanted: str) -> np.ndarray:
+    try:
+        given = np.asarray(value)
+        if given.dtype.kind not in "iufO":
+            raise TypeError
+        numbers = given.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {value!r:.80}. Give {wanted}.") from None
+    if not np.isfinite(numbers).all():
+        place = f"[{np.argwhere(~np.isfinite(numbers))[0, 0]}]" if numbers.ndim > 1 else ""
+        raise InputError(f"{name}{place} holds NaN, None or infinity. Give {wanted}.")
+    return numbers
+
+
+def as_points(value: Any, name: str) -> np.ndarray:
+    """One point or many, as a new (n, 3) array."""
+    wanted = "a point [x, y, z] in metres, or a list of them"
+    points = _numbers(value, name, wanted)
+    if points.ndim not in (1, 2) or points.shape[-1] != 3:
+        raise InputError(f"{name} has shape {points.shape}. Give {wanted}.")
+    return points.reshape(-1, 3)
+
+
+def as_point(value: Any, name: str) -> np.ndarray:
+    point = _numbers(value, name, "one point [x, y, z]")
+    if point.shape not in ((3,), (1, 3)):
+        raise InputError(f"{name} has shape {point.shape}. Give one point [x, y, z].")
+    return point.reshape(3)
+
+
+def as_metres(value: Any, name: str) -> float:
+    number = _numbers(value, name, "a number of metres")
+    if number.ndim:
+        raise InputError(f"{name} is {value!r:.80}. Give one number of metres.")
+    return float(number)
+
+
+def as_frequencies(value: Any, name: str = "frequencies") -> np.ndarray:
+    frequencies = np.atleast_1d(_numbers(value, name, "frequencies in hertz"))
+    if frequencies.ndim != 1 or not len(frequencies):
+        raise InputError(
+            f"{name} has shape {frequencies.shape}. Give one frequency in hertz, or a list of them."
+        )
+    outside = frequencies[(frequencies < LOWEST_FREQUENCY) | (frequencies > HIGHEST_FREQUENCY)]
+    if len(outside):
+        raise InputError(f"{name}: {outside[0]:g} Hz is outside 100 MHz to 100 GHz. {_unit_mend(outside[0])}")
+    return frequencies
+
+
+def as_band(value: Any) -> Band:
+    band = _numbers(value, "band", "(low, high) in hertz, such as (3.1e9, 10.6e9)")
+    if band.shape != (2,):
+        raise InputError(
+            f"band is {value!r:.80}. Give (low, high) in hertz, with equal ends for one frequency."
+        )
+    low, high = as_frequencies(band, "band").tolist()
+    if low > high:
+        raise InputError(f"band runs from {low:g} down to {high:g} Hz. Give the lower end first.")
+    return low, high
+
+
+def _unit_mend(frequency: float) -> str:
+    for unit, exponent in (("GHz", 9), ("MHz", 6), ("kHz", 3)):
+        if LOWEST_FREQUENCY <= frequency * math.pow(10, exponent) < HIGHEST_FREQUENCY:
+            return f"Frequencies are in hertz: for {frequency:g} {unit}, give {frequency:g}e{exponent}."
+    return "Give frequencies in hertz, such as 6.5e9."
+
+
+def shown_point(point: np.ndarray) -> str:
+    return "({:.10g}, {:.10g}, {:.10g})".format(*point)

@@ -1,0 +1,42 @@
+"""Delay statistics of the power delay profile that the rays make."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Profile(NamedTuple):
+    """One entry per receiver. Delays are in seconds, and NaN where no ray arrives."""
+
+    power: np.ndarray
+    first_path_delay: np.ndarray
+    mean_excess_delay: np.ndarray
+    rms_delay_spread: np.ndarray
+
+
+def profile_of(receiver: np.ndarray, delay: np.ndarray, power: np.ndarray, receivers: int) -> Profile:
+    first = np.full(receivers, np.nan)
+    np.fmin.at(first, receiver, delay)
+    total = np.bincount(receiver, power, receivers).astype(float)
+    excess = delay - first[receiver]
+    with np.errstate(invalid="ignore"):
+        mean = np.bincount(receiver, power * excess, receivers) / total
+        spread = np.sqrt(np.bincount(receiver, power * (excess - mean[receiver]) ** 2, receivers) / total)
+    return Profile(total, first, mean, spread)
+
+
+def loss_db(gain: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return -10 * np.log10(gain)
+
+
+def band_weights(frequencies: np.ndarray) -> np.ndarray:
+    """Each frequency's share of the band: the same for all on an even grid."""
+    distinct, numbers, repeats = np.unique(frequencies, return_inverse=True, return_counts=True)
+    widths = (np.gradient(distinct) if len(distinct) > 1 else np.ones(1)) / repeats
+    return widths[numbers] / widths[numbers].sum()
+
+
+def frozen(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array

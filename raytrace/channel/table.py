@@ -1,0 +1,100 @@
+"""One ray in words and numbers, and a table of many."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from raytrace.channel.statistics import loss_db
+from raytrace.fields.records import DIFFRACTION, REFLECTION, SAME_PASSAGE, Paths
+from raytrace.fields.responses import weigh
+from raytrace.fields.tables import Tables
+from raytrace.geometry.bodies import Body
+
+Point = tuple[float, float, float]
+
+LETTERS = np.array(["R", "T", "", "D"])
+"""By kind of interaction."""
+
+
+@dataclass(frozen=True)
+class Interaction:
+    kind: str
+    """R, T or D."""
+    point: Point
+    """For a transmission, the middle of the ray's way through."""
+    item: str
+    """Such as `walls[3]`. A ray that crosses a junction names each item, with " + " between."""
+    material: str
+    incidence_deg: float
+    """From the face's normal, or for a diffraction from the plane across the edge."""
+    loss_db: float
+    """What it takes from the ray's `gain_db`."""
+
+
+@dataclass(frozen=True)
+class Ray:
+    receiver: int
+    kinds: str
+    length: float
+    delay: float
+    gain_db: float
+    points: tuple[Point, ...]
+    """The transmitter, each interaction, and the receiver."""
+    departure_deg: tuple[float, float]
+    """Azimuth, anticlockwise from +x, and elevation above the horizontal."""
+    arrival_deg: tuple[float, float]
+    """The same for where the ray comes from, as the receiver sees it."""
+    interactions: tuple[Interaction, ...]
+
+
+def angles_deg(direction: np.ndarray) -> tuple[float, float]:
+    x, y, z = direction.tolist()
+    return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
+
+
+def interactions_of(
+    paths: Paths, index: int, tables: Tables, bodies: list[Body], origin: np.ndarray
+) -> tuple[Interaction, ...]:
+    ray = paths.rays[index]
+    rows = paths.interactions[ray["first"] : ray["last"]]
+    # A passage's rows are in order of place, so the one that counts as its T need not come first.
+    starts = [0, *np.flatnonzero(rows["kind"] != SAME_PASSAGE)[1:].tolist(), len(rows)] if len(rows) else [0]
+    beginnings = np.repeat(paths.rays[index : index + 1], len(starts))
+    beginnings["last"] = ray["first"] + starts
+    losses = np.diff(loss_db(weigh(tables, paths._replace(rays=beginnings)).gain))
+    interactions = []
+    for first, last, loss in zip(starts, starts[1:], losses.tolist(), strict=False):
+        group = rows[first:last]
+        row = group[group["kind"] != SAME_PASSAGE][0]
+        cosine = min(1.0, abs(float(row["normal"] @ row["onward"])))
+        angle = math.degrees(math.asin(cosine) if row["kind"] == DIFFRACTION else math.acos(cosine))
+        met = [bodies[body] for body in ([row["body"]] if row["kind"] == REFLECTION else group["body"])]
+        names = (
+            " + ".join(dict.fromkeys(getattr(body, name) for body in met)) for name in ("label", "material")
+        )
+        x, y, z = (row["point"] + origin).tolist()
+        interactions.append(
+            Interaction(str(LETTERS[row["kind"]]), (x, y, z), next(names), next(names), angle, loss)
+        )
+    return tuple(interactions)
+
+
+def table_of(rays: Iterable[tuple[int, Ray]]) -> str:
+    lines = [
+        f"{'ray':>6} {'rx':>4} {'delay ns':>9} {'length m':>9} {'gain dB':>8}  {'leaves az, el':>14}  {'arrives az, el':>14}  kinds"
+    ]
+    for number, ray in rays:
+        angles = "  ".join(
+            f"{azimuth:7.1f},{elevation:6.1f}" for azimuth, elevation in (ray.departure_deg, ray.arrival_deg)
+        )
+        lines.append(
+            f"{number:6} {ray.receiver:4} {ray.delay * 1e9:9.3f} {ray.length:9.3f} {ray.gain_db:8.1f}  {angles}  {ray.kinds or 'direct'}"
+        )
+        for each in ray.interactions:
+            place = "({:.2f}, {:.2f}, {:.2f})".format(*each.point)
+            lines.append(
+                f"{each.kind:>31} {-each.loss_db:8.1f}  at {place}, {each.incidence_deg:.0f} deg: {each.item}, {each.material}"
+            )
+    return "\n".join(lines)

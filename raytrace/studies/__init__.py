@@ -1,0 +1,1 @@
+"""Whole jobs: links and maps."""

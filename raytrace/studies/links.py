@@ -1,0 +1,73 @@
+"""Rays from one transmitter to chosen points."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from raytrace.arguments import DEFAULT_BAND, Band, as_band, as_point, as_points, shown_point
+from raytrace.channel.rays import Found, Rays
+from raytrace.errors import InputError
+from raytrace.fields.records import INTERACTION, RAY, Paths
+from raytrace.fields.responses import weigh
+from raytrace.plan.model import Plan
+from raytrace.search.driver import MOST_RAYS, Search, too_many_rays
+from raytrace.search.settings import Settings
+from raytrace.studies.setup import buried, check_kinds, progress_bar, search_for, transmitter_in
+
+MOST_RECEIVERS = 1_000_000
+
+_SAME_POINT = 1e-6
+
+
+def trace(
+    plan: Plan,
+    tx: ArrayLike,
+    rx: ArrayLike,
+    band: Band = DEFAULT_BAND,
+    settings: Settings | None = None,
+    *,
+    progress: bool = False,
+) -> Rays:
+    """Every ray within `settings` from the point `tx` to the point or (n, 3) points `rx`.
+
+    `band` is (low, high) in hertz, and decides which rays are significant. `progress` shows a bar on
+    standard error. A point inside a wall raises InputError.
+    """
+    settings, band = check_kinds(plan, settings), as_band(band)
+    transmitter, receivers = as_point(tx, "tx"), as_points(rx, "rx")
+    if len(receivers) > MOST_RECEIVERS:
+        raise InputError(
+            f"rx has {len(receivers):,} points, over the limit of {MOST_RECEIVERS:,}. Trace them in parts."
+        )
+    search = search_for(*transmitter_in(plan, settings, transmitter, "tx"), receivers, band, settings)
+    is_apart = np.linalg.norm(receivers - transmitter, axis=1) > _SAME_POINT
+    for index, body in enumerate(search.receivers.inside):
+        name = f"rx[{index}]" if len(receivers) > 1 else "rx"
+        if body is not None and not body.hollow:
+            raise buried(name, receivers[index], body)
+        if not is_apart[index]:
+            raise InputError(f"{name} is at the transmitter, {shown_point(transmitter)}. Move them apart.")
+    return Rays(_find(search, progress), transmitter, receivers, band, settings)
+
+
+def _find(search: Search, progress: bool) -> Found:
+    def keep(paths: Paths) -> tuple[Paths, np.ndarray, np.ndarray]:
+        weighed = weigh(search.tables, paths)
+        kept = search.significant(paths.rays["receiver"], weighed.gain)
+        return paths.select(kept).packed(), weighed.gain[kept], weighed.excess[kept]
+
+    columns = [np.empty(0, RAY)], [np.empty(0, INTERACTION)], [np.empty(0)], [np.empty(0)]
+    count = rows = 0
+    with progress_bar(len(search.receivers.records), progress) as advance:
+        for paths, gain, excess in search.run(keep, advance):
+            paths.rays["first"] += rows
+            paths.rays["last"] += rows
+            count, rows = count + len(gain), rows + len(paths.interactions)
+            if count > MOST_RAYS:
+                raise too_many_rays()
+            for column, part in zip(columns, (paths.rays, paths.interactions, gain, excess), strict=True):
+                column.append(part)
+    rays, interactions, gain, excess = (np.concatenate(column, dtype=column[0].dtype) for column in columns)
+    order = np.lexsort((*rays["departure"].T, rays["length"] + excess, rays["receiver"]))
+    scene = search.scene
+    paths = Paths(rays[order], interactions, scene.geometry.wedges, scene.geometry.bodies)
+    return Found(paths, gain[order], excess[order], search.tables.stacks, scene.bodies, scene.origin)

@@ -1,0 +1,78 @@
+"""From a caller's plan and points to a search."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from raytrace.arguments import Band, shown_point
+from raytrace.errors import InputError
+from raytrace.fields.slab import stacks_of
+from raytrace.fields.tables import tables_for
+from raytrace.geometry.bodies import Body
+from raytrace.geometry.scene import Scene, scene_of
+from raytrace.plan.model import Plan
+from raytrace.search.driver import Search
+from raytrace.search.ends import RECEIVER_SHIFT, TRANSMITTER_SHIFT, Ends, ends_at
+from raytrace.search.settings import Settings
+
+FARTHEST = 500e3
+"""Metres from the middle of the plan to any point."""
+
+
+def check_kinds(plan: Any, settings: Any) -> Settings:
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan is {plan!r:.60}. Give a Plan, such as load_plan(path) returns.")
+    if settings is not None and not isinstance(settings, Settings):
+        raise InputError(
+            f"settings is {settings!r:.60}. Give a Settings, such as Settings(max_reflections=4)."
+        )
+    return settings or Settings()
+
+
+def transmitter_in(plan: Plan, settings: Settings, point: np.ndarray, name: str) -> tuple[Scene, Ends]:
+    scene = scene_of(plan, settings.walls == "sheet", point)
+    ends = _placed(scene, point[None], TRANSMITTER_SHIFT, name)
+    if ends.inside[0] is not None:
+        raise buried(name, point, ends.inside[0])
+    return scene, ends
+
+
+def search_for(
+    scene: Scene, transmitter: Ends, receivers: np.ndarray, band: Band, settings: Settings
+) -> Search:
+    tables = tables_for(stacks_of(scene.surfaces, sum(band) / 2), band)
+    return Search(
+        scene, tables, settings, transmitter, _placed(scene, receivers, RECEIVER_SHIFT, "the receiver")
+    )
+
+
+def buried(name: str, point: np.ndarray, body: Body) -> InputError:
+    return InputError(
+        f"{name} at {shown_point(point)} is inside {body.label}, made of {body.material}. Move it into the air."
+    )
+
+
+def _placed(scene: Scene, points: np.ndarray, shift: np.ndarray, name: str) -> Ends:
+    far = points[np.abs(points - scene.origin).max(axis=1) > FARTHEST]
+    if len(far):
+        raise InputError(
+            f"{name} at {shown_point(far[0])} is over {FARTHEST / 1e3:g} km from the middle of the plan,"
+            f" {shown_point(scene.origin)}. Give it in the plan's coordinates, in metres."
+        )
+    return ends_at(scene, points, shift)
+
+
+@contextmanager
+def progress_bar(total: int, is_shown: bool) -> Iterator[Callable[[float], object]]:
+    """Yields a function that takes more of `total` as done. The bar appears only if the work lasts."""
+    if not is_shown:
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    layout = "Tracing {percentage:3.0f}%|{bar}| {elapsed}, about {remaining} to go"
+    with tqdm(total=1.0, delay=1.0, leave=False, file=sys.stderr, bar_format=layout, smoothing=0) as bar:
+        yield lambda done: bar.update(min(done / max(total, 1), 1.0 - 1e-9 - bar.n))
