@@ -1,0 +1,38 @@
+"""The library's messages, reworded for someone who typed flags and not keywords."""
+
+import dataclasses
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from raytrace.errors import InputError
+from raytrace.search.settings import Settings
+
+_SETTING_NAMES = "|".join(each.name for each in dataclasses.fields(Settings) if "_" in each.name)
+
+# Anchored, or whole phrases, because the rest of a message may quote the names of a user's walls.
+_REWORDINGS = (
+    (r"^(?:the receiver|rx(?:\[\d+\])?) (?=at|is|has)", "--rx "),
+    (r"^(tx|spacing|area|band|height) (?=at|is|\d)", r"--\1 "),
+    (r"^at height ", "at --height "),
+    (r"Give another height\.$", "Give another --height."),
+    (r"Give a spacing of (.*) smaller area\.$", r"Give a --spacing of \1 smaller --area."),
+    (r"Give tx as \[x, y, z\]", "Give --tx X,Y,Z"),
+    (r", or None for ", ", or `none` for "),
+)
+
+
+def flag_for(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+@contextmanager
+def in_flag_names(file: str | None = None) -> Iterator[None]:
+    """Reword any InputError raised inside, and name the `file` that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        message = re.sub(rf"\b({_SETTING_NAMES})\b", lambda match: flag_for(match[0]), str(error))
+        for pattern, replacement in _REWORDINGS:
+            message = re.sub(pattern, replacement, message)
+        raise InputError(f"{file}: {message}" if file else message) from None

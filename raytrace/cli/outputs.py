@@ -1,0 +1,56 @@
+"""What a command leaves: the files of `--out`, and its words or JSON on standard output."""
+
+import json
+import math
+from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from raytrace.errors import InputError
+from raytrace.files import check_writable, written_whole
+
+PICTURES = (".png", ".svg", ".pdf")
+
+
+def extension_of(path: str | Path) -> str:
+    return Path(path).suffix.lower()
+
+
+def check_outputs(paths: Sequence[str], extensions: Collection[str]) -> None:
+    """Refuse now what could not be written after the work."""
+    for path in paths:
+        extension = extension_of(path)
+        if extension not in extensions:
+            fault = f"cannot write {extension} files" if extension else "the name has no extension"
+            mend = " For JSON, give --json and redirect what it prints." if extension == ".json" else ""
+            raise InputError(
+                f"--out {path}: {fault}. End the name with one of {', '.join(extensions)}.{mend}"
+            )
+        check_writable(path)
+
+
+def write_outputs(paths: Sequence[str], write: Callable[[Path], None]) -> None:
+    """Call `write` with a stand-in for each path. No file is replaced until all are complete."""
+    with ExitStack() as stack:
+        for path in paths:
+            write(stack.enter_context(written_whole(path)))
+
+
+def print_json(summary: dict[str, Any], paths: Sequence[str]) -> None:
+    print(json.dumps(_finite(summary | {"files": list(paths)}), indent=2, allow_nan=False))
+
+
+def print_text(summary: str, paths: Sequence[str]) -> None:
+    print(summary)
+    if paths:
+        print(f"\nWrote {', '.join(paths)}")
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so both become null."""
+    if isinstance(value, dict):
+        return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

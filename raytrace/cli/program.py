@@ -1,0 +1,113 @@
+"""Choosing a command, running it, and ending cleanly whatever happens."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from raytrace._version import __version__
+from raytrace.cli import coverage, link
+from raytrace.cli.parser import Parser, nearest
+from raytrace.errors import InputError
+
+COMMANDS = {"coverage": coverage, "link": link}
+"""Each module has a one-line docstring, `EXAMPLES`, `add_arguments(parser)` and `run(arguments)`."""
+
+FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
+
+_EXAMPLES = """\
+raytrace coverage townhouse --out map.png
+raytrace link townhouse --rx 2,2,1.2
+raytrace coverage --help"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command in `argv`, by default the process's own, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A wall's name may be in a script that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            _run(sys.argv[1:] if argv is None else argv)
+        print(end="", flush=True)
+    except InputError as error:
+        return _end(BAD_INPUT, f"error: {error}")
+    except MemoryError:
+        return _end(
+            FAILED,
+            "error: out of memory. Ask for fewer cells or receivers, or lower --max-reflections,"
+            " --max-diffractions or --dynamic-range-db.",
+        )
+    except BrokenPipeError:
+        _drop_output()
+        return BROKEN_PIPE
+    except OSError as error:
+        _drop_output()
+        return _end(FAILED, f"error: {error}")
+    except BaseException as error:
+        if not _is_interrupt(error):
+            raise
+        return _end(INTERRUPTED, "interrupted")
+    return 0
+
+
+def _run(words: Sequence[str]) -> None:
+    parser = _parser()
+    if not words:
+        parser.print_help()
+        return
+    if words[0] not in COMMANDS and not words[0].startswith("-"):
+        raise InputError(
+            f"there is no command {words[0]!r}.{nearest(words[0], COMMANDS)}"
+            f" The commands are {', '.join(COMMANDS)}."
+        )
+    try:
+        arguments = parser.read(words)
+    except SystemExit:  # How argparse ends after --help and --version.
+        return
+    COMMANDS[arguments.command].run(arguments)
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        prog="raytrace",
+        description="Site-specific ray tracing and UTD for ultra-wideband radio.",
+        examples=_EXAMPLES,
+    )
+    parser.add_argument("--version", action="version", version=f"raytrace {__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
+    for name, module in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, examples=module.EXAMPLES
+        )
+        module.add_arguments(command)
+    return parser
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Compiled code and imports can wrap Ctrl-C in an error of their own."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__ or error.__context__)
+    )
+
+
+def _show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
+    print(f"raytrace: warning: {message}", file=sys.stderr)
+
+
+def _end(status: int, message: str) -> int:
+    with suppress(OSError):
+        print(f"raytrace: {message}", file=sys.stderr)
+    return status
+
+
+def _drop_output() -> None:
+    """Python flushes standard output again as it exits, and would report the same failure."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

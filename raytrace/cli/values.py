@@ -1,0 +1,122 @@
+"""The text of a flag's value, read as numbers, a band or an antenna."""
+
+import math
+import re
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from raytrace.antennas.base import Antenna
+
+Value = TypeVar("Value")
+
+_EXPONENTS = {"GHz": 9, "MHz": 6, "kHz": 3, "Hz": 0}
+_FREQUENCY = r"((?:\d+\.?\d*|\.\d+)(?:e\+?\d{1,3})?)\s*([a-z]*)"
+_BAND = re.compile(rf"{_FREQUENCY}(?:\s*[-\u2013]\s*{_FREQUENCY})?", re.IGNORECASE)
+
+
+def point(text: str) -> tuple[float, ...]:
+    return _numbers(text, 3, "a point. Give X,Y,Z in metres with no spaces, such as 2.5,4,1.2")
+
+
+def area(text: str) -> tuple[float, ...]:
+    x0, y0, x1, y1 = _numbers(text, 4, "an area. Give X0,Y0,X1,Y1 in metres, such as 0,0,20,12")
+    if x0 >= x1 or y0 >= y1:
+        raise ArgumentTypeError(f"{text!r} is empty. Give X0,Y0,X1,Y1, with X0 below X1 and Y0 below Y1.")
+    return x0, y0, x1, y1
+
+
+def metres(text: str) -> float:
+    return _numbers(text, 1, "a length. Give a number of metres with no unit, such as 0.5")[0]
+
+
+def number(text: str) -> float:
+    return _numbers(text, 1, "a number. Give one with no unit, such as 30")[0]
+
+
+def count(text: str) -> int:
+    if not re.fullmatch(r"\d{1,12}", text.strip()):
+        raise ArgumentTypeError(f"{text!r} is not a count. Give a whole number, 0 or more.")
+    return int(text)
+
+
+def or_word(read: Callable[[str], Value], word: str) -> Callable[[str], Value | None]:
+    """Like `read`, but `word` gives None."""
+
+    def read_either(text: str) -> Value | None:
+        try:
+            return None if text.strip().lower() == word else read(text)
+        except ArgumentTypeError as error:
+            raise ArgumentTypeError(f"{str(error).removesuffix('.')}, or `{word}`.") from None
+
+    return read_either
+
+
+def band(text: str) -> tuple[float, float]:
+    """In hertz. A unit after the high end serves both ends, and with no unit the numbers are hertz."""
+    match = _BAND.fullmatch(text.strip())
+    if not match:
+        raise ArgumentTypeError(f"{text!r} is not a band. Write it like 3.1-10.6GHz, 3100-4800MHz or 6.5GHz.")
+    numbers = [each for each in match.group(1, 3) if each]
+    units = [match[2] or match[4] or "", match[4] or match[2]]
+    exponents = {"": 0} | {unit.lower(): exponent for unit, exponent in _EXPONENTS.items()}
+    for unit in units:
+        if unit.lower() not in exponents:
+            raise ArgumentTypeError(f"{text!r} has the unknown unit {unit!r}. {_unit_mend(numbers)}")
+    low, high = (_hertz(numbers[end], exponents[units[end].lower()]) for end in (0, -1))
+    if not (_is_traced(low) and _is_traced(high)):
+        fault = "is outside 100 MHz to 100 GHz" if units[0] else "has no unit, and is out of range as hertz"
+        raise ArgumentTypeError(f"{text!r} {fault}. {_unit_mend(numbers)}")
+    if low > high:
+        raise ArgumentTypeError(f"{text!r} runs downwards. Give the lower end first.")
+    return low, high
+
+
+def antenna(text: str) -> "Antenna":
+    from raytrace.antennas.simple import Dipole, Isotropic
+
+    kind, _, detail = text.strip().lower().partition(":")
+    if kind == "isotropic" and detail in ("", "v", "h"):
+        return Isotropic("H" if detail == "h" else "V")
+    if kind != "dipole":
+        raise ArgumentTypeError(
+            f"{text!r} is not an antenna. Give isotropic:V, isotropic:H, dipole or dipole:X,Y,Z."
+        )
+    if not detail:
+        return Dipole()
+    x, y, z = _numbers(detail, 3, "an axis. Give dipole:X,Y,Z, such as dipole:1,0,0")
+    if not (x or y or z):
+        raise ArgumentTypeError(f"{text!r} has no direction. Give an axis such as dipole:1,0,0.")
+    return Dipole((x, y, z))
+
+
+def _numbers(text: str, length: int, wanted: str) -> tuple[float, ...]:
+    # Points get pasted from messages, plans and documents, with their brackets and typeset minus signs.
+    parts = text.strip().strip("()[]").replace("\u2212", "-").split(",")
+    try:
+        numbers = tuple(map(float, parts))
+    except ValueError:
+        numbers = ()
+    if len(numbers) != length or not all(map(math.isfinite, numbers)):
+        raise ArgumentTypeError(f"{text!r} is not {wanted}.")
+    return numbers
+
+
+def _hertz(digits: str, exponent: int) -> float:
+    """Exactly the number that 4.1e9 is in Python, which 4.1 * 1e9 is not."""
+    mantissa, _, own = digits.lower().partition("e")
+    return float(f"{mantissa}e{int(own or 0) + exponent}")
+
+
+def _is_traced(frequency: float) -> bool:
+    from raytrace.arguments import HIGHEST_FREQUENCY, LOWEST_FREQUENCY
+
+    return LOWEST_FREQUENCY <= frequency <= HIGHEST_FREQUENCY
+
+
+def _unit_mend(numbers: list[str]) -> str:
+    for unit, exponent in _EXPONENTS.items():
+        if all(_is_traced(_hertz(each, exponent)) for each in numbers):
+            return f"Did you mean {'-'.join(numbers)}{unit}?"
+    return "Give a band in GHz or MHz, such as 3.1-10.6GHz."

@@ -1,0 +1,145 @@
+"""A coverage map under the plan's section, one panel for each layer."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize, to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from raytrace.plan import Plan
+from raytrace.report.conditions import Conditions
+from raytrace.report.coverage_summary import area_of, transmitters_of
+from raytrace.report.floorplan import draw_plan
+from raytrace.report.layers import LAYERS
+from raytrace.report.page import FAINT, TRANSMITTER, Page, fitted, frame, literal, mark, padded, page_for
+
+INSIDE_SOLID = "#d4d4d4"
+
+_NO_RAY: dict[str, Any] = {"facecolor": "white", "edgecolor": "#8a8a8a", "hatch": "/////", "linewidth": 0}
+# No greys, browns or reds, which the plan's materials use.
+_SERVER_COLOURS = ("#5b9bd5", "#f2d658", "#63bf8b", "#a98bd4", "#2f6690", "#c3e28a", "#7fdbda", "#f0a8d0")
+_MOST_NAMED = 24
+
+
+def write_picture(
+    path: Path, plan: Plan, cells: xr.Dataset, conditions: Conditions, layers: Sequence[str]
+) -> None:
+    """`layers` are keys of `LAYERS`, or "all", which leaves out the best server if there is no choice."""
+    names = [name for name, _ in transmitters_of(cells)]
+    every = [layer for layer in LAYERS if layer != "best-server" or len(names) > 1]
+    chosen = dict.fromkeys(
+        LAYERS[each] for layer in layers for each in (every if layer == "all" else [layer])
+    )
+    with page_for(path, plan, [conditions.plan, *names]) as page:
+        draw_coverage(page, plan, cells, conditions, list(chosen))
+
+
+def draw_coverage(
+    page: Page, plan: Plan, cells: xr.Dataset, conditions: Conditions, variables: list[str]
+) -> None:
+    height, spacing = cells.attrs["height"], cells.attrs["spacing"]
+    top = page.heading(
+        literal(conditions.plan, 70), f"{conditions.radio_text()}, {spacing:g} m cells at z = {height:g} m"
+    )
+    view = padded(area_of(cells), 0.015)
+    columns, (width, depth) = _grid(view, len(variables))
+    across, down = width + 1.6 + 0.08 * len(f"{np.abs(view[:, 1]).max():.0f}"), depth + 0.9
+    for number, variable in enumerate(variables):
+        row, column = divmod(number, columns)
+        left, upper = column * across, top + 0.3 + row * down
+        ax = page.axes(left, upper, width, depth)
+        ax.set_title(cells[variable].attrs["long_name"])
+        frame(ax, view)
+        bar = page.axes(left + width + 0.14, upper, 0.16, depth)
+        if variable == "best_server":
+            colours = _server_colours(bar, cells)
+        else:
+            colours = _scaled_colours(bar, cells[variable], np.isfinite(cells["path_loss_db"].values))
+        states = _draw_cells(ax, cells, colours)
+        materials = draw_plan(ax, plan, height)
+        _mark_transmitters(ax, cells)
+    transmitter = Line2D([], [], linestyle="", markeredgecolor="white", label="transmitter", **TRANSMITTER)
+    top += math.ceil(len(variables) / columns) * down
+    top = page.legend(top, max(columns * across - 0.8, 6.0), [transmitter, *states, *materials])
+    page.small_print(top, conditions)
+
+
+def _grid(view: np.ndarray, panels: int) -> tuple[int, tuple[float, float]]:
+    """The columns that give the largest panels, and a panel's size in inches."""
+    if panels == 1:
+        return 1, fitted(view, 11.0, 7.0)
+    sizes = {
+        columns: fitted(
+            view, min(15.5 / columns - 1.7, 11.0), min(13.5 / math.ceil(panels / columns) - 0.9, 7.0)
+        )
+        for columns in range(1, panels + 1)
+    }
+    return max(sizes.items(), key=lambda choice: (choice[1], choice[0]))
+
+
+def _scaled_colours(bar: Axes, layer: xr.DataArray, is_reached: np.ndarray) -> np.ndarray:
+    """Each cell's colour as RGBA bytes, with the scale drawn on `bar`. Low values are bright."""
+    values = layer.values[is_reached & np.isfinite(layer.values)]
+    if not len(values):
+        bar.set_visible(False)
+        return np.zeros((*layer.shape, 4), np.uint8)
+    # A few cells in a deep fade, or beside the transmitter, should not flatten all the rest.
+    low, high = np.percentile(values, [0.2, 99.0])
+    steps = np.asarray(MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1)))
+    scale = ScalarMappable(Normalize(steps[0], steps[-1]), colormaps["viridis_r"])
+    is_under, is_over = bool(values.min() < steps[0]), bool(values.max() > steps[-1])
+    bar.figure.colorbar(
+        scale,
+        cax=bar,
+        label="{long_name} ({units})".format(**layer.attrs),
+        extend=("neither", "min", "max", "both")[is_under + 2 * is_over],
+        ticks=MaxNLocator("auto", steps=[1, 2, 5, 10]),
+    )
+    return scale.to_rgba(np.nan_to_num(layer.values, posinf=0.0), bytes=True)
+
+
+def _server_colours(bar: Axes, cells: xr.Dataset) -> np.ndarray:
+    names = [literal(name, 16) for name, _ in transmitters_of(cells)]
+    count = len(names)
+    palette = ListedColormap(_SERVER_COLOURS[:count])
+    if count > len(_SERVER_COLOURS):
+        # Steps of the golden ratio keep transmitters that are neighbours in the list far apart in hue.
+        palette = ListedColormap(colormaps["turbo"](0.08 + 0.72 * (np.arange(count) * 0.618 % 1)))
+    scale = ScalarMappable(Normalize(-0.5, count - 0.5), palette)
+    key = bar.figure.colorbar(scale, cax=bar)
+    if count <= _MOST_NAMED:
+        key.set_ticks(range(count), labels=names, size=8)
+    bar.invert_yaxis()
+    return scale.to_rgba(cells["best_server"].values, bytes=True)
+
+
+def _draw_cells(ax: Axes, cells: xr.Dataset, colours: np.ndarray) -> list[Artist]:
+    """Returns legend handles for the kinds of cell that have no value."""
+    loss, ((x0, y0), (x1, y1)) = cells["path_loss_db"].values, area_of(cells)
+    handles: list[Artist] = []
+    if np.isinf(loss).any():
+        colours[np.isinf(loss)] = 0
+        ax.add_artist(Rectangle((x0, y0), x1 - x0, y1 - y0, zorder=0, **_NO_RAY))
+        handles.append(Patch(label="no ray arrives", **_NO_RAY))
+    if np.isnan(loss).any():
+        colours[np.isnan(loss)] = np.round(np.multiply(to_rgba(INSIDE_SOLID), 255))
+        handles.append(Patch(facecolor=INSIDE_SOLID, edgecolor=FAINT, linewidth=0, label="inside a solid"))
+    ax.imshow(colours, extent=(x0, x1, y0, y1), origin="lower", interpolation="none", zorder=1)
+    return handles
+
+
+def _mark_transmitters(ax: Axes, cells: xr.Dataset) -> None:
+    transmitters = transmitters_of(cells)
+    for name, position in transmitters:
+        label = f"{literal(name, 24)}, z = {position[2]:g} m" if len(transmitters) <= 6 else literal(name, 16)
+        mark(ax, position, label if len(transmitters) <= _MOST_NAMED else "", TRANSMITTER)

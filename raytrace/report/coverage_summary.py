@@ -1,0 +1,74 @@
+"""A coverage map in a few numbers."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from raytrace.arguments import shown_point
+from raytrace.report.conditions import Conditions
+from raytrace.report.layers import LAYERS
+
+_PERCENTILES = {"min": 0, "p10": 10, "median": 50, "p90": 90, "max": 100}
+_MEASURES = [name for name in LAYERS.values() if name != "best_server"]
+
+
+def transmitters_of(cells: xr.Dataset) -> list[tuple[str, np.ndarray]]:
+    positions = np.column_stack([cells[f"transmitter_{axis}"] for axis in "xyz"])
+    return list(zip(map(str, cells["transmitter"].values), positions, strict=True))
+
+
+def area_of(cells: xr.Dataset) -> np.ndarray:
+    """The outer edges of the cells, as (low or high, x or y)."""
+    centres = np.column_stack([cells[axis].values[[0, -1]] for axis in "xy"])
+    return centres + np.array([[-0.5], [0.5]]) * cells.attrs["spacing"]
+
+
+def as_record(cells: xr.Dataset, conditions: Conditions) -> dict[str, Any]:
+    loss, servers = cells["path_loss_db"].values, cells["best_server"].values
+    return conditions.as_record() | {
+        "height": cells.attrs["height"],
+        "spacing": cells.attrs["spacing"],
+        "area": area_of(cells).ravel().tolist(),
+        "cells": {
+            "x": cells.sizes["x"],
+            "y": cells.sizes["y"],
+            "reached": int(np.isfinite(loss).sum()),
+            "no_ray": int(np.isinf(loss).sum()),
+            "inside_solid": int(np.isnan(loss).sum()),
+        },
+        "transmitters": [
+            {"name": name, "position": position.tolist(), "cells_served": int((servers == number).sum())}
+            for number, (name, position) in enumerate(transmitters_of(cells))
+        ],
+        **{name: _percentiles(cells[name].values[np.isfinite(loss)]) for name in _MEASURES},
+    }
+
+
+def as_text(cells: xr.Dataset, conditions: Conditions) -> str:
+    record = as_record(cells, conditions)
+    counts = record["cells"]
+    lines = [
+        f"{conditions.plan}: coverage at z = {record['height']:g} m, {conditions.radio_text()}",
+        f"{counts['x']} x {counts['y']} cells of {record['spacing']:g} m: {counts['reached']:,} reached,"
+        f" {counts['no_ray']:,} with no ray, {counts['inside_solid']:,} inside solids",
+    ]
+    for each in record["transmitters"]:
+        line = f"Transmitter {each['name']} at {shown_point(each['position'])}"
+        if len(record["transmitters"]) > 1 and counts["reached"]:
+            line += f", best server of {each['cells_served'] / counts['reached']:.0%}"
+        lines.append(line)
+    if counts["reached"]:
+        lines += ["", f"{'Over the reached cells':24}" + "".join(f"{name:>8}" for name in _PERCENTILES)]
+        for name in _MEASURES:
+            title = "{long_name} ({units})".format(**cells[name].attrs)
+            lines.append(f"{title:24}" + "".join(f"{value:8.1f}" for value in record[name].values()))
+    return "\n".join(lines)
+
+
+def _percentiles(values: np.ndarray) -> dict[str, float]:
+    values = values[np.isfinite(values)]
+    return {
+        name: float(np.percentile(values, share)) if len(values) else np.nan
+        for name, share in _PERCENTILES.items()
+    }
