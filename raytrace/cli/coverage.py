@@ -10,9 +10,7 @@ from raytrace.report.layers import LAYERS
 EXAMPLES = """\
 raytrace coverage townhouse --out map.png
 raytrace coverage office --layer all --out office.pdf --out office.nc
-raytrace coverage plan.yaml --tx 2,3,2.4 --tx -8,3,2.4 --band 6-8.5GHz --out cells.csv
-
-With neither --out nor --json, the picture goes to PLAN-coverage.png in this folder."""
+raytrace coverage plan.yaml --tx 2,3,2.4 --tx -8,3,2.4 --band 6-8.5GHz --out cells.csv"""
 
 _EXTENSIONS = (*outputs.PICTURES, ".nc", ".csv")
 
@@ -21,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s PLAN [--tx X,Y,Z] [--out FILE] [options]"
     options.add_plan(parser)
     options.add_points(parser, "--tx", "a transmitter, in metres; repeat for several (default: the plan's)")
-    options.add_outputs(parser, _EXTENSIONS)
+    options.add_outputs(parser, _EXTENSIONS, "PLAN-coverage.png, or none with --json")
     grid = parser.add_argument_group("map")
     for flag, default, meaning in (("--height", 1.2, "z of the map"), ("--spacing", 0.25, "width of a cell")):
         grid.add_argument(

@@ -53,7 +53,7 @@ def run(arguments: Namespace) -> None:
     from raytrace.report.link import Link
     from raytrace.studies.links import trace
 
-    with in_flag_names(arguments.plan):
+    with in_flag_names(arguments.plan, "--tx" if arguments.tx else f"transmitter {name or 'tx0'!r}"):
         rays = trace(plan, position, arguments.rx, conditions.band, conditions.settings, progress=True)
         channel = rays.channel(tx_antenna=conditions.tx_antenna, rx_antenna=conditions.rx_antenna)
     link = Link(conditions, name, rays, channel)

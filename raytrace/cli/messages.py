@@ -13,7 +13,7 @@ _SETTING_NAMES = "|".join(each.name for each in dataclasses.fields(Settings) if 
 # Anchored, or whole phrases, because the rest of a message may quote the names of a user's walls.
 _REWORDINGS = (
     (r"^(?:the receiver|rx(?:\[\d+\])?) (?=at|is|has)", "--rx "),
-    (r"^(tx|spacing|area|band|height) (?=at|is|\d)", r"--\1 "),
+    (r"^(spacing|area|band|height) (?=at|is|\d)", r"--\1 "),
     (r"^at height ", "at --height "),
     (r"Give another height\.$", "Give another --height."),
     (r"Give a spacing of (.*) smaller area\.$", r"Give a --spacing of \1 smaller --area."),
@@ -27,12 +27,14 @@ def flag_for(keyword: str) -> str:
 
 
 @contextmanager
-def in_flag_names(file: str | None = None) -> Iterator[None]:
-    """Reword any InputError raised inside, and name the `file` that it concerns."""
+def in_flag_names(file: str | None = None, tx: str = "--tx") -> Iterator[None]:
+    """Reword an InputError, and name the `file` that it concerns. `tx` names the transmitter."""
     try:
         yield
     except InputError as error:
         message = re.sub(rf"\b({_SETTING_NAMES})\b", lambda match: flag_for(match[0]), str(error))
         for pattern, replacement in _REWORDINGS:
             message = re.sub(pattern, replacement, message)
+        if message.startswith("tx at "):
+            message = tx + message.removeprefix("tx")
         raise InputError(f"{file}: {message}" if file else message) from None

@@ -39,13 +39,13 @@ def add_points(parser: ArgumentParser, flag: str, meaning: str, *, required: boo
     )
 
 
-def add_outputs(parser: ArgumentParser, extensions: Collection[str]) -> None:
+def add_outputs(parser: ArgumentParser, extensions: Collection[str], default: str = "none") -> None:
     parser.add_argument(
         "--out",
         action="append",
         default=[],
         metavar="FILE",
-        help=f"write a file: {', '.join(extensions)}; repeat for several",
+        help=f"write a file: {', '.join(extensions)}; repeat for several (default: {default})",
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of the summary")
 

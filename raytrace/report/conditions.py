@@ -51,8 +51,8 @@ class Conditions(NamedTuple):
         return f"{band} GHz, {antennas} antennas"
 
     def small_print(self) -> str:
-        settings = ", ".join(f"{name.replace('_', '-')} {value}" for name, value in self._settings().items())
-        return f"raytrace {__version__}: {settings}"
+        settings = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in self._settings().items())
+        return f"raytrace {__version__}  {settings}"
 
     def _settings(self) -> dict[str, Any]:
         settings = dataclasses.asdict(self.settings)

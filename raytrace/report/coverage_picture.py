@@ -64,11 +64,10 @@ def draw_coverage(
         if variable == "best_server":
             colours = _server_colours(bar, cells)
         else:
-            colours = _scaled_colours(bar, cells[variable], np.isfinite(cells["path_loss_db"].values))
+            colours = _scaled_colours(bar, cells, variable)
         states = _draw_cells(ax, cells, colours)
         materials = draw_plan(ax, plan, height)
-        _mark_transmitters(ax, cells)
-    transmitter = Line2D([], [], linestyle="", markeredgecolor="white", label="transmitter", **TRANSMITTER)
+        transmitter = _mark_transmitters(ax, cells)
     top += math.ceil(len(variables) / columns) * down
     top = page.legend(top, max(columns * across - 0.8, 6.0), [transmitter, *states, *materials])
     page.small_print(top, conditions)
@@ -87,14 +86,17 @@ def _grid(view: np.ndarray, panels: int) -> tuple[int, tuple[float, float]]:
     return max(sizes.items(), key=lambda choice: (choice[1], choice[0]))
 
 
-def _scaled_colours(bar: Axes, layer: xr.DataArray, is_reached: np.ndarray) -> np.ndarray:
+def _scaled_colours(bar: Axes, cells: xr.Dataset, variable: str) -> np.ndarray:
     """Each cell's colour as RGBA bytes, with the scale drawn on `bar`. Low values are bright."""
-    values = layer.values[is_reached & np.isfinite(layer.values)]
+    layer = cells[variable]
+    values = _reached(cells, variable)
     if not len(values):
         bar.set_visible(False)
         return np.zeros((*layer.shape, 4), np.uint8)
     # A few cells in a deep fade, or beside the transmitter, should not flatten all the rest.
-    low, high = np.percentile(values, [0.2, 99.0])
+    # Losses share one scale, so that their panels compare.
+    sample = _reached(cells, "path_loss_db") if layer.attrs["units"] == "dB" else values
+    low, high = np.percentile(sample, [0.2, 99.0])
     steps = np.asarray(MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1)))
     scale = ScalarMappable(Normalize(steps[0], steps[-1]), colormaps["viridis_r"])
     is_under, is_over = bool(values.min() < steps[0]), bool(values.max() > steps[-1])
@@ -106,6 +108,11 @@ def _scaled_colours(bar: Axes, layer: xr.DataArray, is_reached: np.ndarray) -> n
         ticks=MaxNLocator("auto", steps=[1, 2, 5, 10]),
     )
     return scale.to_rgba(np.nan_to_num(layer.values, posinf=0.0), bytes=True)
+
+
+def _reached(cells: xr.Dataset, variable: str) -> np.ndarray:
+    values = cells[variable].values
+    return values[np.isfinite(cells["path_loss_db"].values) & np.isfinite(values)]
 
 
 def _server_colours(bar: Axes, cells: xr.Dataset) -> np.ndarray:
@@ -138,8 +145,11 @@ def _draw_cells(ax: Axes, cells: xr.Dataset, colours: np.ndarray) -> list[Artist
     return handles
 
 
-def _mark_transmitters(ax: Axes, cells: xr.Dataset) -> None:
+def _mark_transmitters(ax: Axes, cells: xr.Dataset) -> Artist:
+    """Returns their legend handle, which gives their heights."""
     transmitters = transmitters_of(cells)
     for name, position in transmitters:
-        label = f"{literal(name, 24)}, z = {position[2]:g} m" if len(transmitters) <= 6 else literal(name, 16)
-        mark(ax, position, label if len(transmitters) <= _MOST_NAMED else "", TRANSMITTER)
+        mark(ax, position, literal(name, 24) if len(transmitters) <= _MOST_NAMED else "", TRANSMITTER)
+    heights = " to ".join(dict.fromkeys(f"{z:g}" for z in np.sort(cells["transmitter_z"].values)[[0, -1]]))
+    label = f"transmitter, z = {heights} m"
+    return Line2D([], [], linestyle="", markeredgecolor="white", label=label, **TRANSMITTER)

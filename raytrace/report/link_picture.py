@@ -72,7 +72,7 @@ def draw_link(page: Page, plan: Plan, link: Link, strongest: int | None) -> None
         _draw_arrivals(impulse_ax, link, receiver, numbers, levels)
         top = page.legend(top, _WIDTH, handles)
     key = [
-        Line2D([], [], linestyle="", color=FAINT, marker=marker, markersize=4, label=label)
+        Line2D([], [], linestyle="", color=FAINT, marker=marker, markersize=5, label=label)
         for marker, label in _KINDS.values()
     ]
     page.small_print(page.legend(top + 0.05, _WIDTH, [*key, *materials.values()]), link.conditions)
@@ -141,7 +141,7 @@ def _draw_rays(ax: Axes, rays: dict[int, Ray]) -> list[Artist]:
             handles += lines
             for each in ray.interactions:
                 ax.plot(
-                    *each.point[:2], marker=_KINDS[each.kind][0], markersize=4, color=style["color"], zorder=4
+                    *each.point[:2], marker=_KINDS[each.kind][0], markersize=5, color=style["color"], zorder=4
                 )
     return handles
 
@@ -159,7 +159,8 @@ def _draw_transfer(ax: Axes, link: Link, receiver: int) -> None:
     ax.plot(
         frequencies / 1e9, free_space, "--", marker=marker, color=FAINT, linewidth=0.9, label="free space"
     )
-    ax.set_ylim(top=max(ax.get_ylim()[1], free_space.max() + 2))
+    low, high = ax.get_ylim()
+    ax.set_ylim(min(low, high - 20), max(high, free_space.max()) + 2)
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, borderpad=0.3)
 
 
