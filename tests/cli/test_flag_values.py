@@ -1,0 +1,47 @@
+"""The ways to write a flag's value."""
+
+import dataclasses
+
+import pytest
+
+import raytrace as rt
+from raytrace.cli import values
+from raytrace.plan.files import bundled_plans
+from raytrace.report.conditions import antenna_text
+
+
+@pytest.mark.parametrize(
+    ("text", "band"),
+    [
+        ("3.1-10.6GHz", (3.1e9, 10.6e9)),
+        ("3.1e9-10.6e9", (3.1e9, 10.6e9)),
+        ("3.1e+09-1.06e+10Hz", (3.1e9, 10.6e9)),
+        ("3100-4800MHz", (3.1e9, 4.8e9)),
+        ("6.5GHz", (6.5e9, 6.5e9)),
+        ("960MHz-4.1GHz", (960e6, 4.1e9)),
+        ("3.1 \N{EN DASH} 4.8 ghz", (3.1e9, 4.8e9)),
+    ],
+)
+def test_bands(text, band):
+    assert values.band(text) == band
+
+
+@pytest.mark.parametrize("text", ["-1,2.5,3", "(-1, 2.5, 3)", "[-1,2.5,3e0]", "\N{MINUS SIGN}1,2.5,3"])
+def test_points(text):
+    assert values.point(text) == (-1, 2.5, 3)
+
+
+@pytest.mark.parametrize(
+    "antenna", [rt.Isotropic("V"), rt.Isotropic("H"), rt.Dipole(), rt.Dipole((-1, 0, 0))]
+)
+def test_an_antenna_is_recorded_as_it_is_typed(antenna):
+    assert values.antenna(antenna_text(antenna)) == antenna
+
+
+@pytest.mark.parametrize("command", ["coverage", "link"])
+def test_help_names_every_setting_and_bundled_plan(raytrace, command):
+    outcome = raytrace(f"{command} --help")
+    assert outcome.status == 0
+    for field in dataclasses.fields(rt.Settings):
+        assert f"--{field.name.replace('_', '-')} " in outcome.out
+    assert all(name in outcome.out for name in bundled_plans())
