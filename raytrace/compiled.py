@@ -47,7 +47,7 @@ def routine(function: Function) -> Function:
 
 
 def _widening(dispatcher: Any) -> Any:
-    """Have one version compiled, not one more for each constant and each width of integer that it is given."""
+    """Have one version compiled, not one for each constant and each width of integer that it is given."""
     template_for = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:
@@ -82,7 +82,7 @@ class _CompileNotice(event.Listener):
         if not self.is_given and started.data["dispatcher"].py_func.__module__.startswith("raytrace."):
             self.is_given = True
             logging.getLogger("raytrace").warning(
-                "Compiling raytrace for this machine. This takes a minute or so, and only the first run does it."
+                "Compiling raytrace for this machine. It takes a minute or two, on the first run only."
             )
 
     def on_end(self, ended: event.Event) -> None:

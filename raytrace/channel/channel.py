@@ -42,8 +42,10 @@ class Channel:
     ) -> None:
         self.frequencies, self.transfer = frozen(frequencies), frozen(transfer)
         weights = band_weights(frequencies)
-        mean = sum(np.einsum("ij,ij,j->i", part, part, weights) for part in (transfer.real, transfer.imag))
-        self.path_loss_db = frozen(loss_db(mean))
+        real, imaginary = (
+            np.einsum("ij,ij,j->i", part, part, weights) for part in (transfer.real, transfer.imag)
+        )
+        self.path_loss_db = frozen(loss_db(real + imaginary))
         profile = profile_of(receiver, delay, power, len(transfer))
         self.local_mean_loss_db = frozen(loss_db(profile.power))
         self.first_path_delay, self.mean_excess_delay, self.rms_delay_spread = map(frozen, profile[1:])
@@ -67,6 +69,6 @@ class Channel:
         count, (low, high) = len(self.transfer), (self.frequencies.min() / 1e9, self.frequencies.max() / 1e9)
         losses = dict.fromkeys(f"{loss:.1f}" for loss in np.sort(self.path_loss_db)[[0, -1] if count else []])
         return (
-            f"<Channel: {count} receiver{'s' * (count != 1)}, {len(self.frequencies)} frequencies from {low:g} to"
-            f" {high:g} GHz, path loss {' to '.join(losses) or 'none'} dB>"
+            f"<Channel: {count} receiver{'s' * (count != 1)}, {len(self.frequencies)} frequencies from"
+            f" {low:g} to {high:g} GHz, path loss {' to '.join(losses) or 'none'} dB>"
         )

@@ -34,7 +34,8 @@ class ImpulseResponse:
 
     def __repr__(self) -> str:
         count, (first, last) = len(self.values), self.delays[[0, -1]] * 1e9
-        return f"<ImpulseResponse: {count} receiver{'s' * (count != 1)}, {len(self.delays)} delays from {first:.1f} to {last:.1f} ns>"
+        delays = f"{len(self.delays)} delays from {first:.1f} to {last:.1f} ns"
+        return f"<ImpulseResponse: {count} receiver{'s' * (count != 1)}, {delays}>"
 
 
 def impulse_response(
@@ -54,8 +55,8 @@ def impulse_response(
     if len(arrivals) and arrivals.max() > start + period:
         needed = int((frequencies[-1] - frequencies[0]) * np.ptp(arrivals) / 0.9) + 2
         warnings.warn(
-            f"frequencies {steps.mean() / 1e6:.3g} MHz apart hold {period * 1e9:.3g} ns of delay, so later rays"
-            f" wrap round. Use at least {needed} frequencies over this band.",
+            f"frequencies {steps.mean() / 1e6:.3g} MHz apart hold {period * 1e9:.3g} ns of delay, so later"
+            f" rays wrap round. Use at least {needed} frequencies over this band.",
             stacklevel=3,
         )
     count = _OVERSAMPLING * len(frequencies)

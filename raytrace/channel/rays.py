@@ -96,7 +96,7 @@ class Rays:
         tx_antenna: Antenna = VERTICAL,
         rx_antenna: Antenna = VERTICAL,
     ) -> Channel:
-        """The sum of each receiver's rays. By default on an even grid over `band` that resolves every delay."""
+        """The sum of each receiver's rays. The default frequencies span `band` and resolve every delay."""
         grid = self._fine_grid() if frequencies is None else as_frequencies(frequencies)
         transfer, power, weights = (
             _room(len(self.rx), "receivers", grid),
@@ -110,7 +110,7 @@ class Rays:
         return Channel(grid, transfer, self.receiver, self.delay, power)
 
     def table(self, receiver: int | None = None, *, strongest: int | None = 20) -> str:
-        """The `strongest` rays, or all for None, of one receiver or of each: their angles, walls and losses."""
+        """Angles, walls and losses of the `strongest` rays (None for all) of one receiver or of each."""
         if receiver is not None and receiver not in range(len(self.rx)):
             raise InputError(f"receiver is {receiver!r}. Give a number from 0 to {len(self.rx) - 1}.")
         numbers: list[int] = []
@@ -154,7 +154,7 @@ class Rays:
 
     def _fine_grid(self) -> np.ndarray:
         low, high = self.band
-        count = max(math.ceil((high - low) * 1.25 * self.delay.max(initial=0.0) / 100), 10) * 100 + 1
+        count = max(math.ceil((high - low) * 1.25 * self.delay.max(initial=0.0) / 100), 20) * 100 + 1
         return np.linspace(low, high, min(count, _MOST_DEFAULT_FREQUENCIES) if high > low else 1)
 
     def _transfers(

@@ -82,19 +82,13 @@ def interactions_of(
 
 
 def table_of(rays: Iterable[tuple[int, Ray]]) -> str:
-    lines = [
-        f"{'ray':>6} {'rx':>4} {'delay ns':>9} {'length m':>9} {'gain dB':>8}  {'leaves az, el':>14}  {'arrives az, el':>14}  kinds"
-    ]
+    numbers = f"{'ray':>6} {'rx':>4} {'delay ns':>9} {'length m':>9} {'gain dB':>8}"
+    lines = [f"{numbers}  {'leaves az, el':>14}  {'arrives az, el':>14}  kinds"]
     for number, ray in rays:
-        angles = "  ".join(
-            f"{azimuth:7.1f},{elevation:6.1f}" for azimuth, elevation in (ray.departure_deg, ray.arrival_deg)
-        )
-        lines.append(
-            f"{number:6} {ray.receiver:4} {ray.delay * 1e9:9.3f} {ray.length:9.3f} {ray.gain_db:8.1f}  {angles}  {ray.kinds or 'direct'}"
-        )
+        numbers = f"{number:6} {ray.receiver:4} {ray.delay * 1e9:9.3f} {ray.length:9.3f} {ray.gain_db:8.1f}"
+        angles = "{:7.1f},{:6.1f}  {:7.1f},{:6.1f}".format(*ray.departure_deg, *ray.arrival_deg)
+        lines.append(f"{numbers}  {angles}  {ray.kinds or 'direct'}")
         for each in ray.interactions:
-            place = "({:.2f}, {:.2f}, {:.2f})".format(*each.point)
-            lines.append(
-                f"{each.kind:>31} {-each.loss_db:8.1f}  at {place}, {each.incidence_deg:.0f} deg: {each.item}, {each.material}"
-            )
+            place = "at ({:.2f}, {:.2f}, {:.2f}), {:.0f} deg".format(*each.point, each.incidence_deg)
+            lines.append(f"{each.kind:>31} {-each.loss_db:8.1f}  {place}: {each.item}, {each.material}")
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from raytrace.compiled import record
 from raytrace.references import by_reference
 
 REFLECTION, TRANSMISSION, SAME_PASSAGE, DIFFRACTION = 0, 1, 2, 3
-"""Kinds of interaction. A passage through a junction is one TRANSMISSION, and a SAME_PASSAGE per other body."""
+"""Kinds of interaction. A junction is crossed by one TRANSMISSION, and a SAME_PASSAGE per other body."""
 
 RAY = record(departure=("f8", 3), arrival=("f8", 3), length="f8", first="i8", last="i8", receiver="i8")
 """`departure` and `arrival` are directions of travel. `first` and `last` are a range of interactions."""

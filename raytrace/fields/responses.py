@@ -46,7 +46,8 @@ def weigh(tables: Tables, paths: Paths, ports: np.ndarray | None = None) -> Weig
     if ports is None:
         ports = np.empty((0, 2, 2), complex)
     response = np.empty((len(ports), len(tables.weights), 2, WIDTH), np.float32)
-    weighed = Weighed(*(np.empty(len(paths.rays)) for _ in range(3)), np.empty(len(ports)), response)
+    gain, excess, lead = np.empty((3, len(paths.rays)))
+    weighed = Weighed(gain, excess, lead, np.empty(len(ports)), response)
     _weigh(tables, paths, ports, room_for_steps(paths), weighed)
     return weighed
 

@@ -18,7 +18,7 @@ LAYER = record(thickness="f8", permittivity="f8", coefficients=("f8", 4))
 """`permittivity` is the real part at the middle of the band. It fixes the delay that a ray is given."""
 
 SURFACE = record(lead="f8", first_layer="i4", last_layer="i4", echoes="?")
-"""A sheet's true face stands half its thickness before its plane, so its echo is `lead` cos(incidence) early."""
+"""A sheet's true face is half its thickness before its plane: its echo is `lead` cos(incidence) early."""
 
 _GRAZING = 1e-9
 
@@ -43,7 +43,8 @@ def stacks_of(
     surfaces: Sequence[tuple[Sequence[tuple[Sequence[float], float]], bool, bool]], centre: float
 ) -> Stacks:
     """From `geometry.bodies.Surface` values, whose layers are ((a, b, c, d), thickness)."""
-    rows, layers = [], []
+    rows: list[tuple] = []
+    layers: list[tuple] = []
     for stack, echoes, centred in surfaces:
         lead = sum(thickness for _, thickness in stack) if centred else 0.0
         rows.append((lead, len(layers), len(layers) + len(stack), echoes))
@@ -61,7 +62,7 @@ def slabs_at(stacks: Stacks, frequencies: np.ndarray) -> Slabs:
 
 @inlined
 def excess_path(stacks: Stacks, surface: int, cosine: float) -> float:
-    """How much later a wave leaves the slab than it would leave air, in metres: sum of d (n cos t' - cos t)."""
+    """How many metres later a wave leaves the slab than it would leave air: sum of d (n cos t' - cos t)."""
     excess = 0.0
     for index in range(stacks.surfaces[surface].first_layer, stacks.surfaces[surface].last_layer):
         layer = stacks.layers[index]

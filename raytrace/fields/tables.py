@@ -43,8 +43,8 @@ def tables_for(stacks: Stacks, band: tuple[float, float]) -> Tables:
     values = aligned((len(stacks.surfaces), 4, ANGLES + 1, blocks, 2, 2))
     _fill(slabs, values)
     wavenumbers, weights = aligned((blocks,)), aligned((blocks,))
-    wavenumbers.flat = slabs.wavenumbers
-    weights.flat = (SPEED_OF_LIGHT / (4 * np.pi)) ** 2 / (borders[:-1] * borders[1:] * weights.size)
+    wavenumbers.flat[:] = slabs.wavenumbers
+    weights.flat[:] = (SPEED_OF_LIGHT / (4 * np.pi)) ** 2 / (borders[:-1] * borders[1:] * weights.size)
     return Tables(stacks, values, wavenumbers, weights, float(band[0] + step / 2), float(step))
 
 

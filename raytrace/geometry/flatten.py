@@ -17,7 +17,7 @@ from raytrace.geometry.prisms import Prism
 from raytrace.geometry.records import BODY, COLUMN, CORNER, FACE, GATE, LEVEL, PANEL, SPAN, WEDGE, Geometry
 
 _HAIR = 5e-8  # metres; well under the welding distance
-_OFF_CENTRE = 0.4871
+_OFF_CENTRE = 0.49997  # keeps a corner off the line of its own sheet
 
 
 class _Numbering(dict[Any, int]):

@@ -71,7 +71,10 @@ def _with_cuts(vertices: np.ndarray, sides: np.ndarray) -> np.ndarray:
     ends = vertices[np.unique(sides[sides[:, 2] >= 0, :2], axis=0)]
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     counts = np.minimum(np.ceil(lengths / _LONGEST_SIDE - 1e-3), _MOST_CUTS).astype(int)
-    cuts = [np.linspace(*ends[side], counts[side] + 1)[1:-1] for side in np.flatnonzero(counts > 1)]
+    cuts = [
+        np.linspace(ends[side, 0], ends[side, 1], counts[side] + 1)[1:-1]
+        for side in np.flatnonzero(counts > 1)
+    ]
     return np.concatenate([vertices, *cuts])
 
 

@@ -63,7 +63,7 @@ WEDGE = record(
     opening="f8", bottom="f8", top="f8",  # the angle of air, in radians; the edge's heights
     surfaces=("i4", 2),  # what reflects on face 0 and on face n
     bodies=("i4", 2), weights=("f8", 2),  # what a ray crosses just inside the edge, from face 0 to face n
-    open_below=("i1", 2), open_above=("i1", 2),  # horizontal edges: air, on the even and the odd panel's side
+    open_below=("i1", 2), open_above=("i1", 2),  # air, on the even and the odd panel's side
 )  # fmt: skip
 
 

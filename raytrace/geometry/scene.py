@@ -62,7 +62,7 @@ def extent_of(plan: Plan, fallback: np.ndarray) -> np.ndarray:
 
 def scene_of(plan: Plan, sheets: bool, transmitter: np.ndarray) -> Scene:
     """The scene for a plan. The last few are kept, since building one takes longer than a link."""
-    origin = np.round(np.mean(extent_of(plan, transmitter), axis=0))
+    origin = np.round(extent_of(plan, transmitter).sum(axis=0) / 2)
     entered = frozenset(
         index
         for index, item in enumerate(plan.objects)

@@ -188,8 +188,14 @@ def start_in_triangle(
         gate, first = gates[number], _free_line(walk, top)
         _set(walk.lines, first, x, y, fan[0], fan[1])
         _set(walk.lines, first + 1, x, y, fan[2], fan[3])
-        last = _keep(walk.lines, first, first + 2, gate.apex_x, gate.apex_y, 1.0)
-        last = _keep(walk.lines, first, last, gate.right_x, gate.right_y, -1.0)
+        walk.beams[top].first, walk.beams[top].last, last = first, first + 2, first + 2
+        left = _sides(walk.lines, walk.beams[top], gate.apex_x, gate.apex_y)
+        right = _sides(walk.lines, walk.beams[top], gate.right_x, gate.right_y)
+        if left[1] <= 0.0 or right[0] >= 0.0:
+            continue
+        if left[0] <= 0.0 or right[1] >= 0.0:
+            last = _keep(walk.lines, first, last, gate.apex_x, gate.apex_y, 1.0)
+            last = _keep(walk.lines, first, last, gate.right_x, gate.right_y, -1.0)
         top = _push(walk, top, gate.right_exit, first, last, False)
     return top
 

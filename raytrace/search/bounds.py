@@ -13,18 +13,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.compiled import inlined
+from raytrace.compiled import inlined, record
 from raytrace.fields.tables import ANGLES, REFLECTED, TRANSMITTED, Tables
+from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import Scene
 from raytrace.lanes import WIDTH, Lanes, aligned, load, smaller
 from raytrace.references import by_reference
 from raytrace.search.records import Limits
-from raytrace.search.tiers import EVERYTHING, Mixtures, Tiers, edge_strength, specular_range, tiers_of
+from raytrace.search.tiers import EVERYTHING, Mixtures, Tiers, specular_range, tiers_of, wedges_of
 
 STEPS = 64
 """Equal steps in the square root of the cosine of incidence."""
 
 PER_CROSSING = 0.9
+
+STRENGTH = record(ahead="f8", aside="f8", far="f8")
+"""Multiples of `edge_term` that bound an edge's amplitude: at its boundaries straight ahead, at those that
+are mirrored in plan, and at `FAR_CHORD` for the term whose boundary lies inside a solid wedge."""
+
+FAR_CHORD = 2.2
+STRONGEST_EDGE = 3.0**2
 
 WEIGHTS, POWER_LANES, COUNT_LANE, FRESNEL = 0, 1, 2, 3
 """Rows of `Bounds.band`: each part's share of free-space power; two masks; and 1 / sqrt(2 pi k)."""
@@ -48,7 +56,14 @@ class Bounds(NamedTuple):
     """(mixture, step, lane): at this step's cosine, or any smaller."""
     level_echo: np.ndarray
     """(level, step): at this step's cosine, or any greater."""
-    edge_strengths: np.ndarray
+    peak_echo: np.ndarray
+    """(surface, step): the greatest amplitude at any frequency."""
+    wedge_strengths: np.ndarray
+    corner_strengths: np.ndarray
+    ridge_strengths: np.ndarray
+    specular_range: tuple[float, float]
+    most_steepness: float
+    """For a diffracted ray of any length. It follows from no wall reflecting more than everything."""
     steepness: np.ndarray
     """(whether the ray meets a ridge, wall reflections and corners, step of plan length)"""
 
@@ -85,20 +100,54 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
 
     faces = geometry.faces[geometry.faces["level"] >= 0]
     level_power = np.zeros((len(geometry.levels), STEPS))
-    np.maximum.at(level_power, faces["level"], reflected[..., :-1].max(axis=2)[faces["surface"]])
+    peak = reflected[..., :-1].max(axis=2).astype(float)
+    np.maximum.at(level_power, faces["level"], peak[faces["surface"]])
     bounces = [level_power[geometry.levels["facing"] == facing].max(axis=0, initial=0) for facing in (1, -1)]
     low, high = specular_range(geometry, heights)
     rise = np.abs(heights - heights[0]).max()
     weakest = echo[np.setdiff1d(tiers.panels["face"], [0]), -1].min(initial=1.0)
     table = _steepness(bounces, (rise, high - low), tiers.cuts[-1] - tiers.cuts[0], weakest, limits)
-    strengths = edge_strength(geometry.wedges, geometry.bodies)
+    strengths = _strengths(geometry, np.sqrt(transmitted[..., :-1].max(axis=(1, 2))))
+    most = max(float(weakest), 1e-6) ** -limits.reflections_if_diffracted
+    levels = _from_here_up(level_power)
     return Bounds(
-        tiers, band, reflected, transmitted, echo, passing, _from_here_up(level_power), strengths, table
+        tiers,
+        band,
+        reflected,
+        transmitted,
+        echo,
+        passing,
+        levels,
+        np.sqrt(peak),
+        *strengths,
+        (low, high),
+        most,
+        table,
     )
 
 
+def _strengths(geometry: Geometry, passed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Of wedges, less their faces' terms; of corners, likewise; and of ridges. `passed` is by surface."""
+    half_turns = geometry.wedges["opening"] / np.pi
+    jump = 1 + passed[geometry.bodies["front"][geometry.wedges["bodies"]]].max(axis=1)
+    wedges = np.zeros(len(jump), STRENGTH)
+    # A half-plane's two terms in I - T add up to one. In a blunt wedge both can be near their boundaries.
+    wedges["ahead"] = np.where(half_turns > 1.499, jump, 2 * jump)
+    wedges["far"] = np.where((half_turns > 1.499) & (half_turns < 1.99999), jump, 0.0)
+    with_faces = wedges.copy()
+    level_faces = (np.abs(geometry.wedges["normals"][..., 2]) > 0.5).sum(axis=1)
+    with_faces["ahead"] += level_faces
+    with_faces["aside"] = 2 - level_faces
+    corners, ridges = np.zeros(len(geometry.corners), STRENGTH), np.zeros(len(geometry.panels), STRENGTH)
+    for greatest, owners in ((corners, geometry.corners), (ridges, geometry.panels)):
+        owner, numbers = wedges_of(owners)
+        for name in ("ahead", "aside", "far"):
+            np.maximum.at(greatest[name], owner, with_faces[name][numbers])
+    return wedges, corners, ridges
+
+
 def _band(tables: Tables) -> tuple[np.ndarray, np.ndarray]:
-    """`Bounds.band`, and the first sub-band of each part. Low frequencies carry most, so their parts are narrow."""
+    """`Bounds.band`, and the first sub-band of each part. The parts carry about equal power."""
     weights = tables.weights.ravel().astype(float) / tables.weights.sum(dtype=float)
     parts = np.arange(WIDTH - 1)
     starts = np.searchsorted(np.cumsum(weights), parts / len(parts), "right")

@@ -54,7 +54,7 @@ def fan_leaving(panel: Record, least: float, most: float) -> Fan:
 
 @inlined
 def sines_of(panel: Record, fan: Fan) -> tuple[float, float]:
-    """The reverse of `fan_leaving`, for a narrow fan. If none of it leaves the panel, the first is greater."""
+    """The reverse of `fan_leaving`, for a narrow fan. If none of it leaves, the first is the greater."""
     x, y = panel.normal_x, panel.normal_y
     most = fan[0] * y - fan[1] * x if fan[0] * x + fan[1] * y > 0.0 else 1.0
     least = fan[2] * y - fan[3] * x if fan[2] * x + fan[3] * y > 0.0 else -1.0

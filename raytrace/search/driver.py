@@ -234,7 +234,17 @@ def _goal(
     starts = np.searchsorted(receivers["triangle"][order], np.arange(triangles + 1))
     reach = np.hypot(receivers["x"] - transmitter["x"], receivers["y"] - transmitter["y"]).max()
     rise = np.abs(receivers["z"] - transmitter["z"]).max()
-    return Goal(limits, transmitter, receivers, order, starts, float(max(reach, 1e-9)), float(rise))
+    return Goal(
+        limits,
+        transmitter,
+        receivers,
+        order,
+        starts,
+        float(max(reach, 1e-9)),
+        float(rise),
+        float(receivers["z"].min()),
+        float(receivers["z"].max()),
+    )
 
 
 def _grouped(receivers: np.ndarray, numbers: np.ndarray, most: int) -> list[np.ndarray]:

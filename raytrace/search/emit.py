@@ -19,6 +19,7 @@ MARK = record(
     z="f8", climb="f8",  # the height climbed and fallen since the leg began
     along="f8", distance="f8",  # from the transmitter: in plan, and in space
     flat="f8", rise="f8",  # cosine and sine of the elevation onwards
+    least="f8", most="f8",  # the slopes that put every bounce so far near its level's faces
     level="i4", wedge="i4",  # what it is, unless it is an end
     heading="i4",  # the sign that `rise` must have, or 0
     leg="i4", bounces="i4", choice="i4",
@@ -38,6 +39,8 @@ class Bench(NamedTuple):
     marks: np.ndarray
     climbs: np.ndarray
     levels: np.ndarray
+    level_ranges: np.ndarray
+    """(level, 2): the plan lengths between which the path is under or over its faces."""
     stretches: np.ndarray
     piece: np.ndarray
     paths: Paths

@@ -12,17 +12,17 @@ import numpy as np
 from raytrace.compiled import Record, inlined, kernel, routine
 from raytrace.fields.records import INTERACTION, RAY, Paths
 from raytrace.geometry.records import Geometry
-from raytrace.search.bounds import FRESNEL, Bounds, step_of
+from raytrace.search.bounds import FAR_CHORD, FRESNEL, STRONGEST_EDGE, Bounds, step_of
 from raytrace.search.crossings import NO_ROOM, PIECE
 from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit
 from raytrace.search.records import CORNER, MIRROR, Goal
 from raytrace.search.sources import reflections_left
 from raytrace.search.track import STRETCH, follow
 from raytrace.search.unfold import RIDGE, STOP, find_ridges, load_stops, place, place_ridges
-from raytrace.vectors import Vector, dot, norm
+from raytrace.vectors import Vector, dot, norm, vector
 
 _RAYS_PER_CALL = 1 << 14
-_STRONGEST_EDGE = 3.0**2
+_NO_PATH = 1
 
 
 def lift(
@@ -40,6 +40,7 @@ def lift(
         np.zeros(stops + 1, MARK),
         np.zeros(3),
         np.zeros(len(geometry.levels), np.int32),
+        np.zeros((len(geometry.levels), 2)),
         np.empty(stops * (len(geometry.panels) // 2 + 2), STRETCH),
         np.zeros(1, PIECE),
         _room(geometry, _RAYS_PER_CALL),
@@ -105,27 +106,18 @@ def _lift_lead(
     elif not place(stops, geometry.panels, 0, last):
         return True
     most_bounces = reflections_left(goal, mirrors, tally.edges)
-    levels, lowest, highest = 0, min(stops[0].z, stops[last].z), max(stops[0].z, stops[last].z)
-    for level in range(len(geometry.levels) if most_bounces else 0):
-        if lead.levels >> (level & 31) & 1:
-            bench.levels[levels] = level
-            levels, lowest, highest = (
-                levels + 1,
-                min(lowest, geometry.levels[level].z),
-                max(highest, geometry.levels[level].z),
-            )
+    levels = _list_levels(geometry, bench, lead.levels, most_bounces)
+    if levels < 0:
+        return True
+    lowest, highest = min(stops[0].z, stops[last].z), max(stops[0].z, stops[last].z)
+    for index in range(levels):
+        z = geometry.levels[bench.levels[index]].z
+        lowest, highest = min(lowest, z), max(highest, z)
     least = goal.receivers[lead.receiver].threshold / max(lead.bound, 1e-300)
 
     depth, mark = 0, marks[0]
-    mark.z, mark.climb, mark.level, mark.heading, mark.leg, mark.bounces, mark.choice = (
-        stops[0].z,
-        0.0,
-        -1,
-        0,
-        0,
-        0,
-        0,
-    )
+    mark.z, mark.climb, mark.least, mark.most = stops[0].z, 0.0, 0.0, math.inf
+    mark.level, mark.heading, mark.leg, mark.bounces, mark.choice = -1, 0, 0, 0, 0
     while depth >= 0:
         mark, new = marks[depth], marks[depth + 1]
         first_wedge, endings = -1, 1
@@ -147,6 +139,8 @@ def _lift_lead(
         if (mark.heading and step * mark.heading <= 0.0) or (new.heading and step * new.heading >= 0.0):
             continue
         new.climb = abs(step) + (mark.climb if mark.level >= 0 else 0.0)
+        if not tally.ridges and not _narrow_slopes(bench, mark, new):
+            continue
         new.leg, new.bounces, new.choice = mark.leg + (new.level < 0), mark.bounces + (new.level >= 0), 0
         if new.level < 0:
             bench.climbs[mark.leg] = new.climb
@@ -164,14 +158,53 @@ def _lift_lead(
     return True
 
 
-_NO_PATH = 1
+@inlined
+def _list_levels(geometry: Geometry, bench: Bench, bits: int, most_bounces: int) -> int:
+    """Fill the bench's levels and their ranges. Gives their count, or -1 if there is no path."""
+    tally, ranges, count = bench.tally[0], bench.level_ranges, 0
+    for level in range(len(geometry.levels) if most_bounces else 0):
+        bench.levels[count], ranges[level, 0], ranges[level, 1] = (
+            level,
+            0.0,
+            bench.stops[tally.last_stop].along,
+        )
+        count += bits >> (level & 31) & 1
+    if tally.ridges or most_bounces < 2 or count < 3:
+        return count
+    # With so many sequences to try, it pays to learn first where each level is.
+    tally.is_followed = follow(bench.stretches, bench.stops, tally.last_stop, geometry)
+    if not tally.is_followed:
+        return -1
+    for level in range(len(geometry.levels)):
+        ranges[level, 0], ranges[level, 1] = math.inf, 0.0
+    for index in range(bench.stops[tally.last_stop].first_stretch):
+        stretch = bench.stretches[index]
+        column = geometry.columns[stretch.column]
+        for face in range(column.first_face, column.last_face):
+            level = geometry.faces[face].level
+            ranges[level, 0], ranges[level, 1] = min(ranges[level, 0], stretch.start), stretch.end
+    kept = 0
+    for index in range(count):
+        bench.levels[kept] = bench.levels[index]
+        kept += ranges[bench.levels[index], 1] > 0.0
+    return kept
+
+
+@inlined
+def _narrow_slopes(bench: Bench, mark: Record, new: Record) -> bool:
+    """Whether any slope takes a ray without ridges through all marks up to the new one."""
+    near = far = bench.stops[bench.tally[0].last_stop].along
+    if new.level >= 0:
+        near, far = bench.level_ranges[new.level, 0], bench.level_ranges[new.level, 1]
+    new.least, new.most = max(mark.least, new.climb / far), min(mark.most, new.climb / max(near, 1e-300))
+    return new.least <= new.most * (1.0 + 1e-12)
 
 
 @inlined
 def _may_matter(bounds: Bounds, bench: Bench, last_mark: int, secants: int, spare: float) -> float:
     """Bounds what the bounces so far leave of a ray without ridges, which may climb `spare` metres more."""
     length, climb = bench.stops[bench.tally[0].last_stop].along, bench.marks[last_mark].climb
-    step, kept = step_of(climb / norm(length, climb)), _STRONGEST_EDGE ** bench.tally[0].edges
+    step, kept = step_of(climb / norm(length, climb)), STRONGEST_EDGE ** bench.tally[0].edges
     for index in range(1, last_mark + 1):
         kept *= bounds.level_echo[bench.marks[index].level, step]
     return (
@@ -240,11 +273,12 @@ def _set_heights(
 ) -> tuple[float, float, float]:
     """Find the face or edge at each stop's height.
 
-    Gives the secants that steepness returns to the walls' bounds, or 0 if the ray misses something, and bounds
-    on the power that all its edges keep, and the last of them.
+    Gives the secants that steepness returns to the walls' bounds, or 0 if the ray misses something; and
+    bounds on the power that all its edges keep, and the last of them.
     """
     stops, marks = bench.stops, bench.marks
     secants, edges, last_edge, mark = 1.0, 1.0, 1.0, 0
+    leeway = 1e-9 if bench.tally[0].edges == 1 else 1e-3  # a ray from edge to edge may run along a face
     for index in range(1, bench.tally[0].last_stop):
         stop = stops[index]
         is_ridge = stop.kind != MIRROR and stop.kind != CORNER
@@ -271,10 +305,10 @@ def _set_heights(
         distance = here.distance + gone
         curvature = math.sqrt(1.0 / distance + 1.0 / max(marks[last_mark].distance - distance, 1e-12))
         directions = direction_after(stops[index - 1], here), direction_after(stop, marks[mark])
-        last_edge = _edge_gain(geometry, bounds, stop.wedge, directions[0], directions[1], curvature)
+        last_edge = _edge_gain(geometry, bounds, stop.wedge, directions[0], directions[1], curvature, leeway)
         if last_edge == 0.0:
             return 0.0, 0.0, 0.0
-        edges *= last_edge if bench.tally[0].edges == 1 else _STRONGEST_EDGE
+        edges *= last_edge if bench.tally[0].edges == 1 else STRONGEST_EDGE
     return secants, edges, last_edge
 
 
@@ -288,19 +322,29 @@ def _at_height(rows: np.ndarray, first: int, last: int, z: float) -> int:
 
 @inlined
 def _edge_gain(
-    geometry: Geometry, bounds: Bounds, number: int, incoming: Vector, outgoing: Vector, curvature: float
+    geometry: Geometry,
+    bounds: Bounds,
+    number: int,
+    incoming: Vector,
+    outgoing: Vector,
+    curvature: float,
+    leeway: float,
 ) -> float:
     """A bound on the power that a wedge keeps, or 0 if either direction is inside it."""
-    normals, ahead = geometry.wedges[number].normals, dot(incoming, outgoing)
+    wedge, strength, ahead = geometry.wedges[number], bounds.wedge_strengths[number], dot(incoming, outgoing)
     width = curvature * bounds.band[FRESNEL, 0]
-    amplitude = bounds.edge_strengths[number] * _term(width, ahead)
+    across = math.sqrt(max(1.0 - dot(incoming, vector(wedge.axis)) ** 2, 1e-30))
+    amplitude = strength.ahead * _term(width, ahead) + strength.far * min(0.5, width / (FAR_CHORD * across))
     arrives = leaves = False
     for face in range(2):
-        normal = normals[face, 0], normals[face, 1], normals[face, 2]
-        toward, away = dot(incoming, normal), dot(outgoing, normal)
-        arrives, leaves = arrives or toward < 1e-9, leaves or away > -1e-9
-        amplitude += _term(width, ahead - 2.0 * toward * away)
-    return amplitude * amplitude if arrives and leaves else 0.0
+        normal = wedge.normals[face, 0], wedge.normals[face, 1], wedge.normals[face, 2]
+        toward, away, surface = dot(incoming, normal), dot(outgoing, normal), wedge.surfaces[face]
+        arrives, leaves = arrives or toward < leeway, leaves or away > -leeway
+        echo = max(
+            bounds.peak_echo[surface, step_of(abs(toward))], bounds.peak_echo[surface, step_of(abs(away))]
+        )
+        amplitude += echo * _term(width, ahead - 2.0 * toward * away)
+    return 1.01 * amplitude * amplitude if arrives and leaves else 0.0
 
 
 @inlined

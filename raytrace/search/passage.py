@@ -99,7 +99,7 @@ def settle_source(walk: Walk, bounds: Bounds, tiers: Range, column: int) -> None
 def cross_panel(
     walk: Walk, top: int, bounds: Bounds, tiers: Range, gate: Record, fan: Fan, cosine: float
 ) -> None:
-    """Take the top beam through its gate. `cosine` is the greatest between the beam and the panel's normal."""
+    """Take the top beam through its gate. `cosine` is its greatest with the panel's normal."""
     beam = walk.beams[top - 1]
     source = beam.state
     if top > 1 and walk.beams[top - 2].state == source:

@@ -9,7 +9,7 @@ from raytrace.references import by_reference
 
 END, CORNER, MIRROR, RIDGE_BACK, RIDGE_ON = 0, 1, 2, 3, 4
 """Where a path turns in plan view. A *ridge* is a panel's horizontal edges: a ray leaves it on the side that
-it came from, or goes on to the other. The `item` of a turn is its corner, or the panel as the ray meets it."""
+it came from, or goes on to the other. A turn's `item` is its corner, or the panel as the ray meets it."""
 
 TURN = record(parent="i4", item="i4", kind="i4")
 """`parent` is the turn before, or -1."""
@@ -47,3 +47,6 @@ class Goal(NamedTuple):
     """The greatest plan distance from the transmitter to a receiver."""
     rise: float
     """The greatest difference in height."""
+    lowest: float
+    highest: float
+    """Of the receivers."""

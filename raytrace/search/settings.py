@@ -37,7 +37,7 @@ class Settings:
         if span is not None:
             if isinstance(span, bool) or not isinstance(span, Real) or not 0 <= span < math.inf:
                 raise InputError(
-                    f"dynamic_range_db is {span!r}. Give a positive number of decibels, or None for every ray."
+                    f"dynamic_range_db is {span!r}. Give decibels above zero, or None for every ray."
                 )
             object.__setattr__(self, "dynamic_range_db", float(span))
         if self.walls not in ("solid", "sheet"):

@@ -2,43 +2,65 @@
 
 import math
 
+import numpy as np
+
 from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
-from raytrace.lanes import Lanes, spread
+from raytrace.lanes import Lanes, load, spread
 from raytrace.search.beams import point_on
-from raytrace.search.bounds import Bounds, edge_term
+from raytrace.search.bounds import COUNT_LANE, FAR_CHORD, POWER_LANES, Bounds, edge_term, steepness
 from raytrace.search.compass import Fan, fan_leaving, least_chord, mirrored
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_BACK, Goal
 from raytrace.vectors import norm
 
 CHILD = record(
     low="f8", high="f8", least="f8", most="f8",  # as `beams.meet` gives them, for all of the parent's beams
-    kind="i4", item="i4", depth="i4", levels="u4",
+    kind="i4", item="i4", depth="i4",
+    levels="u4",  # under and over the way from the parent
 )  # fmt: skip
 
 SOURCE = record(
     left_x="f8", left_y="f8", right_x="f8", right_y="f8",  # a ridge's ends as its rays leave them, or a point
     radius="f8",
-    before="f8",  # the least plan length up to the source
-    leg_start="f8",  # and up to the last ridge
+    before="f8", leg_start="f8",  # the least plan length up to the source, and up to the last ridge
+    longest="f8",  # the most from that ridge, or the transmitter, to the source
+    near="f8", far="f8",  # the same to the last turn: least and most
+
     boundaries=("f8", (3, 2)), strengths=("f8", 3),  # the last edge's shadow boundaries
     slack="f8",  # how far they may be from the true ones, as a chord
+    far_strength="f8", far_chord="f8",  # of the term whose boundary lies inside the wedge
+    axis_x="f8", axis_y="f8",  # of the last edge if it is a ridge, or zero
+    least_along="f8", most_along="f8", least_rise="f8",  # of the rays that reach it, as unit vectors
+
+    # The rest of what `slopes` finds out.
+    most_slope="f8", most_climb="f8",  # in this leg
+    earlier_legs="f8", if_ending="f8", if_going_on="f8",  # bounds on bounces and steepness
+    slopes="i4", levels="u4",
+    reflections="i4",  # mirrors, and the bounces that every ray needs
+
     kind="i4", item="i4",
     turn="i4",  # its number as a TURN, or -1 until a lead needs one
-    reflections="i4", diffractions="i4",
-    turns="i4",  # reflections and corners since the last ridge
+    mirrors="i4", diffractions="i4",
+    turns="i4",  # mirrors and corners since the last ridge
     reflections_left="i4",
-    first_tier="i4", last_tier="i4",
+    first_tier="i8", last_tier="i8",
     ridged="?", may_diffract="?",
 )  # fmt: skip
 
 
 @inlined
-def distance_to(source: Record, panel: Record, low: float, high: float) -> float:
-    """The least from a source to part of a panel."""
-    x, y = 0.5 * (source.left_x + source.right_x) - panel.x, 0.5 * (source.left_y + source.right_y) - panel.y
+def reach_to(x: float, y: float, panel: Record, low: float, high: float) -> tuple[float, float]:
+    """The least and the greatest distance from a point to part of a panel."""
+    x, y = x - panel.x, y - panel.y
     along, depth = x * panel.normal_y - y * panel.normal_x, x * panel.normal_x + y * panel.normal_y
-    return max(norm(max(low - along, along - high, 0.0), depth) - source.radius, 0.0)
+    return norm(max(low - along, along - high, 0.0), depth), norm(max(along - low, high - along), depth)
+
+
+@inlined
+def distances_to(source: Record, panel: Record, low: float, high: float) -> tuple[float, float]:
+    x, y = 0.5 * (source.left_x + source.right_x), 0.5 * (source.left_y + source.right_y)
+    least, most = reach_to(x, y, panel, low, high)
+    return max(least - source.radius, 0.0), most + source.radius
 
 
 @inlined
@@ -53,17 +75,52 @@ def sight_of(source: Record, x: float, y: float) -> tuple[Fan, float]:
     return left + right, max(0.5 * (from_left + from_right) - source.radius, 0.0)
 
 
+@routine
+def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lanes:
+    least = 0.0
+    if source.axis_x or source.axis_y:
+        # Keller's law: a ray keeps its component along the ridge. One that goes far must be nearly level.
+        slope = min(source.most_slope, source.most_climb / max(distance, 1e-9), 1e9)
+        flat = 1.0 / norm(1.0, slope)
+        one = fan[0] * source.axis_x + fan[1] * source.axis_y
+        other = fan[2] * source.axis_x + fan[3] * source.axis_y
+        low, high = min(one, other), max(one, other)
+        if min(low, low * flat) > source.most_along or max(high, high * flat) < source.least_along:
+            return spread(0.0)
+        least = source.least_rise - slope * flat
+    curvature = math.sqrt(1.0 / max(source.before, 1e-9) + 1.0 / max(distance, 1e-9))
+    amplitude = edge_term(bounds, curvature, source.far_chord) * source.far_strength
+    for index in range(2 if source.strengths[2] == 0.0 else 3):
+        chord = least_chord(fan, source.boundaries[index, 0], source.boundaries[index, 1]) - source.slack
+        amplitude = amplitude + edge_term(bounds, curvature, max(chord, least)) * source.strengths[index]
+    return amplitude * amplitude * load(bounds.band, (POWER_LANES,)) + load(bounds.band, (COUNT_LANE,))
+
+
 @inlined
 def edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lanes:
     """Bounds the power that the last edge sends into a fan, for rays that end `distance` or more from it."""
-    if source.diffractions == 0:
-        return spread(1.0)
-    curvature = math.sqrt(1.0 / max(source.before, 1e-9) + 1.0 / max(distance, 1e-9))
-    amplitude = spread(0.0)
-    for index in range(2 if source.strengths[2] == 0.0 else 3):
-        chord = least_chord(fan, source.boundaries[index, 0], source.boundaries[index, 1]) - source.slack
-        amplitude = amplitude + edge_term(bounds, curvature, chord) * source.strengths[index]
-    return amplitude * amplitude
+    return _edge_gain(bounds, source, fan, distance) if source.diffractions else spread(1.0)
+
+
+@inlined
+def steepness_of(bounds: Bounds, source: Record, turns: int, distance: float) -> float:
+    """From the table alone, for rays with `turns` more that end `distance` or more from the source."""
+    length = source.before + distance - source.leg_start
+    return source.earlier_legs * steepness(bounds, source.ridged, source.turns + turns, length)
+
+
+@inlined
+def spreading(goal: Goal, source: Record, distance: float, farthest: float) -> float:
+    """Bounds a ray's free-space gain over the direct one's, once it is `farthest` from the transmitter."""
+    length = max(source.before + distance, 1e-9)
+    return (goal.reach / (goal.reach + max(length - farthest, 0.0))) ** 2 + (goal.rise / length) ** 2
+
+
+@inlined
+def allowance(bounds: Bounds, goal: Goal, source: Record, distance: float, farthest: float) -> float:
+    """What a bound gains from steepness, and loses by bounces and by its detour."""
+    steep = min(source.if_going_on, steepness_of(bounds, source, source.reflections_left, distance))
+    return steep * spreading(goal, source, distance, farthest)
 
 
 @inlined
@@ -74,9 +131,8 @@ def reflections_left(goal: Goal, reflections: int, diffractions: int) -> int:
 
 @inlined
 def may_diffract(goal: Goal, reflections: int, diffractions: int) -> bool:
-    return (
-        diffractions < goal.limits.diffractions and reflections_left(goal, reflections, diffractions + 1) >= 0
-    )
+    is_allowed = diffractions < goal.limits.diffractions
+    return is_allowed and reflections_left(goal, reflections, diffractions + 1) >= 0
 
 
 @inlined
@@ -101,26 +157,26 @@ def _set_ahead(source: Record, fan: Fan, strength: float) -> tuple[float, float]
 
 
 @routine
-def derive(sources: Record, child: Record, geometry: Geometry, bounds: Bounds, goal: Goal) -> None:
-    """Fill `sources[child.depth]` from its parent, the one before it."""
-    source, parent = sources[child.depth], sources[max(child.depth - 1, 0)]
+def derive(sources: np.ndarray, child: Record, geometry: Geometry, bounds: Bounds, goal: Goal) -> None:
+    """Fill what the plan view tells of `sources[child.depth]`, from its parent, the one before it."""
+    source = sources[child.depth]
     if child.kind == END:
         _set_point(source, goal.transmitter[0].x, goal.transmitter[0].y)
-        source.before, source.leg_start, source.ridged = 0.0, 0.0, False
-        source.reflections, source.diffractions, source.turns = 0, 0, 0
-        source.first_tier, source.last_tier = 0, len(bounds.tiers.cuts) - 1
+        source.earlier_legs, source.last_tier = 1.0, len(bounds.tiers.cuts) - 1
     else:
-        sources[child.depth] = parent
-        source.turns += 1
-        if child.kind == MIRROR:
-            _reflect(source, geometry.panels[child.item])
-        elif child.kind == CORNER:
-            _round_corner(source, geometry, child.item, bounds.tiers.corner_traits[child.item].ahead)
+        sources[child.depth] = sources[child.depth - 1]
+        if child.kind == CORNER:
+            _round_corner(source, geometry, child.item, bounds.corner_strengths[child.item])
         else:
-            _cross_ridge(source, geometry, child, bounds.tiers.panel_traits[child.item])
+            panel = geometry.panels[child.item]
+            least, most = distances_to(source, panel, child.low, child.high)
+            source.near, source.far = source.before - source.leg_start + least, source.longest + most
+            if child.kind == MIRROR:
+                _reflect(source, panel)
+            else:
+                source.before += least
+                _cross_ridge(source, geometry, child, bounds.ridge_strengths[child.item])
     source.kind, source.item, source.turn = child.kind, child.item, -1
-    source.reflections_left = reflections_left(goal, source.reflections, source.diffractions)
-    source.may_diffract = may_diffract(goal, source.reflections, source.diffractions)
 
 
 @inlined
@@ -129,37 +185,40 @@ def _reflect(source: Record, panel: Record) -> None:
     left = mirrored(source.right_x, source.right_y, x, y, panel.offset)
     source.right_x, source.right_y = mirrored(source.left_x, source.left_y, x, y, panel.offset)
     source.left_x, source.left_y = left
-    source.reflections += 1
+    source.mirrors, source.turns = source.mirrors + 1, source.turns + 1
+    source.axis_x, source.axis_y = mirrored(source.axis_x, source.axis_y, x, y, 0.0)
     for index in range(3 if source.diffractions else 0):
         turned = mirrored(source.boundaries[index, 0], source.boundaries[index, 1], x, y, 0.0)
         _set_boundary(source, index, turned, source.strengths[index])
 
 
 @inlined
-def _round_corner(source: Record, geometry: Geometry, number: int, strength: float) -> None:
+def _round_corner(source: Record, geometry: Geometry, number: int, strength: Record) -> None:
     corner = geometry.corners[number]
     fan, distance = sight_of(source, corner.x, corner.y)
-    x, y = _set_ahead(source, fan, strength)
+    x, y = _set_ahead(source, fan, strength.ahead)
     normals = geometry.wedges[corner.first_wedge].normals
     for face in range(2):
         _set_boundary(source, 1 + face, mirrored(x, y, normals[face, 0], normals[face, 1], 0.0), 1.0)
+    source.far_strength, source.far_chord, source.axis_x, source.axis_y = strength.far, FAR_CHORD, 0.0, 0.0
+    source.before, source.longest = source.before + distance, source.longest + distance + 2.0 * source.radius
+    source.near, source.far = source.before - source.leg_start, source.longest
+    source.diffractions, source.turns = source.diffractions + 1, source.turns + 1
     _set_point(source, corner.x, corner.y)
-    source.before += distance
-    source.diffractions += 1
 
 
 @inlined
-def _cross_ridge(source: Record, geometry: Geometry, child: Record, traits: Record) -> None:
-    panel = geometry.panels[child.item]
-    source.before += distance_to(source, panel, child.low, child.high)
-    x, y = _set_ahead(
-        source, fan_leaving(geometry.panels[child.item ^ 1], -child.most, -child.least), traits.ahead
-    )
-    _set_boundary(source, 1, mirrored(x, y, panel.normal_x, panel.normal_y, 0.0), traits.aside)
+def _cross_ridge(source: Record, geometry: Geometry, child: Record, strength: Record) -> None:
+    """`slopes` ends the old leg, and so has yet to start the new one."""
+    panel, arriving = geometry.panels[child.item], geometry.panels[child.item ^ 1]
+    x, y = _set_ahead(source, fan_leaving(arriving, -child.most, -child.least), strength.ahead)
+    _set_boundary(source, 1, mirrored(x, y, panel.normal_x, panel.normal_y, 0.0), strength.aside)
     _set_boundary(source, 2, (x, y), 0.0)
+    across = math.sqrt(max(0.0, 1.0 - max(child.least**2, child.most**2)))
+    source.far_strength, source.far_chord = strength.far, FAR_CHORD * across
+    source.axis_x, source.axis_y = panel.normal_y, -panel.normal_x
     ends = (child.low, child.high) if child.kind == RIDGE_BACK else (child.high, child.low)
     source.left_x, source.left_y = point_on(panel, ends[0])
     source.right_x, source.right_y = point_on(panel, ends[1])
     source.radius = max(0.5 * (child.high - child.low), 1e-300)
-    source.leg_start, source.ridged, source.turns = source.before, True, 0
     source.diffractions += 1

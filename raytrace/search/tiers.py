@@ -22,8 +22,9 @@ NOTHING, EVERYTHING = 0, 1
 COLUMN_TIER = record(solid="i4", floor="i4", has_air="?")
 """The mixtures that a ray may cross in this tier, and must cross to reach the next one up."""
 
-PANEL_TIER = record(sheet="i4", face="i4", ridge="i4")
-"""The mixtures that a ray must cross, and that it may reflect from. `ridge` is one of the three below."""
+PANEL_TIER = record(sheet="i4", face="i4", ridge="i4", joins_next="?")
+"""The mixtures that a ray must cross, and that it may reflect from. `ridge` is one of the three below, and
+`joins_next` says that one lies on the cut above."""
 
 NO_RIDGE, SHELTERED_RIDGE, OPEN_RIDGE = 0, 1, 2
 """In an outer tier, a sheltered ridge is out of reach of rays straight from the inner ones."""
@@ -31,10 +32,9 @@ NO_RIDGE, SHELTERED_RIDGE, OPEN_RIDGE = 0, 1, 2
 COLUMN_TRAITS = record(normal_x="f8", normal_y="f8", is_clear="?")
 """The normal that all its walls share, or zero. A clear column has no wall in any tier."""
 
-PANEL_TRAITS = record(ahead="f8", aside="f8", reflects="?", has_ridge="?")
-"""The strengths of its ridges' shadow boundaries: those straight ahead in plan, and those mirrored."""
+PANEL_TRAITS = record(reflects="?", has_ridge="?")
 
-CORNER_TRAITS = record(ahead="f8", first_tier="i4", last_tier="i4")
+CORNER_TRAITS = record(first_tier="i4", last_tier="i4")
 
 _LOWEST_STOREY = 1.5
 _MOST_CUTS = 24
@@ -77,11 +77,11 @@ def tiers_of(scene: Scene, heights: np.ndarray, diffracts: bool) -> tuple[Tiers,
     return _tiers(scene, low, high, diffracts)
 
 
-def edge_strength(wedges: np.ndarray, bodies: np.ndarray) -> np.ndarray:
-    """The most that a wedge's two terms in I - T add up to, as a multiple of one term of a half-plane."""
-    half_turns = wedges["opening"] / np.pi
-    both_terms = np.select([half_turns > 1.999, half_turns > 1.499], [1.0, 1.65], 2.0)
-    return both_terms * np.where(bodies["opaque"][wedges["bodies"]].any(axis=1), 1.0, 2.0)
+def wedges_of(owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each wedge of each panel or corner: the number of its owner, and its own."""
+    counts = owners["last_wedge"] - owners["first_wedge"]
+    numbers = np.repeat(owners["last_wedge"] - counts.cumsum(), counts) + np.arange(counts.sum())
+    return np.repeat(np.arange(len(counts)), counts), numbers
 
 
 @functools.lru_cache(maxsize=4)
@@ -93,9 +93,10 @@ def _tiers(scene: Scene, low: float, high: float, diffracts: bool) -> tuple[Tier
     mixtures = Mixtures()
     columns, column_traits = _columns(geometry, ranges, mixtures)
     panels = _panels(geometry, ranges, mixtures)
-    panel_traits = (
-        _ridges(geometry, cuts, inner, panels) if diffracts else np.zeros(len(panels), PANEL_TRAITS)
-    )
+    if diffracts:
+        _mark_ridges(geometry, cuts, inner, panels)
+    panel_traits = np.zeros(len(panels), PANEL_TRAITS)
+    panel_traits["has_ridge"] = (panels["ridge"] != NO_RIDGE).any(axis=1)
     panel_traits["reflects"] = (panels["face"] != NOTHING).any(axis=1)
     traits = column_traits, panel_traits, _corners(geometry, cuts)
     return Tiers(cuts, inner[0], inner[-1] + 1, columns, panels, *traits), mixtures
@@ -171,34 +172,24 @@ def _panels(geometry: Geometry, ranges: list[tuple[float, float]], mixtures: Mix
             sheets, is_closed = _within(spans[first_sheet:last_sheet], bottom, top)
             sheet = mixtures[frozenset(crossed[span[3]] for span in sheets)] if is_closed else EVERYTHING
             inside, _ = _within(faces[first_face:last_face], bottom, top)
-            rows.append((sheet, mixtures[frozenset((face[3], False) for face in inside)], NO_RIDGE))
+            rows.append((sheet, mixtures[frozenset((face[3], False) for face in inside)], NO_RIDGE, False))
     return np.array(rows, PANEL_TIER).reshape(-1, len(ranges))
 
 
-def _ridges(geometry: Geometry, cuts: np.ndarray, inner: list[int], panels: np.ndarray) -> np.ndarray:
-    """Mark the ridges in `panels`, and give their strengths."""
-    counts = geometry.panels["last_wedge"] - geometry.panels["first_wedge"]
-    panel = np.repeat(np.arange(len(counts)), counts)
-    numbers = np.repeat(geometry.panels["last_wedge"] - counts.cumsum(), counts) + np.arange(counts.sum())
+def _mark_ridges(geometry: Geometry, cuts: np.ndarray, inner: list[int], panels: np.ndarray) -> None:
+    panel, numbers = wedges_of(geometry.panels)
     wedges = geometry.wedges[numbers]
     for tier in range(len(cuts) - 1):
         here = (wedges["top"] >= cuts[tier] - _SAME_HEIGHT) & (wedges["top"] <= cuts[tier + 1] + _SAME_HEIGHT)
         facing = wedges["open_below" if tier > inner[-1] else "open_above"][np.arange(len(panel)), panel % 2]
         kinds = np.where((facing > 0) | (tier in inner), OPEN_RIDGE, SHELTERED_RIDGE)
         np.maximum.at(panels["ridge"][:, tier], panel[here], kinds[here])
-    level_faces = (np.abs(wedges["normals"][..., 2]) > 0.5).sum(axis=1)
-    traits = np.zeros(len(counts), PANEL_TRAITS)
-    np.maximum.at(traits["ahead"], panel, edge_strength(wedges, geometry.bodies) + level_faces)
-    np.maximum.at(traits["aside"], panel, 2 - level_faces)
-    traits["has_ridge"] = counts > 0
-    return traits
+        panels["joins_next"][panel[np.abs(wedges["top"] - cuts[tier + 1]) <= _SAME_HEIGHT], tier] = True
 
 
 def _corners(geometry: Geometry, cuts: np.ndarray) -> np.ndarray:
-    strengths = edge_strength(geometry.wedges, geometry.bodies)
     first, last = geometry.corners["first_wedge"], geometry.corners["last_wedge"]
     traits = np.zeros(len(first), CORNER_TRAITS)
-    traits["ahead"] = [strengths[start:end].max() for start, end in zip(first, last, strict=True)]
     traits["first_tier"] = np.searchsorted(cuts[1:], geometry.wedges["bottom"][first], "right")
     traits["last_tier"] = np.searchsorted(cuts[:-1], geometry.wedges["top"][last - 1], "left")
     return traits

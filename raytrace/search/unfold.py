@@ -26,7 +26,7 @@ STOP = record(
 
 RIDGE = record(
     stop="i4", previous="i4", following="i4",  # its own stop, and the nearest that are no mirrors
-    source_along="f8", source_depth="f8", target_along="f8", target_depth="f8",  # their images, from its panel
+    source_along="f8", source_depth="f8", target_along="f8", target_depth="f8",  # of their images
     before="f8", after="f8",  # the rest of the plan length of its two legs
 )  # fmt: skip
 

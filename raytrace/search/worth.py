@@ -56,11 +56,16 @@ class _Light(NamedTuple):
     """Light on its way back from the receivers, at one count of reflections."""
 
     worth: Worth
-    count: int
+    reflections: int
     leaving: np.ndarray
     """Laid out like one count of `Worth.values`."""
     owners: np.ndarray
     """The even panel of each patch."""
+    orders: np.ndarray
+    """(bearing, n): the patches in the order that light on each bearing meets them."""
+    shining: np.ndarray
+    receivers: np.ndarray
+    """The receivers' brightness, and their numbers from the brightest down."""
     tiers: Range
 
 
@@ -127,33 +132,21 @@ def mapped_worth(geometry: Geometry, bounds: Bounds, goal: Goal) -> Worth:
         patches, len(owners), np.empty((limits.reflections + 1, *shape), np.uint16), float(shining.max())
     )
     centres = _centres(geometry.panels[owners], patches[owners])
-    order_along = functools.cache(
-        lambda bearing: np.argsort(centres @ (BORDERS[bearing] + BORDERS[bearing + 1]))
-    )
+    orders = np.argsort((BORDERS[:-1] + BORDERS[1:]) @ centres.T).astype(np.int32)
     brightest_first = np.argsort(-shining, kind="stable")
-    walks = [new_walk(geometry, tier_count) for _ in range(thread_count())]
+    walks = [new_walk(geometry, tier_count) for _ in range(min(thread_count(), BEARINGS))]
 
     def flood(light: _Light, share: int) -> None:
-        waiting = np.zeros((len(owners), 2), bool)
-        for bearing in range(share, BEARINGS, len(walks)):
-            _flood(
-                geometry,
-                bounds,
-                goal,
-                light,
-                walks[share],
-                bearing,
-                shining,
-                brightest_first,
-                order_along(bearing),
-                waiting,
-            )
+        bearings = np.arange(share, BEARINGS, len(walks))
+        _flood(geometry, bounds, goal, light, walks[share], bearings, np.zeros((len(owners), 2), bool))
 
     for count in range(limits.reflections + 1):
         worth.values[count] = worth.values[count - 1] if count else leaving
         outer = limits.diffractions > 0 and count <= limits.reflections_if_diffracted
         ends = (0, tier_count) if outer else (tiers.first_inner, tiers.last_inner)
-        light = _Light(worth, count, leaving, owners, Range(*ends, True, False))
+        light = _Light(
+            worth, count, leaving, owners, orders, shining, brightest_first, Range(*ends, True, False)
+        )
         list(in_threads(functools.partial(flood, light), range(len(walks))))
     return worth
 
@@ -195,17 +188,30 @@ def _flood(
     goal: Goal,
     light: _Light,
     walk: Walk,
-    bearing: int,
-    shining: np.ndarray,
-    receivers: np.ndarray,
-    order: np.ndarray,
+    bearings: np.ndarray,
     waiting: np.ndarray,
 ) -> None:
-    """Spread the light that travels on one bearing. `order` has the patches in the order that it meets them."""
+    """Light keeps its bearing until it is reflected, so threads on different bearings share nothing."""
+    for index in range(len(bearings)):
+        _flood_along(geometry, bounds, goal, light, walk, bearings[index], waiting)
+
+
+@inlined
+def _flood_along(
+    geometry: Geometry,
+    bounds: Bounds,
+    goal: Goal,
+    light: _Light,
+    walk: Walk,
+    bearing: int,
+    waiting: np.ndarray,
+) -> None:
+    """`waiting` marks the sides of patches whose light has risen since they last shone."""
+    shining, receivers, order = light.shining, light.receivers, light.orders[bearing]
     fan, tiers = fan_of(bearing, bearing), light.tiers
-    if light.count > 0:
+    if light.reflections > 0:
         _reflect(geometry, bounds, light, bearing, waiting)
-    receiver_count = 0 if light.count else len(receivers)
+    receiver_count = 0 if light.reflections else len(receivers)
     for source in range(receiver_count + 2 * len(order)):
         if source < receiver_count:
             receiver = goal.receivers[receivers[source]]
@@ -259,7 +265,7 @@ def _reflect(geometry: Geometry, bounds: Bounds, light: _Light, bearing: int, wa
             for turn in range(count):
                 row = _row(patches, number, (first + turn) & (BEARINGS - 1))
                 for patch in range(patches.first, patches.first + patches.count):
-                    arriving = load_coarse(light.worth.values, (light.count - 1, row, patch, tier))
+                    arriving = load_coarse(light.worth.values, (light.reflections - 1, row, patch, tier))
                     if raise_coarse(
                         light.leaving, (_row(patches, number, bearing), patch, tier), arriving * echo
                     ):
@@ -279,7 +285,7 @@ def _light_corners(
     for corner in range(geometry.triangle_corners[triangle], geometry.triangle_corners[triangle + 1]):
         if all_of_them or holds(walk.lines, beam, geometry.corners[corner].x, geometry.corners[corner].y):
             for tier in range(light.tiers.first, light.tiers.last):
-                place = light.count, bearing ^ BEARINGS // 2, light.worth.first_corner + corner, tier
+                place = light.reflections, bearing ^ BEARINGS // 2, light.worth.first_corner + corner, tier
                 raise_coarse(light.worth.values, place, in_air(walk, beam, tier))
 
 
@@ -313,7 +319,9 @@ def _shine(
                 row = _row(before, gate.panel ^ 1, bearing ^ BEARINGS // 2)
                 for tier in range(tiers.first, tiers.last):
                     for patch in range(first, last):
-                        raise_coarse(worth.values, (light.count, row, patch, tier), in_air(walk, beam, tier))
+                        raise_coarse(
+                            worth.values, (light.reflections, row, patch, tier), in_air(walk, beam, tier)
+                        )
             cross_panel(
                 walk, top, bounds, tiers, gate, fan, greatest_cosine(fan, panel.normal_x, panel.normal_y)
             )

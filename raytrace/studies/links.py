@@ -55,7 +55,7 @@ def _find(search: Search, progress: bool) -> Found:
         kept = search.significant(paths.rays["receiver"], weighed.gain)
         return paths.select(kept).packed(), weighed.gain[kept], weighed.excess[kept]
 
-    columns = [np.empty(0, RAY)], [np.empty(0, INTERACTION)], [np.empty(0)], [np.empty(0)]
+    columns: list[list[np.ndarray]] = [[np.empty(0, kind)] for kind in (RAY, INTERACTION, float, float)]
     count = rows = 0
     with progress_bar(len(search.receivers.records), progress) as advance:
         for paths, gain, excess in search.run(keep, advance):

@@ -132,8 +132,9 @@ def _axes(area: np.ndarray, spacing: float, transmitters: int) -> list[np.ndarra
     if counts.prod() * transmitters > MOST_CELLS:
         enough = 1.1 * np.sqrt(sizes.prod() * transmitters / MOST_CELLS)
         raise InputError(
-            f"spacing {spacing:g} m over {sizes[0]:g} by {sizes[1]:g} m asks for {counts.prod() * transmitters:,.0f}"
-            f" cells, over the limit of {MOST_CELLS:,}. Give a spacing of at least {enough:.2g} m, or a smaller area."
+            f"spacing {spacing:g} m over {sizes[0]:g} by {sizes[1]:g} m asks for"
+            f" {counts.prod() * transmitters:,.0f} cells, over the limit of {MOST_CELLS:,}."
+            f" Give a spacing of at least {enough:.2g} m, or a smaller area."
         )
     return [
         middle + (np.arange(count) - (count - 1) / 2) * spacing
@@ -148,7 +149,8 @@ def _map(
     holders = search.receivers.inside
     if all(body is not None and not body.hollow for body in holders) and holders[0] is not None:
         raise InputError(
-            f"at height {height:g} m every cell is inside a solid, such as {holders[0].label}. Give another height."
+            f"at height {height:g} m every cell is inside a solid, such as {holders[0].label}."
+            " Give another height."
         )
 
     def summed(paths: Paths) -> tuple[np.ndarray, np.ndarray]:

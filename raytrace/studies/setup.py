@@ -51,7 +51,8 @@ def search_for(
 
 def buried(name: str, point: np.ndarray, body: Body) -> InputError:
     return InputError(
-        f"{name} at {shown_point(point)} is inside {body.label}, made of {body.material}. Move it into the air."
+        f"{name} at {shown_point(point)} is inside {body.label}, made of {body.material}."
+        " Move it into the air."
     )
 
 

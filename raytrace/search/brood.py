@@ -1,0 +1,294 @@
+"""What a source leaves behind as its beams are walked: leads to receivers, and children.
+
+A source has one child for each panel or corner that it lights, however many of its beams get there. A child's
+gains are first written to the *spare* row, the one past the last child, and adopted if they are worth it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.compiled import Record, inlined, record, routine
+from raytrace.geometry.records import Geometry
+from raytrace.lanes import Lanes, larger, load, spread, store, total
+from raytrace.references import by_reference
+from raytrace.search.beams import Walk, holds, meet
+from raytrace.search.bounds import COUNT_LANE, PER_CROSSING, POWER_LANES, STRONGEST_EDGE, Bounds, step_of
+from raytrace.search.compass import Fan, bearings_of, fan_leaving
+from raytrace.search.passage import Range, cross_panel, in_air
+from raytrace.search.records import CORNER, MIRROR, RIDGE_BACK, RIDGE_ON, Goal
+from raytrace.search.slopes import Sheaves
+from raytrace.search.sources import (
+    allowance,
+    distances_to,
+    edge_gain,
+    may_diffract,
+    reach_to,
+    reflections_left,
+    sight_of,
+    steepness_of,
+)
+from raytrace.search.tiers import NO_RIDGE, OPEN_RIDGE
+from raytrace.search.worth import Worth, worth_leaving
+
+COUNTS = record(
+    children="i8", leads="i8", turns="i8", steps="i8",
+    first_child="i8", first_lead="i8", depth="i8",  # of the source being walked
+    first_turn="i8",  # of this call
+    share="i8", shares="i8", sources="i8",
+)  # fmt: skip
+
+Window = tuple[float, float, float, float]
+"""As `beams.meet` gives it."""
+
+_ON_FACE = 1e-5  # metres; an edge does not reflect in its own faces
+_MOST_COUNTED = 700
+_LEAST_COUNT = 0.999 * PER_CROSSING ** np.arange(_MOST_COUNTED + 1)
+
+
+@by_reference
+class Tree(NamedTuple):
+    geometry: Geometry
+    bounds: Bounds
+    goal: Goal
+    worth: Worth
+    counts: np.ndarray
+    walk: Walk
+    sheaves: Sheaves
+    sources: np.ndarray
+    """The source being walked and its ancestors, by depth."""
+    children: np.ndarray
+    gains: np.ndarray
+    """(child, tier, lane)"""
+    child_of: np.ndarray
+    lead_of: np.ndarray
+    """By (kind, item) and by receiver. An entry is stale unless what it points to points back."""
+    leads: np.ndarray
+    turns: np.ndarray
+
+
+@inlined
+def tiers_of(source: Record) -> Range:
+    return Range(source.first_tier, source.last_tier, source.may_diffract, source.diffractions > 0)
+
+
+@inlined
+def faces_air(wedge: Record, fan: Fan, sign: float) -> bool:
+    """Whether any direction of a fan, or of its opposite for sign -1, leaves a corner through the air."""
+    best = -1.0
+    for face in range(2):
+        x, y = sign * wedge.normals[face, 0], sign * wedge.normals[face, 1]
+        best = max(best, fan[0] * x + fan[1] * y, fan[2] * x + fan[3] * y)
+    return best > -1e-3
+
+
+@inlined
+def _is_alive(tree: Tree, gain: Lanes, interactions: int) -> bool:
+    """Whether some ray has met no opaque wall, and no more walls than the limit allows."""
+    count = total(gain * load(tree.bounds.band, (COUNT_LANE,)))
+    left = tree.goal.limits.interactions - interactions
+    return count > 0.0 if left > _MOST_COUNTED else left >= 0 and count >= _LEAST_COUNT[left]
+
+
+@inlined
+def meet_panel(tree: Tree, source: Record, tiers: Range, top: int, gate: Record) -> bool:
+    """Leave children at a panel, and cross it. Tells whether the top beam is still worth following."""
+    geometry, bounds, walk = tree.geometry, tree.bounds, tree.walk
+    beam, number = walk.beams[top - 1], gate.panel ^ 1
+    panel, traits = geometry.panels[number], bounds.tiers.panel_traits[number]
+    low, high, least, most = window = meet(walk.lines, beam, panel)
+    fan = fan_leaving(geometry.panels[gate.panel], -most, -least)
+    reflects = traits.reflects and source.reflections_left > 0
+    diffracts = traits.has_ridge and source.may_diffract
+    is_clear = bounds.tiers.column_traits[gate.column].is_clear
+    edge, allowed = spread(1.0), 1.0
+    if reflects or diffracts or is_clear:
+        distance, start = distances_to(source, panel, low, high)[0], tree.goal.transmitter[0]
+        edge = edge_gain(bounds, source, fan, distance)
+        allowed = allowance(
+            bounds, tree.goal, source, distance, reach_to(start.x, start.y, panel, low, high)[1]
+        )
+
+    depth = source.left_x * panel.normal_x + source.left_y * panel.normal_y - panel.offset
+    if reflects and not (source.kind == CORNER and depth < _ON_FACE):
+        step, spare = (
+            step_of(math.sqrt(max(0.0, 1.0 - max(least * least, most * most)))),
+            tree.counts[0].children,
+        )
+        for tier in range(tiers.first, tiers.last):
+            echo = load(bounds.echo, (bounds.tiers.panels[number, tier].face, step))
+            store(tree.gains, (spare, tier), in_air(walk, beam, tier) * echo)
+        if _is_worthwhile(tree, source, 1, edge, allowed, number, low, high, fan_leaving(panel, least, most)):
+            _adopt(tree, source, MIRROR, number, beam.levels, window)
+    if diffracts:
+        for kind in range(RIDGE_BACK, RIDGE_ON + 1):
+            _offer_ridge(tree, source, beam, kind, number, edge, window)
+
+    cosine = 1.0 if least * most < 0.0 else math.sqrt(max(0.0, 1.0 - min(least * least, most * most)))
+    cross_panel(walk, top, bounds, tiers, gate, fan, cosine)
+    beam.levels |= geometry.columns[gate.column].level_bits
+    if not is_clear:
+        return True
+    for tier in range(tiers.first, tiers.last):
+        store(tree.gains, (tree.counts[0].children, tier), in_air(walk, beam, tier))
+    return _is_worthwhile(
+        tree, source, 0, edge, allowed, gate.panel, panel.length - high, panel.length - low, fan
+    )
+
+
+@inlined
+def _is_worthwhile(
+    tree: Tree,
+    source: Record,
+    more: int,
+    edge: Lanes,
+    allowed: float,
+    panel: int,
+    low: float,
+    high: float,
+    fan: Fan,
+) -> bool:
+    """Of the spare gains, for rays that leave a panel after `more` reflections."""
+    bounds, goal, worth = tree.bounds, tree.goal, tree.worth
+    spare, reflections = tree.counts[0].children, source.reflections + more
+    first, last = source.first_tier, source.last_tier
+    diffracts = may_diffract(goal, reflections, source.diffractions)
+    if source.diffractions == 0 and not diffracts:
+        first, last = bounds.tiers.first_inner, bounds.tiers.last_inner
+    best = spread(0.0)
+    for tier in range(first, last):
+        best = larger(best, load(tree.gains, (spare, tier)))
+    if not _is_alive(tree, best * edge, reflections + source.diffractions):
+        return False
+    if worth.greatest == math.inf:
+        return True
+    edge = edge * load(bounds.band, (POWER_LANES,))
+    anywhere = total(best * edge) * worth.greatest
+    if diffracts:
+        return (
+            anywhere
+            * bounds.most_steepness
+            * STRONGEST_EDGE ** (goal.limits.diffractions - source.diffractions)
+            >= 1.0
+        )
+    if anywhere * allowed < 1.0 or len(worth.values) == 0:
+        return anywhere * allowed >= 1.0
+    left, bearings = reflections_left(goal, reflections, source.diffractions), bearings_of(fan, 1e-7)
+    best = spread(0.0)
+    for tier in range(first, last):
+        best = larger(
+            best,
+            load(tree.gains, (spare, tier)) * worth_leaving(worth, left, tier, panel, low, high, bearings),
+        )
+    return total(best * edge) * allowed >= 1.0
+
+
+@routine
+def _offer_ridge(
+    tree: Tree, source: Record, beam: Record, kind: int, panel: int, edge: Lanes, window: Window
+) -> None:
+    places, spare = tree.bounds.tiers.panels, tree.counts[0].children
+    is_last = not may_diffract(tree.goal, source.reflections, source.diffractions + 1)
+    best = spread(0.0)
+    for tier in range(source.first_tier, source.last_tier):
+        gain = spread(0.0)
+        leaving = places[panel ^ (kind == RIDGE_ON), tier].ridge
+        if leaving == OPEN_RIDGE or (leaving != NO_RIDGE and not is_last):
+            # An edge that lies on a cut leads round the floor, from either tier to the other.
+            first = tier - (tier > source.first_tier and places[panel, tier - 1].joins_next)
+            for other in range(first, min(tier + places[panel, tier].joins_next + 1, source.last_tier)):
+                arriving = places[panel, other].ridge
+                if arriving == OPEN_RIDGE or (arriving != NO_RIDGE and source.diffractions > 0):
+                    gain = larger(gain, in_air(tree.walk, beam, other) * edge)
+        store(tree.gains, (spare, tier), gain)
+        best = larger(best, gain)
+    if _is_alive(tree, best, source.reflections + source.diffractions + 1):
+        _adopt(tree, source, kind, panel, beam.levels, window)
+
+
+@routine
+def _adopt(tree: Tree, source: Record, kind: int, item: int, levels: int, window: Window) -> None:
+    counts, gains = tree.counts[0], tree.gains
+    index = tree.child_of[kind, item]
+    child = tree.children[min(index, counts.children)]
+    if counts.first_child <= index < counts.children and child.kind == kind and child.item == item:
+        child.low, child.high = min(child.low, window[0]), max(child.high, window[1])
+        child.least, child.most = min(child.least, window[2]), max(child.most, window[3])
+        child.levels |= levels
+        for tier in range(source.first_tier, source.last_tier):
+            store(
+                gains, (index, tier), larger(load(gains, (index, tier)), load(gains, (counts.children, tier)))
+            )
+        return
+    child = tree.children[counts.children]
+    child.low, child.high, child.least, child.most = window
+    child.kind, child.item, child.depth, child.levels = kind, item, counts.depth + 1, levels
+    tree.child_of[kind, item] = counts.children
+    counts.children += 1
+
+
+@inlined
+def visit(tree: Tree, source: Record, beam: Record, triangle: int, is_home: bool) -> None:
+    """Look for receivers and corners in a triangle. In the source's own, every direction counts."""
+    geometry, goal = tree.geometry, tree.goal
+    for index in range(goal.triangle_starts[triangle], goal.triangle_starts[triangle + 1]):
+        receiver = goal.receivers[goal.by_triangle[index]]
+        if is_home or holds(tree.walk.lines, beam, receiver.x, receiver.y):
+            _offer_lead(tree, source, beam, goal.by_triangle[index])
+    if source.may_diffract:
+        for number in range(geometry.triangle_corners[triangle], geometry.triangle_corners[triangle + 1]):
+            if is_home or holds(
+                tree.walk.lines, beam, geometry.corners[number].x, geometry.corners[number].y
+            ):
+                _offer_corner(tree, source, beam, number)
+
+
+@routine
+def _offer_lead(tree: Tree, source: Record, beam: Record, number: int) -> None:
+    bounds, receiver, counts = tree.bounds, tree.goal.receivers[number], tree.counts[0]
+    gain = in_air(tree.walk, beam, receiver.tier)
+    fan, distance = sight_of(source, receiver.x, receiver.y)
+    power, edge = gain * load(bounds.band, (POWER_LANES,)), edge_gain(bounds, source, fan, distance)
+    steep = min(source.if_ending, steepness_of(bounds, source, 0, distance))
+    if total(power * edge) * steep < receiver.threshold * (source.before + distance) ** 2:
+        return
+    if not _is_alive(tree, gain * edge, source.reflections + source.diffractions):
+        return
+    index = tree.lead_of[number]
+    if not counts.first_lead <= index < counts.leads or tree.leads[index].receiver != number:
+        index = tree.lead_of[number] = counts.leads
+        tree.leads[index].receiver, tree.leads[index].bound, tree.leads[index].levels = (
+            number,
+            0.0,
+            source.levels,
+        )
+        counts.leads += 1
+    lead = tree.leads[index]
+    lead.bound, lead.levels = max(lead.bound, total(power)), lead.levels | beam.levels
+
+
+@routine
+def _offer_corner(tree: Tree, source: Record, beam: Record, number: int) -> None:
+    geometry, traits = tree.geometry, tree.bounds.tiers.corner_traits[number]
+    corner = geometry.corners[number]
+    fan, distance = sight_of(source, corner.x, corner.y)
+    if source.kind == CORNER and distance < _ON_FACE:
+        return
+    if source.kind == MIRROR:
+        panel = geometry.panels[source.item]
+        if corner.x * panel.normal_x + corner.y * panel.normal_y - panel.offset < _ON_FACE:
+            return
+    if not faces_air(geometry.wedges[corner.first_wedge], fan, -1.0):
+        return
+    edge, best = edge_gain(tree.bounds, source, fan, distance), spread(0.0)
+    for tier in range(source.first_tier, source.last_tier):
+        gain = (
+            in_air(tree.walk, beam, tier)
+            * edge
+            * (1.0 if traits.first_tier <= tier < traits.last_tier else 0.0)
+        )
+        store(tree.gains, (tree.counts[0].children, tier), gain)
+        best = larger(best, gain)
+    if _is_alive(tree, best, source.reflections + source.diffractions + 1):
+        _adopt(tree, source, CORNER, number, beam.levels, (0.0, 0.0, 0.0, 0.0))

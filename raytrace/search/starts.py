@@ -1,0 +1,112 @@
+"""A source's first beams."""
+
+from raytrace.compiled import Record, inlined, routine
+from raytrace.lanes import larger, load, spread, total
+from raytrace.search.beams import narrow_to_source, start_from_image, start_from_window, start_in_triangle
+from raytrace.search.brood import Tree, faces_air, tiers_of
+from raytrace.search.compass import BEARINGS, bearing_of, fan_leaving, fan_of, sines_of
+from raytrace.search.passage import set_source, settle_source
+from raytrace.search.records import CORNER, END, MIRROR, RIDGE_ON
+from raytrace.search.sources import allowance, edge_gain, reach_to
+from raytrace.search.worth import worth_at_corner, worth_leaving
+from raytrace.vectors import norm
+
+_WIDEST_RUN = BEARINGS // 4 + 1
+
+
+@routine
+def start(tree: Tree, source: Record, index: int) -> tuple[int, int]:
+    """Push the beams of child `index`. Gives their count, and the triangle that it stands in, or -1."""
+    geometry, walk, child = tree.geometry, tree.walk, tree.children[index]
+    if not source.may_diffract:
+        _drop_outer_tiers(tree, source, index)
+    if source.kind == END or source.kind == CORNER:
+        triangle = (
+            tree.goal.transmitter[0].triangle
+            if source.kind == END
+            else geometry.corners[source.item].triangle
+        )
+        column = geometry.gates[3 * triangle].column
+    else:
+        triangle, column = -1, geometry.panels[source.item ^ (source.kind == RIDGE_ON)].column
+    if source.kind != MIRROR:
+        top = _start_fans(tree, source, index, triangle)
+    elif source.radius == 0.0:
+        top = start_from_image(
+            walk, geometry.panels[source.item], child.low, child.high, source.left_x, source.left_y
+        )
+    else:
+        top = start_from_window(
+            walk, 0, geometry.panels[source.item], child.low, child.high, child.least, child.most
+        )
+        top = narrow_to_source(walk, top, (source.left_x, source.left_y), (source.right_x, source.right_y))
+    if top:
+        for tier in range(source.first_tier, source.last_tier):
+            set_source(walk, tier, load(tree.gains, (index, tier)))
+        settle_source(walk, tree.bounds, tiers_of(source), column)
+        for beam in range(top):
+            walk.beams[beam].levels = geometry.columns[column].level_bits
+    return top, triangle
+
+
+@inlined
+def _drop_outer_tiers(tree: Tree, source: Record, index: int) -> None:
+    """They are followed only while some ray in them is on its way back from an edge."""
+    tiers = tree.bounds.tiers
+    while source.first_tier < tiers.first_inner:
+        if source.diffractions and total(load(tree.gains, (index, source.first_tier))):
+            break
+        source.first_tier += 1
+    while source.last_tier > tiers.last_inner:
+        if source.diffractions and total(load(tree.gains, (index, source.last_tier - 1))):
+            break
+        source.last_tier -= 1
+
+
+@inlined
+def _start_fans(tree: Tree, source: Record, index: int, triangle: int) -> int:
+    """Start beams from the transmitter or an edge, on each run of bearings that is worth it."""
+    geometry, bounds, worth, origin = tree.geometry, tree.bounds, tree.worth, tree.goal.transmitter[0]
+    child, top, first_bearing, count = tree.children[index], 0, 0, BEARINGS
+    number, low, high = source.item ^ (source.kind == RIDGE_ON), child.low, child.high
+    farthest = norm(source.left_x - origin.x, source.left_y - origin.y)
+    if triangle < 0:
+        panel = geometry.panels[number]
+        first_bearing, count = bearing_of(panel.normal_y, -panel.normal_x), BEARINGS // 2 + 1
+        if source.kind == RIDGE_ON:
+            low, high = panel.length - high, panel.length - low
+        farthest = reach_to(origin.x, origin.y, panel, low, high)[1]
+    is_mapped = len(worth.values) > 0 and source.kind != END and not source.may_diffract
+    allowed, run = allowance(bounds, tree.goal, source, 0.0, farthest), 0
+    for turn in range(count + 1):
+        bearing = (first_bearing + turn) & (BEARINGS - 1)
+        fan, is_wanted = fan_of(bearing, bearing), turn < count
+        if is_wanted and source.kind == CORNER:
+            is_wanted = faces_air(geometry.wedges[geometry.corners[source.item].first_wedge], fan, 1.0)
+        if is_wanted and source.kind != END:
+            if triangle < 0:
+                least, most = sines_of(geometry.panels[number], fan)
+                fan = fan_leaving(geometry.panels[number], least, most)
+            value = spread(0.0)
+            for tier in range(source.first_tier, source.last_tier if is_mapped else 0):
+                if triangle < 0:
+                    here = worth_leaving(
+                        worth, source.reflections_left, tier, number, low, high, (bearing, 1)
+                    )
+                else:
+                    here = worth_at_corner(worth, source.reflections_left, tier, source.item, bearing)
+                value = larger(value, here * load(tree.gains, (index, tier)))
+            edge = edge_gain(bounds, source, fan, 0.0)
+            is_wanted = total(value * edge) * allowed >= 1.0 if is_mapped else total(edge) > 0.0
+        if run and (not is_wanted or run == _WIDEST_RUN):
+            fan, run = fan_of((bearing - run) & (BEARINGS - 1), (bearing - 1) & (BEARINGS - 1)), 0
+            if triangle >= 0:
+                top = start_in_triangle(
+                    tree.walk, top, geometry.gates, triangle, source.left_x, source.left_y, fan
+                )
+            else:
+                least, most = sines_of(geometry.panels[number], fan)
+                if least <= most:
+                    top = start_from_window(tree.walk, top, geometry.panels[number], low, high, least, most)
+        run += is_wanted
+    return top
