@@ -29,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A wall's name may be in a script that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
+    earlier_hook, sys.unraisablehook = sys.unraisablehook, _on_unraisable
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -52,6 +53,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not _is_interrupt(error):
             raise
         return _end(INTERRUPTED, "interrupted")
+    finally:
+        sys.unraisablehook = earlier_hook
     return 0
 
 
@@ -93,6 +96,13 @@ def _is_interrupt(error: BaseException | None) -> bool:
     return error is not None and (
         isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__ or error.__context__)
     )
+
+
+def _on_unraisable(failure: Any) -> None:
+    """Ctrl-C inside one of the compiler's callbacks cannot be raised, and would be printed and ignored."""
+    if _is_interrupt(failure.exc_value):
+        os._exit(_end(INTERRUPTED, "interrupted"))
+    sys.__unraisablehook__(failure)
 
 
 def _show_warning(message: Warning | str, *place: Any, **more: Any) -> None:

@@ -1,5 +1,6 @@
 """What all pictures share: a page laid out in inches, plan views, markers and saving."""
 
+import io
 import logging
 import warnings
 from collections.abc import Iterable, Iterator
@@ -85,10 +86,12 @@ def page_for(path: Path, plan: Plan, names: Iterable[str]) -> Iterator[Page]:
     with matplotlib.style.context(["default", style]), _without_font_notices():
         page = Page()
         yield page
-        kind = path.suffix[1:].lower()
+        # Built in memory, because the PDF writer hides a full disk behind an error of its own.
+        kind, content = path.suffix[1:].lower(), io.BytesIO()
         page.figure.savefig(
-            path, format=kind, bbox_inches="tight", pad_inches=0.2, metadata=_UNDATED.get(kind)
+            content, format=kind, bbox_inches="tight", pad_inches=0.2, metadata=_UNDATED.get(kind)
         )
+    path.write_bytes(content.getbuffer())
 
 
 @contextmanager

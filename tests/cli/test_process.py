@@ -71,3 +71,15 @@ def test_a_reader_that_has_gone_ends_the_command_quietly(run):
     os.close(writing)
     assert process.returncode == 141
     assert "Error" not in process.stderr
+
+
+def test_ctrl_c_inside_a_callback_from_c_is_not_lost():
+    script = """
+import ctypes, signal
+from raytrace.cli import link, main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+link.run = lambda arguments: ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+main(["link", "office", "--rx", "1,1,1"])
+"""
+    process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (process.returncode, process.stderr) == (130, "raytrace: interrupted\n")
