@@ -1,0 +1,28 @@
+"""Options shared by the whole suite. Being here also makes `tests/support` importable as `support`.
+
+A test marked `seeds(n)` runs on seeds 0 to n - 1. For a longer hunt, give a count or a range:
+
+    pytest -m seeds --seeds 200
+    pytest tests/search/test_pruning.py --seeds 200:1000
+"""
+
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seeds", metavar="[FIRST:]STOP", help="seeds for the tests on random plans")
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "seeds(count): run with each `seed` below `count`, or those of --seeds"
+    )
+
+
+def pytest_generate_tests(metafunc):
+    marker = metafunc.definition.get_closest_marker("seeds")
+    if marker is not None:
+        asked = metafunc.config.getoption("--seeds")
+        metafunc.parametrize("seed", range(*(map(int, asked.split(":")) if asked else marker.args)))
