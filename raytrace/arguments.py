@@ -1,6 +1,7 @@
 """Checks of what callers pass: points, bands, frequencies and lengths."""
 
 import math
+import reprlib
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,8 @@ def _numbers(value: Any, name: str, wanted: str) -> np.ndarray:
         if given.dtype.kind not in "iufO":
             raise TypeError
         numbers = given.astype(float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} is {value!r:.80}. Give {wanted}.") from None
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} is {shown_value(value)}. Give {wanted}.") from None
     if not np.isfinite(numbers).all():
         place = f"[{np.argwhere(~np.isfinite(numbers))[0, 0]}]" if numbers.ndim > 1 else ""
         raise InputError(f"{name}{place} holds NaN, None or infinity. Give {wanted}.")
@@ -46,7 +47,7 @@ def as_point(value: Any, name: str) -> np.ndarray:
 def as_metres(value: Any, name: str) -> float:
     number = _numbers(value, name, "a number of metres")
     if number.ndim:
-        raise InputError(f"{name} is {value!r:.80}. Give one number of metres.")
+        raise InputError(f"{name} is {shown_value(value)}. Give one number of metres.")
     return float(number)
 
 
@@ -66,7 +67,7 @@ def as_band(value: Any) -> Band:
     band = _numbers(value, "band", "(low, high) in hertz, such as (3.1e9, 10.6e9)")
     if band.shape != (2,):
         raise InputError(
-            f"band is {value!r:.80}. Give (low, high) in hertz, with equal ends for one frequency."
+            f"band is {shown_value(value)}. Give (low, high) in hertz, with equal ends for one frequency."
         )
     low, high = as_frequencies(band, "band").tolist()
     if low > high:
@@ -83,3 +84,22 @@ def _unit_mend(frequency: float) -> str:
 
 def shown_point(point: np.ndarray) -> str:
     return "({:.10g}, {:.10g}, {:.10g})".format(*point)
+
+
+def shown_value(value: Any) -> str:
+    """Short, and on one line."""
+    if isinstance(value, np.ndarray) and value.size > 4:
+        return f"an array of shape {value.shape}"
+    return reprlib.repr(value.tolist() if isinstance(value, np.ndarray) else value).replace("\n", " ")
+
+
+def as_area(value: Any) -> np.ndarray:
+    """(x0, y0, x1, y1) as (low or high, x or y)."""
+    numbers = _numbers(value, "area", "(x0, y0, x1, y1) in metres")
+    if numbers.shape != (4,):
+        raise InputError(f"area is {shown_value(value)}. Give (x0, y0, x1, y1) in metres.")
+    if (numbers[2:] <= numbers[:2]).any():
+        raise InputError(
+            f"area is {shown_value(value)}. Give (x0, y0, x1, y1), with x0 below x1 and y0 below y1."
+        )
+    return numbers.reshape(2, 2)

@@ -154,7 +154,8 @@ class Rays:
 
     def _fine_grid(self) -> np.ndarray:
         low, high = self.band
-        count = max(math.ceil((high - low) * 1.25 * self.delay.max(initial=0.0) / 100), 20) * 100 + 1
+        for_delays = (high - low) * 1.25 * self.delay.max(initial=0.0)
+        count = 100 * math.ceil(max(for_delays, 400 * high / low, 1000) / 100) + 1
         return np.linspace(low, high, min(count, _MOST_DEFAULT_FREQUENCIES) if high > low else 1)
 
     def _transfers(

@@ -18,6 +18,7 @@ ANGLES = 192
 REFLECTED, TRANSMITTED, LOG_FACTOR, EXPONENT = 0, 1, 2, 3
 
 _WIDEST_STEP = 160e6  # Hz; two nodes to a period of the echo in a thick brick wall
+_WIDEST_SHARE = 0.06  # of the lowest frequency, near which all the power in a shadow is
 _MOST_BLOCKS = 16
 
 
@@ -37,7 +38,8 @@ class Tables(NamedTuple):
 
 
 def tables_for(stacks: Stacks, band: tuple[float, float]) -> Tables:
-    blocks = min(max(1, math.ceil((band[1] - band[0]) / _WIDEST_STEP / WIDTH)), _MOST_BLOCKS)
+    widest = min(_WIDEST_STEP, _WIDEST_SHARE * band[0])
+    blocks = min(max(1, math.ceil((band[1] - band[0]) / widest / WIDTH)), _MOST_BLOCKS)
     borders, step = np.linspace(*band, blocks * WIDTH + 1, retstep=True)
     slabs = slabs_at(stacks, borders[:-1] + step / 2)
     values = aligned((len(stacks.surfaces), 4, ANGLES + 1, blocks, 2, 2))

@@ -58,6 +58,10 @@ class Flattened:
             corners=corners,
             triangle_corners=np.searchsorted(corners["triangle"], np.arange(len(self.network.triangles) + 1)),
             wedges=np.array(self._wedges, WEDGE),
+            floor_heights=np.reshape(
+                sorted({span[:2] for column in self.columns for span in column.floors}), (-1, 2)
+            ).astype(float),
+            has_sheets=any(self._sheets.values()),
         )
 
     def _body(self, body: Body, rank: int) -> tuple:

@@ -45,18 +45,36 @@ def triangulate(segments: np.ndarray) -> Network:
     sides = np.column_stack([np.arange(2 * len(segments)).reshape(-1, 2), np.arange(len(segments))])
     vertices, sides = _noded(*_with_helpers(segments.reshape(-1, 2), sides, frame))
     vertices, sides = _noded(_with_cuts(vertices, sides), sides)
-    for _ in range(4):
+    for attempt in range(12):
         lines = shapely.linestrings(vertices[np.unique(sides[:, :2], axis=0)])
         regions, bridges, dangles, _ = shapely.polygonize_full(lines)
         loose = shapely.get_coordinates([bridges, dangles]).reshape(-1, 2, 2)
-        if not len(loose):
-            return _network(vertices, sides, shapely.get_parts(regions))
-        # Only the outline of a region is kept as triangle sides, so each loose segment gets a region.
-        along = loose[:, 1] - loose[:, 0]
-        apex = loose[:, 0] + 0.4871 * along + 0.1931 * along[:, ::-1] * [-1, 1]
-        roofs = np.concatenate([np.stack([loose[:, end], apex], axis=1) for end in (0, 1)])
-        vertices, sides = _noded(*_with_helpers(vertices, sides, roofs))
-    raise _tangle(loose[0, 0])
+        if len(loose):
+            # Only the outline of a region is kept as triangle sides, so each loose segment gets a region.
+            along = loose[:, 1] - loose[:, 0]
+            apex = loose[:, 0] + 0.4871 * along + 0.1931 * along[:, ::-1] * [-1, 1]
+            helpers = np.concatenate([np.stack([loose[:, end], apex], axis=1) for end in (0, 1)])
+        else:
+            try:
+                return _network(vertices, sides, shapely.get_parts(regions))
+            except shapely.errors.GEOSException:
+                helpers = np.concatenate([_slices(region, attempt) for region in shapely.get_parts(regions)])
+        vertices, sides = _noded(*_with_helpers(vertices, sides, helpers))
+    raise _tangle(helpers[0, 0])
+
+
+def _slices(region: shapely.Polygon, attempt: int) -> np.ndarray:
+    """Segments that open up the holes of a region that GEOS cannot triangulate, as when two touch."""
+    try:
+        shapely.constrained_delaunay_triangles(region)
+    except shapely.errors.GEOSException:
+        islands = shapely.polygons(shapely.get_rings(region)[1:]) if region.interiors else [region]
+        middles = shapely.get_coordinates(shapely.point_on_surface(islands))
+        reach = 4 * FRAME * np.array([np.cos(0.7 + attempt), np.sin(0.7 + attempt)])
+        lines = shapely.linestrings(np.stack([middles - reach, middles + reach], axis=1))
+        pieces = shapely.get_parts(shapely.intersection(lines, region))
+        return np.array([shapely.get_coordinates(piece)[[0, -1]] for piece in pieces if piece.length > WELD])
+    return np.empty((0, 2, 2))
 
 
 def _with_helpers(

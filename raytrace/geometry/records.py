@@ -58,7 +58,7 @@ CORNER = record(
 """Vertical edges that stand above one another and have the same faces in plan."""
 
 WEDGE = record(
-    axis=("f8", 3), tangent=("f8", 3),  # along the edge; away from it along face 0, with air at axis x tangent
+    axis=("f8", 3), tangent=("f8", 3),  # along the edge, and along face 0; air is at axis x tangent
     normals=("f8", (2, 3)),  # of face 0 and face n, into the air
     opening="f8", bottom="f8", top="f8",  # the angle of air, in radians; the edge's heights
     surfaces=("i4", 2),  # what reflects on face 0 and on face n
@@ -81,3 +81,6 @@ class Geometry(NamedTuple):
     triangle_corners: np.ndarray
     """Triangle t holds corners `triangle_corners[t]` up to `triangle_corners[t + 1]`."""
     wedges: np.ndarray
+    floor_heights: np.ndarray
+    """(n, 2): each distinct bottom and top of a floor."""
+    has_sheets: bool

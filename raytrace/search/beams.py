@@ -24,6 +24,9 @@ BEAM = record(
     entered="?",  # it starts on this gate, and does not cross it
 )  # fmt: skip
 
+Window = tuple[float, float, float, float]
+"""Where along a panel a beam crosses it, and the range of its directions' components along the panel."""
+
 _SLIVER = 1e-12  # metres; a beam is not split for less
 _TOUCHING = 1e-10
 
@@ -145,8 +148,7 @@ def advance(walk: Walk, top: int, gate: Record) -> int:
 
 
 @inlined
-def meet(lines: np.ndarray, beam: Record, panel: Record) -> tuple[float, float, float, float]:
-    """Where along a panel the beam crosses it, and the range of its directions' components along it."""
+def meet(lines: np.ndarray, beam: Record, panel: Record) -> Window:
     low, high, least, most = panel.length, 0.0, 1.0, -1.0
     for line in range(beam.first, beam.last):
         a, b = lines[line, 0], lines[line, 1]

@@ -85,10 +85,10 @@ def edge_term(bounds: Bounds, curvature: float, chord: float) -> Lanes:
     return smaller(load(bounds.band, (FRESNEL,)) * (curvature / max(chord, 1e-9)), 0.5)
 
 
-def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits) -> Bounds:
+def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits, is_plain: bool) -> Bounds:
     """`heights` are those of the transmitter and then of the receivers."""
     geometry = scene.geometry
-    tiers, mixtures = tiers_of(scene, heights, limits.diffractions > 0)
+    tiers, mixtures = tiers_of(scene, heights, limits.diffractions > 0, is_plain)
     band, starts = _band(tables)
     reflected, transmitted = (
         _greatest_power(tables, quantity, starts) for quantity in (REFLECTED, TRANSMITTED)

@@ -13,11 +13,12 @@ from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import Lanes, larger, load, spread, store, total
 from raytrace.references import by_reference
-from raytrace.search.beams import Walk, holds, meet
+from raytrace.search.beams import Walk, Window, holds, meet
 from raytrace.search.bounds import COUNT_LANE, PER_CROSSING, POWER_LANES, STRONGEST_EDGE, Bounds, step_of
 from raytrace.search.compass import Fan, bearings_of, fan_leaving
 from raytrace.search.passage import Range, cross_panel, in_air
 from raytrace.search.records import CORNER, MIRROR, RIDGE_BACK, RIDGE_ON, Goal
+from raytrace.search.relays import Relays, hold
 from raytrace.search.slopes import Sheaves
 from raytrace.search.sources import (
     allowance,
@@ -34,15 +35,13 @@ from raytrace.search.worth import Worth, worth_leaving
 
 COUNTS = record(
     children="i8", leads="i8", turns="i8", steps="i8",
-    first_child="i8", first_lead="i8", depth="i8",  # of the source being walked
+    first_child="i8", first_lead="i8", first_step="i8", depth="i8",  # of the source being walked
     first_turn="i8",  # of this call
-    share="i8", shares="i8", sources="i8",
+    share="i8", shares="i8",
 )  # fmt: skip
 
-Window = tuple[float, float, float, float]
-"""As `beams.meet` gives it."""
-
 _ON_FACE = 1e-5  # metres; an edge does not reflect in its own faces
+_FEW_STEPS = 40  # up to which a source has too few beams to join
 _MOST_COUNTED = 700
 _LEAST_COUNT = 0.999 * PER_CROSSING ** np.arange(_MOST_COUNTED + 1)
 
@@ -56,6 +55,7 @@ class Tree(NamedTuple):
     counts: np.ndarray
     walk: Walk
     sheaves: Sheaves
+    relays: Relays
     sources: np.ndarray
     """The source being walked and its ancestors, by depth."""
     children: np.ndarray
@@ -93,7 +93,7 @@ def _is_alive(tree: Tree, gain: Lanes, interactions: int) -> bool:
 
 @inlined
 def meet_panel(tree: Tree, source: Record, tiers: Range, top: int, gate: Record) -> bool:
-    """Leave children at a panel, and cross it. Tells whether the top beam is still worth following."""
+    """Leave children at a panel, and cross it. Tells whether the top beam goes on from there now."""
     geometry, bounds, walk = tree.geometry, tree.bounds, tree.walk
     beam, number = walk.beams[top - 1], gate.panel ^ 1
     panel, traits = geometry.panels[number], bounds.tiers.panel_traits[number]
@@ -102,7 +102,7 @@ def meet_panel(tree: Tree, source: Record, tiers: Range, top: int, gate: Record)
     reflects = traits.reflects and source.reflections_left > 0
     diffracts = traits.has_ridge and source.may_diffract
     is_clear = bounds.tiers.column_traits[gate.column].is_clear
-    edge, allowed = spread(1.0), 1.0
+    edge, allowed, distance = spread(1.0), 1.0, 0.0
     if reflects or diffracts or is_clear:
         distance, start = distances_to(source, panel, low, high)[0], tree.goal.transmitter[0]
         edge = edge_gain(bounds, source, fan, distance)
@@ -132,9 +132,14 @@ def meet_panel(tree: Tree, source: Record, tiers: Range, top: int, gate: Record)
         return True
     for tier in range(tiers.first, tiers.last):
         store(tree.gains, (tree.counts[0].children, tier), in_air(walk, beam, tier))
-    return _is_worthwhile(
-        tree, source, 0, edge, allowed, gate.panel, panel.length - high, panel.length - low, fan
-    )
+    low, high = panel.length - high, panel.length - low
+    if not _is_worthwhile(tree, source, 0, edge, allowed, gate.panel, low, high, fan):
+        return False
+    if tree.counts[0].steps - tree.counts[0].first_step < _FEW_STEPS or (
+        source.radius == 0.0 and depth < 1e-3
+    ):
+        return True
+    return not hold(tree.relays, walk, bounds, source, beam, gate.panel, (low, high, -most, -least), distance)
 
 
 @inlined
@@ -210,7 +215,7 @@ def _offer_ridge(
 @routine
 def _adopt(tree: Tree, source: Record, kind: int, item: int, levels: int, window: Window) -> None:
     counts, gains = tree.counts[0], tree.gains
-    index = tree.child_of[kind, item]
+    index, levels = tree.child_of[kind, item], 0 if tree.goal.is_plain else levels
     child = tree.children[min(index, counts.children)]
     if counts.first_child <= index < counts.children and child.kind == kind and child.item == item:
         child.low, child.high = min(child.low, window[0]), max(child.high, window[1])
@@ -247,6 +252,10 @@ def visit(tree: Tree, source: Record, beam: Record, triangle: int, is_home: bool
 @routine
 def _offer_lead(tree: Tree, source: Record, beam: Record, number: int) -> None:
     bounds, receiver, counts = tree.bounds, tree.goal.receivers[number], tree.counts[0]
+    levels = np.int64(0 if tree.goal.is_plain else -1) & (source.levels | beam.levels)
+    can_bounce = levels != 0 and reflections_left(tree.goal, source.mirrors, source.diffractions) > 0
+    if not (tree.goal.is_plain or source.ridged or can_bounce):
+        return
     gain = in_air(tree.walk, beam, receiver.tier)
     fan, distance = sight_of(source, receiver.x, receiver.y)
     power, edge = gain * load(bounds.band, (POWER_LANES,)), edge_gain(bounds, source, fan, distance)
@@ -258,14 +267,10 @@ def _offer_lead(tree: Tree, source: Record, beam: Record, number: int) -> None:
     index = tree.lead_of[number]
     if not counts.first_lead <= index < counts.leads or tree.leads[index].receiver != number:
         index = tree.lead_of[number] = counts.leads
-        tree.leads[index].receiver, tree.leads[index].bound, tree.leads[index].levels = (
-            number,
-            0.0,
-            source.levels,
-        )
+        tree.leads[index].receiver, tree.leads[index].bound, tree.leads[index].levels = number, 0.0, 0
         counts.leads += 1
     lead = tree.leads[index]
-    lead.bound, lead.levels = max(lead.bound, total(power)), lead.levels | beam.levels
+    lead.bound, lead.levels = max(lead.bound, total(power)), lead.levels | levels
 
 
 @routine

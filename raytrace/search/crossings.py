@@ -111,6 +111,15 @@ def _walls(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, g
 
 
 @inlined
+def _nears_floor(piece: Record, geometry: Geometry) -> bool:
+    lowest, highest = min(piece.point[2], piece.end_z) + _GRAZE, max(piece.point[2], piece.end_z) - _GRAZE
+    is_near = False
+    for index in range(len(geometry.floor_heights)):
+        is_near |= lowest < geometry.floor_heights[index, 1] and highest > geometry.floor_heights[index, 0]
+    return is_near
+
+
+@inlined
 def _floors(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, geometry: Geometry) -> int:
     z, rise = piece.point[2], piece.direction[2]
     lowest, highest = min(z, piece.end_z) + _GRAZE, max(z, piece.end_z) - _GRAZE
@@ -171,9 +180,9 @@ def add_crossings(
 ) -> int:
     """Write a piece's interactions from row `first` on. Gives their end, or BLOCKED, or NO_ROOM."""
     count = _walls(rows, first, piece, stretches, geometry)
-    if count >= 0:
+    if count >= 0 and geometry.has_sheets:
         count = _sheets(rows, count, piece, stretches, geometry)
-    if count >= 0:
+    if count >= 0 and _nears_floor(piece, geometry):
         count = _floors(rows, count, piece, stretches, geometry)
     if count == len(rows):
         return NO_ROOM

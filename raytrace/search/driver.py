@@ -4,13 +4,14 @@ Significance is relative to each receiver's strongest ray, which is not known at
 come first, and the strongest ray that they find sets a threshold that the true one can only exceed.
 """
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from raytrace.compiled import in_threads, kernel
+from raytrace.compiled import in_threads
 from raytrace.errors import InputError
 from raytrace.fields.records import Paths
 from raytrace.fields.responses import weigh
@@ -18,29 +19,23 @@ from raytrace.fields.tables import Tables
 from raytrace.geometry.scene import Scene
 from raytrace.search.bounds import Bounds, bounds_for
 from raytrace.search.ends import Ends
+from raytrace.search.leads import Leads, TooManyLeadsError
 from raytrace.search.lift import lift
-from raytrace.search.records import LEAD, TURN, Goal, Limits
+from raytrace.search.records import Goal, Limits
 from raytrace.search.settings import Settings
-from raytrace.search.tree import STATS, grow
-from raytrace.search.worth import Worth, mapped_worth, uniform_worth
 
 Result = TypeVar("Result")
 
-FLOOR = 1e-16
+FLOOR = 1e-15
 """No ray with less gain than this is significant."""
 
 MOST_RAYS = 20_000_000
 
 _UNLIMITED = 1 << 30
 _RECEIVERS_AT_ONCE = 16384
-_MOST_LEADS = 30_000_000
 _LEADS_PER_TASK = 100_000
-_SHARES = 16
-VERBOSE = False
-
-
-class _TooManyLeadsError(Exception):
-    pass
+_SCOUTING = 0.1  # of the work, for the progress bar
+_LOG = logging.getLogger("raytrace")
 
 
 class Search(NamedTuple):
@@ -63,7 +58,7 @@ class Search(NamedTuple):
             group = groups.pop(0)
             try:
                 yield from self._run(group, use, progress)
-            except (_TooManyLeadsError, OverflowError):
+            except (TooManyLeadsError, OverflowError):
                 if len(group) == 1 or self.settings.dynamic_range_db is None:
                     raise too_many_rays() from None
                 groups[:0] = _grouped(self.receivers.records, group, len(group) // 3 + 1)
@@ -89,9 +84,11 @@ class Search(NamedTuple):
         thresholds = np.zeros(len(group))
         if settings.dynamic_range_db is not None:
             strongest = np.full(len(group), FLOOR)
-            for scout in _scouts(limits):
+            scouts = _scouts(limits)
+            for scout in scouts:
                 for receivers, gains in self._pass(group, scout, strongest, self._gains, lambda part: None):
                     np.maximum.at(strongest, receivers, gains)
+                progress(_SCOUTING * len(group) / len(scouts))
             thresholds = np.maximum(strongest * 10 ** (-settings.dynamic_range_db / 10), FLOOR)
 
         def finish(paths: Paths) -> Result:
@@ -101,7 +98,9 @@ class Search(NamedTuple):
             rays["length"] += rays["departure"] @ self.transmitter.shifts[0] - moved
             return use(paths)
 
-        yield from self._pass(group, limits, thresholds, finish, lambda part: progress(part * len(group)))
+        yield from self._pass(
+            group, limits, thresholds, finish, lambda part: progress(part * (1 - _SCOUTING) * len(group))
+        )
 
     def _gains(self, paths: Paths) -> tuple[np.ndarray, np.ndarray]:
         return paths.rays["receiver"].copy(), weigh(self.tables, paths).gain
@@ -114,79 +113,28 @@ class Search(NamedTuple):
         use: Callable[[Paths], Result],
         progress: Callable[[float], object],
     ) -> Iterator[Result]:
-        t0 = time.time()
-        STATS.update(sources=0, steps=0)
-        geometry = self.scene.geometry
-        transmitter, receivers = self.transmitter.records.copy(), self.receivers.records[group]
-        bounds = bounds_for(self.scene, self.tables, np.append(transmitter["z"], receivers["z"]), limits)
+        geometry, leads, started = self.scene.geometry, Leads(len(group)), time.perf_counter()
+        transmitter, receivers = self.transmitter.records, self.receivers.records[group]
         receivers["threshold"] = thresholds / self.tables.weights.sum(dtype=float)
-        goal = _goal(bounds, limits, transmitter, receivers, len(geometry.gates) // 3)
-        is_deep = limits.reflections + 2 * limits.diffractions > 1
-        worth = mapped_worth(geometry, bounds, goal) if is_deep and thresholds.all() else uniform_worth(goal)
-        t1 = time.time()
-        leads, starts, turns = self._leads(
-            bounds, goal, worth, _SHARES if is_deep else 1, lambda part: progress(part / 2)
-        )
-        del worth
-        t2 = time.time()
-        count = [0]
-
-        def work(part: np.ndarray) -> tuple[list[Result], int]:
-            out = []
-            for paths in lift(geometry, bounds, goal, part, turns, MOST_RAYS):
-                count[0] += len(paths.rays)
-                out.append(use(paths))
-            return out, len(part)
-
-        size = min(_LEADS_PER_TASK, len(leads) // 8 + 500)
-        cuts = np.unique(starts[np.searchsorted(starts, np.arange(size, len(leads), size))])
-        for results, done in in_threads(work, np.split(leads, cuts)):
-            yield from results
-            progress(0.5 * done / len(leads) if len(leads) else 0.5)
-        if VERBOSE:
-            print(
-                tuple(limits)[:3],
-                f"worth {t1 - t0:.2f} tree {t2 - t1:.2f} lift {time.time() - t2:.2f}",
-                STATS,
-                "turns",
-                len(turns),
-                "leads",
-                len(leads),
-                "rays",
-                count[0],
-                flush=True,
+        heights = np.append(transmitter["z"], receivers["z"])
+        has_others = limits.diffractions > 0 or (limits.reflections > 0 and len(geometry.levels) > 0)
+        for is_plain in (True, False) if has_others else (True,):
+            bounds = bounds_for(self.scene, self.tables, heights, limits, is_plain)
+            goal = _goal(
+                bounds, limits, is_plain, transmitter.copy(), receivers.copy(), len(geometry.gates) // 3
             )
+            leads.search(geometry, bounds, goal, lambda part: progress(part / (4 if has_others else 2)))
+        parts, turns = leads.in_parts(_LEADS_PER_TASK)
+        count, searched = sum(map(len, parts)), time.perf_counter()
 
-    def _leads(
-        self, bounds: Bounds, goal: Goal, worth: Worth, shares: int, progress: Callable[[float], object]
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """All leads in order of receiver, where each receiver's start, and the turns that they refer to."""
-        sizes: list[int] = []
+        def work(part: np.ndarray) -> list[Result]:
+            return [use(paths) for paths in lift(geometry, bounds, goal, part, turns, MOST_RAYS)]
 
-        def work(share: int) -> list[tuple[np.ndarray, np.ndarray]]:
-            pieces = []
-            for piece in grow(self.scene.geometry, bounds, goal, worth, share, shares):
-                pieces.append(piece)
-                sizes.append(len(piece[0]))
-                if sum(sizes) > _MOST_LEADS:
-                    raise _TooManyLeadsError
-            return pieces
-
-        parts, turns = [], [np.empty(0, TURN)]
-        starts = np.zeros(len(goal.receivers) + 1, np.int64)
-        for pieces in in_threads(work, range(shares)):
-            offset = sum(map(len, turns))
-            for some_leads, some_turns in pieces:
-                some_turns["parent"][some_turns["parent"] >= 0] += offset
-                starts[1:] += np.bincount(some_leads["receiver"], minlength=len(goal.receivers))
-                parts.append((some_leads, offset))
-                turns.append(some_turns)
-            progress(1 / shares)
-        starts = starts.cumsum()
-        leads, filled = np.empty(starts[-1], LEAD), starts.copy()
-        while parts:
-            _deal(*parts.pop(0), leads, filled)
-        return leads, starts, np.concatenate(turns)
+        for results in in_threads(work, parts):
+            yield from results
+            progress(0.5 / len(parts))
+        seconds = searched - started, time.perf_counter() - searched
+        _LOG.debug("%s: %d leads found in %.2f s and lifted in %.2f s", limits, count, *seconds)
 
 
 def too_many_rays() -> InputError:
@@ -196,19 +144,9 @@ def too_many_rays() -> InputError:
     )
 
 
-@kernel
-def _deal(leads: np.ndarray, offset: int, dealt: np.ndarray, filled: np.ndarray) -> None:
-    for index in range(len(leads)):
-        place = filled[leads[index].receiver]
-        filled[leads[index].receiver] += 1
-        dealt[place] = leads[index]
-        if leads[index].turn >= 0:
-            dealt[place].turn += offset
-
-
 def _scouts(limits: Limits) -> list[Limits]:
     """The shallow searches that come first."""
-    depths = [(0, 0), (2, 0), (1, 1), (4, 0)]
+    depths = [(0, 0), (2, 0), (0, 1)]
     scouts = [
         Limits(
             min(r, limits.reflections),
@@ -223,7 +161,12 @@ def _scouts(limits: Limits) -> list[Limits]:
 
 
 def _goal(
-    bounds: Bounds, limits: Limits, transmitter: np.ndarray, receivers: np.ndarray, triangles: int
+    bounds: Bounds,
+    limits: Limits,
+    is_plain: bool,
+    transmitter: np.ndarray,
+    receivers: np.ndarray,
+    triangles: int,
 ) -> Goal:
     tiers = bounds.tiers
     for ends in (transmitter, receivers):
@@ -234,16 +177,17 @@ def _goal(
     starts = np.searchsorted(receivers["triangle"][order], np.arange(triangles + 1))
     reach = np.hypot(receivers["x"] - transmitter["x"], receivers["y"] - transmitter["y"]).max()
     rise = np.abs(receivers["z"] - transmitter["z"]).max()
+    heights = float(receivers["z"].min()), float(receivers["z"].max())
     return Goal(
         limits,
+        is_plain,
         transmitter,
         receivers,
         order,
         starts,
         float(max(reach, 1e-9)),
         float(rise),
-        float(receivers["z"].min()),
-        float(receivers["z"].max()),
+        *heights,
     )
 
 

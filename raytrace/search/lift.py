@@ -129,6 +129,8 @@ def _lift_lead(
         if choice >= endings + (levels if mark.bounces < most_bounces else 0):
             depth -= 1
             continue
+        if choice < endings and lead.levels and not (mark.bounces or tally.ridges):
+            continue
         if choice < endings:
             new.level, new.wedge, new.heading = -1, first_wedge + choice, 0
             new.z = geometry.wedges[new.wedge].top if first_wedge >= 0 else stops[last].z

@@ -12,7 +12,7 @@ from raytrace.lanes import Lanes, larger, load, spread, store
 from raytrace.search.beams import Walk
 from raytrace.search.bounds import STEPS, Bounds, step_of
 from raytrace.search.compass import Fan, greatest_cosine
-from raytrace.search.tiers import EVERYTHING, NOTHING
+from raytrace.search.tiers import EVERYTHING, NEARLY_PARALLEL, NOTHING
 
 IN_AIR, OWING, PAID = 0, 1, 2
 
@@ -105,7 +105,11 @@ def cross_panel(
     if top > 1 and walk.beams[top - 2].state == source:
         beam.state += 1
     traits = bounds.tiers.column_traits[gate.column]
-    step = 0 if traits.is_clear else step_of(greatest_cosine(fan, traits.normal_x, traits.normal_y))
+    step = (
+        0
+        if traits.is_clear
+        else step_of(greatest_cosine(fan, traits.normal_x, traits.normal_y) + NEARLY_PARALLEL)
+    )
     _enter_through(walk, bounds, tiers, source, beam.state, gate, step, cosine)
 
 

@@ -19,7 +19,8 @@ LEAD = record(
     bound="f4",  # on the loss in walls, before the last edge, steepness and spreading
     levels="u4",  # as `COLUMN.level_bits`, for all that lies under and over the path
 )  # fmt: skip
-"""A sequence of turns that may bring significant rays to a receiver."""
+"""A sequence of turns that may bring significant rays to a receiver. With no ridge, it stands for the
+plain ray if it has no `levels`, and otherwise for the rays that bounce."""
 
 RECEIVER = record(x="f8", y="f8", z="f8", threshold="f8", triangle="i4", tier="i4")
 """A ray matters if its gain reaches `threshold`, as a multiple of the free-space gain at one metre."""
@@ -37,6 +38,9 @@ class Goal(NamedTuple):
     """One search."""
 
     limits: Limits
+    is_plain: bool
+    """Plain rays have no bounce and no ridge, and so stay between the heights of their ends, where walls
+    bound them far more tightly. A search finds either these or all the others."""
     transmitter: np.ndarray
     """One RECEIVER record."""
     receivers: np.ndarray

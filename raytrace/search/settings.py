@@ -23,7 +23,7 @@ class Settings:
     max_interactions: int | None = None
     """Reflections, transmissions and diffractions together. None lets a ray cross any number of walls."""
     dynamic_range_db: float | None = 30.0
-    """Keep the rays within this of their receiver's strongest, and above -160 dB. None keeps every ray."""
+    """Keep the rays within this of their receiver's strongest, and above -150 dB. None keeps every ray."""
     walls: Literal["solid", "sheet"] = "solid"
     """`"sheet"` collapses each wall and slab to its middle plane."""
 

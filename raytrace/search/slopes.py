@@ -35,7 +35,7 @@ SHEAF = record(
     least="f8", most="f8",  # slopes
     kept="f8",  # bounds the power that the bounces, and all earlier legs, keep
     bounces="i4", leg_bounces="i4",
-    needed="i4",  # `bounces`, and one more if it is heading away from every receiver's height
+    needed="i4",  # `bounces`, and one more if it cannot end without
     levels="u4",
 )  # fmt: skip
 
@@ -227,6 +227,7 @@ def follow_heights(
     if child.kind == END:
         for side in range(2):
             _begin(kept[side], goal.transmitter[0].z, 2 * side - 1, 1.0, 0, 0)
+            kept[side].needed = int(not goal.is_plain and not may_diffract(goal, 0, 0))
         source.slopes, lit = 2, -1
     else:
         count = _bounce(
@@ -284,6 +285,7 @@ def _land(
     diffracts = may_diffract(goal, source.mirrors + sheaf.bounces, source.diffractions)
     spare = reflections_left(goal, source.mirrors + sheaf.bounces, source.diffractions)
     is_weighed = child.kind == MIRROR and len(worth.values) > 0 and not diffracts
+    owes_bounce = int(sheaf.bounces == 0 and not source.ridged and not goal.is_plain)
     is_inner = source.diffractions == 0 and not diffracts
     lit, least, most, needed = 0, math.inf, 0.0, sheaf.bounces + 1
     for row in range(first, last):
@@ -303,7 +305,7 @@ def _land(
             if low > high or sheaves.values[tier, 0] == 0.0:
                 continue
             flattest, steepest, climb = _through(sheaf, source, low, high)
-            shortfall = 0 if diffracts else _shortfall(sheaf, goal, climb)
+            shortfall = 0 if diffracts else max(_shortfall(sheaf, goal, climb), owes_bounce)
             left = spare - shortfall
             if flattest > steepest or left < 0:
                 continue

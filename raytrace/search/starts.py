@@ -1,12 +1,21 @@
 """A source's first beams."""
 
+import numpy as np
+
 from raytrace.compiled import Record, inlined, routine
 from raytrace.lanes import larger, load, spread, total
-from raytrace.search.beams import narrow_to_source, start_from_image, start_from_window, start_in_triangle
+from raytrace.search.beams import (
+    Window,
+    narrow_to_source,
+    start_from_image,
+    start_from_window,
+    start_in_triangle,
+)
 from raytrace.search.brood import Tree, faces_air, tiers_of
 from raytrace.search.compass import BEARINGS, bearing_of, fan_leaving, fan_of, sines_of
 from raytrace.search.passage import set_source, settle_source
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_ON
+from raytrace.search.relays import release
 from raytrace.search.sources import allowance, edge_gain, reach_to
 from raytrace.search.worth import worth_at_corner, worth_leaving
 from raytrace.vectors import norm
@@ -17,7 +26,7 @@ _WIDEST_RUN = BEARINGS // 4 + 1
 @routine
 def start(tree: Tree, source: Record, index: int) -> tuple[int, int]:
     """Push the beams of child `index`. Gives their count, and the triangle that it stands in, or -1."""
-    geometry, walk, child = tree.geometry, tree.walk, tree.children[index]
+    geometry, child = tree.geometry, tree.children[index]
     if not source.may_diffract:
         _drop_outer_tiers(tree, source, index)
     if source.kind == END or source.kind == CORNER:
@@ -31,22 +40,44 @@ def start(tree: Tree, source: Record, index: int) -> tuple[int, int]:
         triangle, column = -1, geometry.panels[source.item ^ (source.kind == RIDGE_ON)].column
     if source.kind != MIRROR:
         top = _start_fans(tree, source, index, triangle)
-    elif source.radius == 0.0:
-        top = start_from_image(
-            walk, geometry.panels[source.item], child.low, child.high, source.left_x, source.left_y
-        )
     else:
-        top = start_from_window(
-            walk, 0, geometry.panels[source.item], child.low, child.high, child.least, child.most
-        )
-        top = narrow_to_source(walk, top, (source.left_x, source.left_y), (source.right_x, source.right_y))
+        top = _start_through(tree, source, source.item, (child.low, child.high, child.least, child.most))
+    _give_gains(tree, source, top, tree.gains, index, column, 0)
+    return top, triangle
+
+
+@routine
+def restart(tree: Tree, source: Record) -> int:
+    """Push the beams of the nearest relay. Gives their count."""
+    index = release(tree.relays)
+    relay = tree.relays.relays[index]
+    top = _start_through(tree, source, relay.panel, (relay.low, relay.high, relay.least, relay.most))
+    _give_gains(
+        tree, source, top, tree.relays.gains, index, tree.geometry.panels[relay.panel].column, relay.levels
+    )
+    return top
+
+
+@inlined
+def _start_through(tree: Tree, source: Record, number: int, window: Window) -> int:
+    """Start the beams that a source behind a panel sends through part of it."""
+    panel = tree.geometry.panels[number]
+    if source.radius == 0.0:
+        return start_from_image(tree.walk, panel, window[0], window[1], source.left_x, source.left_y)
+    top = start_from_window(tree.walk, 0, panel, window[0], window[1], window[2], window[3])
+    return narrow_to_source(tree.walk, top, (source.left_x, source.left_y), (source.right_x, source.right_y))
+
+
+@inlined
+def _give_gains(
+    tree: Tree, source: Record, top: int, gains: np.ndarray, row: int, column: int, levels: int
+) -> None:
     if top:
         for tier in range(source.first_tier, source.last_tier):
-            set_source(walk, tier, load(tree.gains, (index, tier)))
-        settle_source(walk, tree.bounds, tiers_of(source), column)
+            set_source(tree.walk, tier, load(gains, (row, tier)))
+        settle_source(tree.walk, tree.bounds, tiers_of(source), column)
         for beam in range(top):
-            walk.beams[beam].levels = geometry.columns[column].level_bits
-    return top, triangle
+            tree.walk.beams[beam].levels = levels | tree.geometry.columns[column].level_bits
 
 
 @inlined

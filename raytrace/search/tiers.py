@@ -32,9 +32,13 @@ NO_RIDGE, SHELTERED_RIDGE, OPEN_RIDGE = 0, 1, 2
 COLUMN_TRAITS = record(normal_x="f8", normal_y="f8", is_clear="?")
 """The normal that all its walls share, or zero. A clear column has no wall in any tier."""
 
-PANEL_TRAITS = record(reflects="?", has_ridge="?")
+PANEL_TRAITS = record(reflects="?", has_ridge="?", changes_nothing="?")
+"""A panel changes nothing if it is buried between columns that are alike to a beam."""
 
 CORNER_TRAITS = record(first_tier="i4", last_tier="i4")
+
+NEARLY_PARALLEL = 0.02
+"""Radians within which walls share a normal."""
 
 _LOWEST_STOREY = 1.5
 _MOST_CUTS = 24
@@ -68,8 +72,10 @@ def specular_range(geometry: Geometry, heights: np.ndarray) -> tuple[float, floa
     return float(z[facing > 0].min(initial=heights.min())), float(z[facing < 0].max(initial=heights.max()))
 
 
-def tiers_of(scene: Scene, heights: np.ndarray, diffracts: bool) -> tuple[Tiers, Mixtures]:
+def tiers_of(scene: Scene, heights: np.ndarray, diffracts: bool, is_plain: bool) -> tuple[Tiers, Mixtures]:
     """For rays between points at `heights`."""
+    if is_plain:
+        return _tiers(scene, float(heights.min()) - 1e-9, float(heights.max()) + 1e-9, False)
     low, high = specular_range(scene.geometry, heights)
     # Rounding outwards lets points at nearly the same heights share the work.
     low = np.floor(low * 4) / 4 if low == heights.min() else low
@@ -84,7 +90,7 @@ def wedges_of(owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.repeat(np.arange(len(counts)), counts), numbers
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=6)
 def _tiers(scene: Scene, low: float, high: float, diffracts: bool) -> tuple[Tiers, Mixtures]:
     geometry = scene.geometry
     cuts = _cuts(scene, low, high, diffracts)
@@ -98,6 +104,7 @@ def _tiers(scene: Scene, low: float, high: float, diffracts: bool) -> tuple[Tier
     panel_traits = np.zeros(len(panels), PANEL_TRAITS)
     panel_traits["has_ridge"] = (panels["ridge"] != NO_RIDGE).any(axis=1)
     panel_traits["reflects"] = (panels["face"] != NOTHING).any(axis=1)
+    panel_traits["changes_nothing"] = _buried(geometry, columns, column_traits, panels)
     traits = column_traits, panel_traits, _corners(geometry, cuts)
     return Tiers(cuts, inner[0], inner[-1] + 1, columns, panels, *traits), mixtures
 
@@ -158,7 +165,7 @@ def _columns(
         inside, _ = _within(spans[first_wall:last_wall], ranges[0][0], ranges[-1][1])
         walls = [normals[span[3]] for span in inside if not crossed[span[3]][1]]
         x, y, _ = walls[0] if walls else (0.0, 0.0, 0.0)
-        is_shared = all(abs(x * other[1] - y * other[0]) < 1e-7 for other in walls)
+        is_shared = all(abs(x * other[1] - y * other[0]) < NEARLY_PARALLEL for other in walls)
         traits.append((x * is_shared, y * is_shared, not inside))
     return np.array(rows, COLUMN_TIER).reshape(-1, len(ranges)), np.array(traits, COLUMN_TRAITS)
 
@@ -174,6 +181,19 @@ def _panels(geometry: Geometry, ranges: list[tuple[float, float]], mixtures: Mix
             inside, _ = _within(faces[first_face:last_face], bottom, top)
             rows.append((sheet, mixtures[frozenset((face[3], False) for face in inside)], NO_RIDGE, False))
     return np.array(rows, PANEL_TIER).reshape(-1, len(ranges))
+
+
+def _buried(geometry: Geometry, columns: np.ndarray, traits: np.ndarray, panels: np.ndarray) -> np.ndarray:
+    near, far = geometry.panels["column"][::2], geometry.panels["column"][1::2]
+    one, other = traits[near], traits[far]
+    is_alike = (columns[near] == columns[far]).all(axis=1) & ~one["is_clear"]
+    is_alike &= np.abs(one["normal_x"] * other["normal_y"] - one["normal_y"] * other["normal_x"]) < 1e-7
+    is_alike &= (
+        np.hypot(one["normal_x"], one["normal_y"]).round()
+        == np.hypot(other["normal_x"], other["normal_y"]).round()
+    )
+    is_bare = (panels["sheet"] == EVERYTHING) & (panels["face"] == NOTHING) & (panels["ridge"] == NO_RIDGE)
+    return np.repeat(is_alike & is_bare.reshape(len(near), 2 * panels.shape[1]).all(axis=1), 2)
 
 
 def _mark_ridges(geometry: Geometry, cuts: np.ndarray, inner: list[int], panels: np.ndarray) -> None:

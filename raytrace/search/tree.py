@@ -11,14 +11,14 @@ from raytrace.search.beams import advance, new_walk
 from raytrace.search.bounds import WEIGHTS, Bounds
 from raytrace.search.brood import COUNTS, Tree, meet_panel, tiers_of, visit
 from raytrace.search.records import LEAD, RIDGE_ON, TURN, Goal
+from raytrace.search.relays import new_relays
 from raytrace.search.slopes import follow_heights, new_sheaves
 from raytrace.search.sources import CHILD, SOURCE, derive
-from raytrace.search.starts import start
+from raytrace.search.starts import restart, start
 from raytrace.search.worth import Worth
 
 _LEADS_PER_CALL = 1 << 18
 _STEPS_PER_CALL = 1 << 22  # so that Ctrl-C is heard
-STATS = {"sources": 0, "steps": 0}
 
 
 def grow(
@@ -35,6 +35,7 @@ def grow(
         counts=np.zeros(1, COUNTS),
         walk=new_walk(geometry, tiers),
         sheaves=new_sheaves(geometry, depth, tiers),
+        relays=new_relays(geometry, tiers),
         sources=np.zeros(depth, SOURCE),
         children=np.zeros(2 * largest_brood, CHILD),
         gains=aligned((2 * largest_brood, tiers)),
@@ -54,9 +55,6 @@ def grow(
         _grow(tree, len(tree.children) - largest_brood)
         yield tree.leads[: counts["leads"]].copy(), tree.turns[: counts["turns"]].copy()
         counts["first_turn"] += counts["turns"]
-        STATS["sources"] += int(counts["sources"])
-        STATS["steps"] += int(counts["steps"])
-        counts["sources"] = 0
         counts["leads"] = counts["turns"] = counts["steps"] = 0
 
 
@@ -78,7 +76,6 @@ def _grow(tree: Tree, most_children: int) -> None:
         top, home = start(tree, source, index)
         if top and home >= 0:
             visit(tree, source, tree.walk.beams[0], home, True)
-        counts.sources += top > 0
         _walk(tree, source, top)
         if counts.depth == 0:
             _keep_share(tree, source)
@@ -88,17 +85,23 @@ def _grow(tree: Tree, most_children: int) -> None:
 
 @inlined
 def _walk(tree: Tree, source: Record, top: int) -> None:
-    tiers = tiers_of(source)
-    while top:
+    tiers, tree.counts[0].first_step, tree.relays.counts[0] = tiers_of(source), tree.counts[0].steps, 0
+    while top or tree.relays.counts[1]:
+        if top == 0:
+            top = restart(tree, source)
+            continue
         beam = tree.walk.beams[top - 1]
         if beam.gate < 0:
             top -= 1
             continue
         tree.counts[0].steps += 1
         gate = tree.geometry.gates[beam.gate]
-        if gate.panel >= 0 and not beam.entered and not meet_panel(tree, source, tiers, top, gate):
-            top -= 1
-            continue
+        if gate.panel >= 0 and not beam.entered:
+            if tree.bounds.tiers.panel_traits[gate.panel].changes_nothing:
+                beam.levels |= tree.geometry.columns[gate.column].level_bits
+            elif not meet_panel(tree, source, tiers, top, gate):
+                top -= 1
+                continue
         visit(tree, source, beam, beam.gate // 3, False)
         top = advance(tree.walk, top, gate)
 

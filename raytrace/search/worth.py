@@ -310,7 +310,7 @@ def _shine(
             top -= 1
             continue
         gate = geometry.gates[beam.gate]
-        if gate.panel >= 0 and not beam.entered:
+        if gate.panel >= 0 and not beam.entered and not bounds.tiers.panel_traits[gate.panel].changes_nothing:
             panel = geometry.panels[gate.panel]
             before, beyond = worth.patches[gate.panel ^ 1], worth.patches[gate.panel]
             low, high, _, _ = meet(walk.lines, beam, panel)

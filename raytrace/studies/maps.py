@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from raytrace._version import __version__
 from raytrace.antennas.base import Antenna, checked, ports
 from raytrace.antennas.simple import VERTICAL
-from raytrace.arguments import DEFAULT_BAND, Band, as_band, as_metres, as_points
+from raytrace.arguments import DEFAULT_BAND, Band, as_area, as_band, as_metres, as_points
 from raytrace.channel.statistics import loss_db, profile_of
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.errors import InputError
@@ -110,12 +110,7 @@ def _transmitters(plan: Plan, tx: Any) -> tuple[list[str], np.ndarray]:
 def _area(plan: Plan, transmitters: np.ndarray, area: Any) -> np.ndarray:
     """As (low or high, x or y)."""
     if area is not None:
-        if np.shape(area) != (4,):
-            raise InputError(f"area is {area!r:.80}. Give (x0, y0, x1, y1) in metres.")
-        corners = np.reshape([as_metres(each, "area") for each in area], (2, 2))
-        if (corners[1] <= corners[0]).any():
-            raise InputError(f"area is {area!r}. Give (x0, y0, x1, y1), with x0 below x1 and y0 below y1.")
-        return corners
+        return as_area(area)
     extent = extent_of(plan, transmitters[0])
     if (extent[1] - extent[0]).min() > 0.5:
         return extent

@@ -1,0 +1,74 @@
+"""All the leads of a search, gathered from the threads and sorted by receiver."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from raytrace.compiled import in_threads, kernel
+from raytrace.geometry.records import Geometry
+from raytrace.search.bounds import Bounds
+from raytrace.search.records import LEAD, TURN, Goal
+from raytrace.search.tree import grow
+from raytrace.search.worth import mapped_worth, uniform_worth
+
+_MOST_LEADS = 30_000_000
+_SHARES = 16  # the same for any number of threads, so that results are too
+
+
+class TooManyLeadsError(Exception):
+    pass
+
+
+class Leads:
+    def __init__(self, receivers: int) -> None:
+        self._parts: list[tuple[np.ndarray, int]] = []
+        self._turns = [np.empty(0, TURN)]
+        self._counts = np.zeros(receivers, np.int64)
+        self._sizes: list[int] = []
+
+    def search(
+        self, geometry: Geometry, bounds: Bounds, goal: Goal, progress: Callable[[float], object]
+    ) -> None:
+        """Add those of one tree. `progress` is told each further part of it that is done."""
+        is_deep = goal.limits.reflections + 2 * goal.limits.diffractions > 1
+        is_pruned = goal.receivers["threshold"].all()
+        worth = mapped_worth(geometry, bounds, goal) if is_deep and is_pruned else uniform_worth(goal)
+        shares = _SHARES if is_deep else 1
+
+        def work(share: int) -> list[tuple[np.ndarray, np.ndarray]]:
+            pieces = []
+            for piece in grow(geometry, bounds, goal, worth, share, shares):
+                pieces.append(piece)
+                self._sizes.append(len(piece[0]))
+                if sum(self._sizes) > _MOST_LEADS:
+                    raise TooManyLeadsError
+            return pieces
+
+        for pieces in in_threads(work, range(shares)):
+            offset = sum(map(len, self._turns))
+            for leads, turns in pieces:
+                turns["parent"][turns["parent"] >= 0] += offset
+                self._counts += np.bincount(leads["receiver"], minlength=len(self._counts))
+                self._parts.append((leads, offset))
+                self._turns.append(turns)
+            progress(1 / shares)
+
+    def in_parts(self, most: int) -> tuple[list[np.ndarray], np.ndarray]:
+        """The leads, in parts of about `most` that each hold whole receivers, and their turns."""
+        starts = np.append(0, self._counts.cumsum())
+        leads, filled = np.empty(starts[-1], LEAD), starts.copy()
+        while self._parts:
+            _deal(*self._parts.pop(0), leads, filled)
+        size = min(most, len(leads) // 8 + 500)
+        cuts = np.unique(starts[np.searchsorted(starts, np.arange(size, len(leads), size))])
+        return np.split(leads, cuts), np.concatenate(self._turns)
+
+
+@kernel
+def _deal(leads: np.ndarray, offset: int, dealt: np.ndarray, filled: np.ndarray) -> None:
+    for index in range(len(leads)):
+        place = filled[leads[index].receiver]
+        filled[leads[index].receiver] += 1
+        dealt[place] = leads[index]
+        if leads[index].turn >= 0:
+            dealt[place].turn += offset
