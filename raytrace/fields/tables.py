@@ -12,7 +12,7 @@ from raytrace.fields.slab import Slabs, Stacks, slab, slabs_at
 from raytrace.lanes import WIDTH, aligned
 from raytrace.references import by_reference
 
-ANGLES = 192
+ANGLES = 384
 """Steps in the square root of the cosine of incidence, which crowds them towards grazing."""
 
 REFLECTED, TRANSMITTED, LOG_FACTOR, EXPONENT = 0, 1, 2, 3

@@ -19,6 +19,13 @@ from raytrace.geometry.records import BODY, COLUMN, CORNER, FACE, GATE, LEVEL, P
 _HAIR = 5e-8  # metres; well under the welding distance
 _OFF_CENTRE = 0.49997  # keeps a corner off the line of its own sheet
 
+_SIDE = np.dtype(
+    [(name, GATE[name]) for name in GATE.names or ()]
+    + [(name, "f8") for name in ("left_x", "left_y", "right_x", "right_y")]
+    + [(name, "i4") for name in ("left", "right", "twin")]
+)
+"""A gate with its ends, as points and as vertex numbers, and the same side as a way into the neighbour."""
+
 
 class _Numbering(dict[Any, int]):
     """Gives each new key the next number."""
@@ -39,7 +46,7 @@ class Flattened:
         segments, owners = _outline_segments(prisms)
         self.network = triangulate(segments)
         self.columns, column_of_triangle = _columns(self.network, prisms)
-        self._gates = _gates(self.network, column_of_triangle)
+        self.sides = _gates(self.network, column_of_triangle)
         panels = self._panels(segments, [prisms[owner] for owner in owners])
         columns = np.array([self._column(column) for column in self.columns], COLUMN)
         corners = self._corners()
@@ -48,7 +55,7 @@ class Flattened:
         bodies = np.array([self._body(body, ranks[body.rank]) for body in self.bodies], BODY)
         self.surfaces: list[Surface] = list(self._surfaces)
         self.geometry = Geometry(
-            gates=self._gates,
+            gates=self.sides[list(GATE.names or ())].astype(GATE),
             panels=panels,
             columns=columns,
             spans=np.array(self._spans, SPAN),
@@ -97,7 +104,7 @@ class Flattened:
         )
 
     def _panels(self, segments: np.ndarray, owners: Sequence[Prism]) -> np.ndarray:
-        gates = self._gates
+        gates = self.sides
         gate_of = {ends: gate for gate, ends in enumerate(gates[["left", "right"]].tolist())}
         drawn: dict[int, list[int]] = defaultdict(list)
         for start, end, segment in self.network.sides.tolist():
@@ -125,7 +132,7 @@ class Flattened:
                 faces = [
                     self._face(face) for face in upright_faces(*sides, sheets, (sign * x, sign * y, 0.0))
                 ]
-                ends = gates[each].item()[2:6]
+                ends = gates[each].item()[6:10]
                 gates["panel"][each] = len(panels)
                 off_plane = x * ends[0] + y * ends[1] - offset
                 start = ends[0] - x * off_plane, ends[1] - y * off_plane
@@ -134,7 +141,7 @@ class Flattened:
         return np.array(panels, PANEL)
 
     def _corners(self) -> np.ndarray:
-        gates = self._gates
+        gates = self.sides
         angles = np.arctan2(gates["right_y"] - gates["left_y"], gates["right_x"] - gates["left_x"])
         order = np.lexsort((angles, gates["left"]))
         starts = np.searchsorted(gates["left"][order], np.arange(len(self.network.vertices) + 1))
@@ -208,7 +215,7 @@ def _columns(network: Network, prisms: Sequence[Prism]) -> tuple[list[Column], n
 
 
 def _gates(network: Network, columns: np.ndarray) -> np.ndarray:
-    gates = np.zeros(network.triangles.size, GATE)
+    gates = np.zeros(network.triangles.size, _SIDE)
     for name, shift in (("left", 0), ("right", -1), ("apex", -2)):
         vertices = np.roll(network.triangles, shift, axis=1).ravel()
         gates[f"{name}_x"], gates[f"{name}_y"] = network.vertices[vertices].T

@@ -15,7 +15,7 @@ def plan_mesh(plan: Plan) -> trimesh.Trimesh:
     """Normals point into the air. `metadata["materials"]` names the material of each face."""
     origin = np.round(extent_of(plan, np.zeros(3)).mean(axis=0))
     flattened = Flattened(prisms_of(plan, origin, sheets=False, entered=None))
-    gates, panels, faces = flattened.geometry.gates, flattened.geometry.panels, flattened.geometry.faces
+    gates, panels, faces = flattened.sides, flattened.geometry.panels, flattened.geometry.faces
     heights = np.unique([faces["bottom"], faces["top"]])
     triangles: list[list[tuple[int, float]]] = []
     bodies: list[int] = []

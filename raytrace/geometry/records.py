@@ -17,12 +17,10 @@ WALL, FLOOR, BLOCK = 0, 1, 2
 
 GATE = record(
     apex_x="f8", apex_y="f8",  # the triangle's third vertex
-    left_x="f8", left_y="f8", right_x="f8", right_y="f8",  # the gate's ends, as one who enters sees them
-    left="i4", right="i4",  # the same two, as vertex numbers
     left_exit="i4", right_exit="i4",  # the next gate, left or right of the apex; -1 at the frame
-    twin="i4",  # the same side, as a way into the neighbour
     panel="i4", column="i4",
 )  # fmt: skip
+"""Left and right are as one who enters sees them. Walks spend their time on these, so they are kept small."""
 
 PANEL = record(
     x="f8", y="f8", length="f8",  # it runs from its gate's left end, along (normal_y, -normal_x)

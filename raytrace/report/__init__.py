@@ -1,1 +1,1 @@
-"""Plots and reports. Importing one of these modules loads matplotlib."""
+"""Pictures and files of results."""

@@ -163,6 +163,13 @@ def meet(lines: np.ndarray, beam: Record, panel: Record) -> Window:
 
 
 @inlined
+def right_end(gates: np.ndarray, number: int) -> tuple[float, float]:
+    """Of a gate: the apex of the one before it in its triangle."""
+    gate = gates[number - 1 if number % 3 else number + 2]
+    return gate.apex_x, gate.apex_y
+
+
+@inlined
 def point_on(panel: Record, along: float) -> tuple[float, float]:
     return panel.x + along * panel.normal_y, panel.y - along * panel.normal_x
 
@@ -188,16 +195,17 @@ def start_in_triangle(
     """Push the beams that leave a triangle from a point in it. The fan spans well under a half turn."""
     for number in range(3 * triangle, 3 * triangle + 3):
         gate, first = gates[number], _free_line(walk, top)
+        right_x, right_y = right_end(gates, number)
         _set(walk.lines, first, x, y, fan[0], fan[1])
         _set(walk.lines, first + 1, x, y, fan[2], fan[3])
         walk.beams[top].first, walk.beams[top].last, last = first, first + 2, first + 2
         left = _sides(walk.lines, walk.beams[top], gate.apex_x, gate.apex_y)
-        right = _sides(walk.lines, walk.beams[top], gate.right_x, gate.right_y)
+        right = _sides(walk.lines, walk.beams[top], right_x, right_y)
         if left[1] <= 0.0 or right[0] >= 0.0:
             continue
         if left[0] <= 0.0 or right[1] >= 0.0:
             last = _keep(walk.lines, first, last, gate.apex_x, gate.apex_y, 1.0)
-            last = _keep(walk.lines, first, last, gate.right_x, gate.right_y, -1.0)
+            last = _keep(walk.lines, first, last, right_x, right_y, -1.0)
         top = _push(walk, top, gate.right_exit, first, last, False)
     return top
 

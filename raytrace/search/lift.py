@@ -22,7 +22,7 @@ from raytrace.search.unfold import RIDGE, STOP, find_ridges, load_stops, place, 
 from raytrace.vectors import Vector, dot, norm, vector
 
 _RAYS_PER_CALL = 1 << 14
-_NO_PATH = 1
+_NO_PATH = 1  # in plan view, so that no other sequence of bounces need be tried
 
 
 def lift(

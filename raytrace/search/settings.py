@@ -15,14 +15,14 @@ MOST_DIFFRACTIONS = 2
 class Settings:
     """Limits of the ray search. Every ray within them is found."""
 
-    max_reflections: int = 6
+    max_reflections: int = 4
     """Floors and ceilings count like walls."""
     max_diffractions: int = 1
-    max_reflections_if_diffracted: int = 2
+    max_reflections_if_diffracted: int = 1
     """A second limit on reflections, for rays that also meet an edge."""
     max_interactions: int | None = None
     """Reflections, transmissions and diffractions together. None lets a ray cross any number of walls."""
-    dynamic_range_db: float | None = 30.0
+    dynamic_range_db: float | None = 25.0
     """Keep the rays within this of their receiver's strongest, and above -150 dB. None keeps every ray."""
     walls: Literal["solid", "sheet"] = "solid"
     """`"sheet"` collapses each wall and slab to its middle plane."""

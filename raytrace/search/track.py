@@ -8,6 +8,7 @@ import numpy as np
 
 from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
+from raytrace.search.beams import right_end
 from raytrace.search.records import CORNER, END, RIDGE_ON
 
 STRETCH = record(start="f8", end="f8", column="i4", panel="i4")
@@ -22,10 +23,16 @@ def _left_of(stop: Record, x: float, y: float) -> bool:
 
 
 @inlined
+def _onward(stop: Record, gate: Record) -> int:
+    """Without a branch, which the processor could not predict."""
+    return gate.left_exit + (gate.right_exit - gate.left_exit) * _left_of(stop, gate.apex_x, gate.apex_y)
+
+
+@inlined
 def _way_out(gates: np.ndarray, triangle: int, stop: Record) -> int:
     for number in range(3 * triangle, 3 * triangle + 3):
-        gate = gates[number]
-        if _left_of(stop, gate.apex_x, gate.apex_y) and not _left_of(stop, gate.right_x, gate.right_y):
+        gate, (right_x, right_y) = gates[number], right_end(gates, number)
+        if _left_of(stop, gate.apex_x, gate.apex_y) and not _left_of(stop, right_x, right_y):
             return gate.right_exit
     return -1
 
@@ -44,7 +51,7 @@ def follow(stretches: np.ndarray, stops: np.ndarray, last: int, geometry: Geomet
                 return False
             gate = gates[panel.gate]
             triangle = panel.gate // 3
-            number = gate.right_exit if _left_of(stop, gate.apex_x, gate.apex_y) else gate.left_exit
+            number = _onward(stop, gate)
         is_fixed = following.kind == END or following.kind == CORNER
         last_triangle = following.triangle if is_fixed else -1
         last_gate = -2 if is_fixed else panels[following.item ^ 1].gate
@@ -71,7 +78,7 @@ def follow(stretches: np.ndarray, stops: np.ndarray, last: int, geometry: Geomet
                 )
                 stretch = stretches[count]
             triangle = number // 3
-            number = gate.right_exit if _left_of(stop, gate.apex_x, gate.apex_y) else gate.left_exit
+            number = _onward(stop, gate)
         stretch.end = following.along
         count += 1
     stops[last].first_stretch = count

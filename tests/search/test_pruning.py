@@ -10,7 +10,7 @@ from support.random_plans import STOREY, box, pick, points_in_air
 
 import raytrace as rt
 
-FLOOR_DB = -160.0
+FLOOR_DB = -150.0
 BANDS = [(3.1e9, 10.6e9), (1e9, 10.6e9), (6.24e9, 6.74e9), (1e9, 1e9), (2.4e9, 2.4e9), (10.6e9, 10.6e9)]
 
 
