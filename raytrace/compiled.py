@@ -19,6 +19,8 @@ import numba
 import numpy as np
 from numba.core import event
 
+from raytrace.pipeline import InnerCompiler
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,7 +29,12 @@ Record = Any
 """One row of a structured array, whose fields kernels read as attributes."""
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+_INNER: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": InnerCompiler,
+    **OPTIONS,
+}
 _PACKAGE = Path(__file__).parent
 
 
@@ -73,6 +80,12 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
+def is_uncached(module: str) -> bool:
+    """Whether there is a cache, and it has none of a module's kernels."""
+    folder = _cache_folder()
+    return folder is not None and not any((folder / _fingerprint(module)).glob("*/*.nbi"))
+
+
 class _CompileNotice(event.Listener):
     """Says once why the first run is slow. numba sends no event for a kernel that it finds in its cache."""
 
@@ -82,7 +95,7 @@ class _CompileNotice(event.Listener):
         if not self.is_given and started.data["dispatcher"].py_func.__module__.startswith("raytrace."):
             self.is_given = True
             logging.getLogger("raytrace").warning(
-                "Compiling raytrace for this machine. It takes a minute or two, on the first run only."
+                "Compiling raytrace for this machine. It takes about a minute, on the first run only."
             )
 
     def on_end(self, ended: event.Event) -> None:
@@ -114,7 +127,7 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
         while waiting:
             yield waiting.popleft().result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 @functools.cache

@@ -17,11 +17,12 @@ from raytrace.fields.records import Paths
 from raytrace.fields.responses import weigh
 from raytrace.fields.tables import Tables
 from raytrace.geometry.scene import Scene
-from raytrace.search.bounds import Bounds, bounds_for
-from raytrace.search.ends import Ends
+from raytrace.search.bounds import bounds_for
+from raytrace.search.ends import Ends, goal_for
+from raytrace.search.head_start import head_start
 from raytrace.search.leads import Leads, TooManyLeadsError
 from raytrace.search.lift import lift
-from raytrace.search.records import Goal, Limits
+from raytrace.search.records import Limits
 from raytrace.search.settings import Settings
 
 Result = TypeVar("Result")
@@ -118,12 +119,11 @@ class Search(NamedTuple):
         receivers["threshold"] = thresholds / self.tables.weights.sum(dtype=float)
         heights = np.append(transmitter["z"], receivers["z"])
         has_others = limits.diffractions > 0 or (limits.reflections > 0 and len(geometry.levels) > 0)
-        for is_plain in (True, False) if has_others else (True,):
-            bounds = bounds_for(self.scene, self.tables, heights, limits, is_plain)
-            goal = _goal(
-                bounds, limits, is_plain, transmitter.copy(), receivers.copy(), len(geometry.gates) // 3
-            )
-            leads.search(geometry, bounds, goal, lambda part: progress(part / (4 if has_others else 2)))
+        with head_start():
+            for is_plain in (True, False) if has_others else (True,):
+                bounds = bounds_for(self.scene, self.tables, heights, limits, is_plain)
+                goal = goal_for(self.scene, bounds.tiers, limits, is_plain, transmitter, receivers)
+                leads.search(geometry, bounds, goal, lambda part: progress(part / (4 if has_others else 2)))
         parts, turns = leads.in_parts(_LEADS_PER_TASK)
         count, searched = sum(map(len, parts)), time.perf_counter()
 
@@ -158,37 +158,6 @@ def _scouts(limits: Limits) -> list[Limits]:
         if d <= limits.diffractions and r + 2 * d < limits.reflections + 2 * limits.diffractions
     ]
     return list(dict.fromkeys(scouts))
-
-
-def _goal(
-    bounds: Bounds,
-    limits: Limits,
-    is_plain: bool,
-    transmitter: np.ndarray,
-    receivers: np.ndarray,
-    triangles: int,
-) -> Goal:
-    tiers = bounds.tiers
-    for ends in (transmitter, receivers):
-        ends["tier"] = np.clip(
-            np.searchsorted(tiers.cuts, ends["z"]) - 1, tiers.first_inner, tiers.last_inner - 1
-        )
-    order = np.argsort(receivers["triangle"], kind="stable")
-    starts = np.searchsorted(receivers["triangle"][order], np.arange(triangles + 1))
-    reach = np.hypot(receivers["x"] - transmitter["x"], receivers["y"] - transmitter["y"]).max()
-    rise = np.abs(receivers["z"] - transmitter["z"]).max()
-    heights = float(receivers["z"].min()), float(receivers["z"].max())
-    return Goal(
-        limits,
-        is_plain,
-        transmitter,
-        receivers,
-        order,
-        starts,
-        float(max(reach, 1e-9)),
-        float(rise),
-        *heights,
-    )
 
 
 def _grouped(receivers: np.ndarray, numbers: np.ndarray, most: int) -> list[np.ndarray]:

@@ -1,5 +1,6 @@
 """All the leads of a search, gathered from the threads and sorted by receiver."""
 
+import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -33,7 +34,7 @@ class Leads:
         is_deep = goal.limits.reflections + 2 * goal.limits.diffractions > 1
         is_pruned = goal.receivers["threshold"].all()
         worth = mapped_worth(geometry, bounds, goal) if is_deep and is_pruned else uniform_worth(goal)
-        shares = _SHARES if is_deep else 1
+        shares, is_over = _SHARES if is_deep else 1, threading.Event()
 
         def work(share: int) -> list[tuple[np.ndarray, np.ndarray]]:
             pieces = []
@@ -42,16 +43,24 @@ class Leads:
                 self._sizes.append(len(piece[0]))
                 if sum(self._sizes) > _MOST_LEADS:
                     raise TooManyLeadsError
+                if is_over.is_set():
+                    break
             return pieces
 
-        for pieces in in_threads(work, range(shares)):
-            offset = sum(map(len, self._turns))
-            for leads, turns in pieces:
-                turns["parent"][turns["parent"] >= 0] += offset
-                self._counts += np.bincount(leads["receiver"], minlength=len(self._counts))
-                self._parts.append((leads, offset))
-                self._turns.append(turns)
-            progress(1 / shares)
+        try:
+            for pieces in in_threads(work, range(shares)):
+                self._add(pieces)
+                progress(1 / shares)
+        finally:
+            is_over.set()  # after Ctrl-C or an error, the other threads stop too
+
+    def _add(self, pieces: list[tuple[np.ndarray, np.ndarray]]) -> None:
+        offset = sum(map(len, self._turns))
+        for leads, turns in pieces:
+            turns["parent"][turns["parent"] >= 0] += offset
+            self._counts += np.bincount(leads["receiver"], minlength=len(self._counts))
+            self._parts.append((leads, offset))
+            self._turns.append(turns)
 
     def in_parts(self, most: int) -> tuple[list[np.ndarray], np.ndarray]:
         """The leads, in parts of about `most` that each hold whole receivers, and their turns."""
