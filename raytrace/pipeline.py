@@ -15,6 +15,8 @@ _LEANED_ON = "_optimize_final_module", "_finalize_final_module", "_get_module_fo
 
 
 class _LinkedOnly(JITCodeLibrary):
+    _final_module: Any
+
     def _optimize_final_module(self) -> None:
         pass
 
