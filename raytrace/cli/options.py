@@ -2,7 +2,7 @@
 
 import dataclasses
 import typing
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 _SETTINGS_HELP = {
     "max_reflections": "floors and ceilings count like walls",
     "max_diffractions": "edges that one ray may bend round",
-    "max_reflections_if_diffracted": "a second limit on reflections, for rays that also meet an edge",
+    "max_reflections_if_diffracted": "a second limit on reflections, for rays that also meet an edge;"
+    " 2 if only --max-reflections is given",
     "max_interactions": "reflections, transmissions and diffractions together, or none for no limit",
     "dynamic_range_db": "keep rays within this of their receiver's strongest, or none to keep all",
     "walls": "sheet collapses each wall and slab to its middle plane",
@@ -74,16 +75,15 @@ def add_conditions(parser: ArgumentParser) -> None:
     defaults = dataclasses.asdict(Settings())
     for name, kind in typing.get_type_hints(Settings).items():
         meaning = f"{_SETTINGS_HELP.get(name, '')} (default: {str(defaults[name]).lower()})"
-        search.add_argument(flag_for(name), default=defaults[name], help=meaning, **_reading(kind))
+        search.add_argument(flag_for(name), default=SUPPRESS, help=meaning, **_reading(kind))
 
 
 def conditions_of(arguments: Namespace, plan_name: str | None) -> "Conditions":
     from raytrace.report.conditions import Conditions, name_of_file
 
     with in_flag_names():
-        settings = Settings(
-            **{each.name: getattr(arguments, each.name) for each in dataclasses.fields(Settings)}
-        )
+        given = [each.name for each in dataclasses.fields(Settings) if each.name in arguments]
+        settings = Settings(**{name: getattr(arguments, name) for name in given})
     name = plan_name or name_of_file(arguments.plan)
     return Conditions(name, arguments.band, arguments.tx_antenna, arguments.rx_antenna, settings)
 

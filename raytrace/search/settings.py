@@ -11,15 +11,20 @@ MOST_REFLECTIONS = 40
 MOST_DIFFRACTIONS = 2
 
 
+class _NotGiven(int):
+    """A default that can be told from the same number given by the caller."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Limits of the ray search. Every ray within them is found."""
 
-    max_reflections: int = 4
+    max_reflections: int = _NotGiven(4)
     """Floors and ceilings count like walls."""
     max_diffractions: int = 1
-    max_reflections_if_diffracted: int = 1
-    """A second limit on reflections, for rays that also meet an edge."""
+    max_reflections_if_diffracted: int = _NotGiven(1)
+    """A second limit on reflections, for rays that also meet an edge. It is 2 if only `max_reflections` is
+    given, since whoever asks for reflections expects them on both sides of an edge."""
     max_interactions: int | None = None
     """Reflections, transmissions and diffractions together. None lets a ray cross any number of walls."""
     dynamic_range_db: float | None = 25.0
@@ -28,6 +33,10 @@ class Settings:
     """`"sheet"` collapses each wall and slab to its middle plane."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.max_reflections_if_diffracted, _NotGiven) and not isinstance(
+            self.max_reflections, _NotGiven
+        ):
+            object.__setattr__(self, "max_reflections_if_diffracted", 2)
         self._check_count("max_reflections", MOST_REFLECTIONS)
         self._check_count("max_diffractions", MOST_DIFFRACTIONS)
         self._check_count("max_reflections_if_diffracted", MOST_REFLECTIONS)
