@@ -170,6 +170,13 @@ def right_end(gates: np.ndarray, number: int) -> tuple[float, float]:
 
 
 @inlined
+def from_panel(panel: Record, x: float, y: float) -> tuple[float, float]:
+    """How far a point lies along a panel, and in front of it."""
+    x, y = x - panel.x, y - panel.y
+    return x * panel.normal_y - y * panel.normal_x, x * panel.normal_x + y * panel.normal_y
+
+
+@inlined
 def point_on(panel: Record, along: float) -> tuple[float, float]:
     return panel.x + along * panel.normal_y, panel.y - along * panel.normal_x
 

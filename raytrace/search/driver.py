@@ -70,7 +70,7 @@ class Search(NamedTuple):
             return np.ones(len(gains), bool)
         starts = np.flatnonzero(np.diff(receivers, prepend=-1))
         strongest = np.repeat(np.maximum.reduceat(gains, starts), np.diff(starts, append=len(gains)))
-        return gains >= np.maximum(strongest * 10 ** (-self.settings.dynamic_range_db / 10), FLOOR)
+        return gains >= _least_significant(strongest, self.settings.dynamic_range_db)
 
     def _run(
         self, group: np.ndarray, use: Callable[[Paths], Result], progress: Callable[[float], object]
@@ -90,7 +90,7 @@ class Search(NamedTuple):
                 for receivers, gains in self._pass(group, scout, strongest, self._gains, lambda part: None):
                     np.maximum.at(strongest, receivers, gains)
                 progress(_SCOUTING * len(group) / len(scouts))
-            thresholds = np.maximum(strongest * 10 ** (-settings.dynamic_range_db / 10), FLOOR)
+            thresholds = _least_significant(strongest, settings.dynamic_range_db)
 
         def finish(paths: Paths) -> Result:
             rays = paths.rays
@@ -142,6 +142,10 @@ def too_many_rays() -> InputError:
         f"these settings give more than {MOST_RAYS:,} rays. Lower max_reflections or max_diffractions, set a"
         " smaller dynamic_range_db, or trace fewer receivers at once."
     )
+
+
+def _least_significant(strongest: np.ndarray, dynamic_range_db: float) -> np.ndarray:
+    return np.maximum(strongest * 10 ** (-dynamic_range_db / 10), FLOOR)
 
 
 def _scouts(limits: Limits) -> list[Limits]:

@@ -18,7 +18,7 @@ from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_aft
 from raytrace.search.records import CORNER, MIRROR, Goal
 from raytrace.search.sources import reflections_left
 from raytrace.search.track import STRETCH, follow
-from raytrace.search.unfold import RIDGE, STOP, find_ridges, load_stops, place, place_ridges
+from raytrace.search.unfold import RIDGE, STOP, find_ridges, is_ridge, load_stops, place, place_ridges
 from raytrace.vectors import Vector, dot, norm, vector
 
 _RAYS_PER_CALL = 1 << 14
@@ -283,12 +283,11 @@ def _set_heights(
     leeway = 1e-9 if bench.tally[0].edges == 1 else 1e-3  # a ray from edge to edge may run along a face
     for index in range(1, bench.tally[0].last_stop):
         stop = stops[index]
-        is_ridge = stop.kind != MIRROR and stop.kind != CORNER
-        while marks[mark + 1].level >= 0 and (is_ridge or marks[mark + 1].along < stop.along):
+        while marks[mark + 1].level >= 0 and (is_ridge(stop) or marks[mark + 1].along < stop.along):
             mark += 1
         here = marks[mark]
         gone = (stop.along - here.along) / here.flat
-        if is_ridge:
+        if is_ridge(stop):
             mark += 1
         else:
             stop.z = here.z + gone * here.rise

@@ -75,8 +75,9 @@ def _begin(sheaf: Record, z: float, heading: int, kept: float, bounces: int, lev
 
 
 @inlined
-def _secants(sheaf: Record, power: int) -> float:
-    return sheaf.kept * min(norm(1.0, sheaf.most if power > 0 else sheaf.least) ** power, 1e30)
+def _secants(least: float, most: float, power: int) -> float:
+    """The most that the secant of elevation, to a power, can be over a range of slopes."""
+    return min(norm(1.0, most if power > 0 else least) ** power, 1e30)
 
 
 @inlined
@@ -316,7 +317,7 @@ def _land(
                         + 1e-300
                     )
                 power = _power(goal, source, source.ridged) + left
-                steep = sheaf.kept * min(norm(1.0, steepest if power > 0 else flattest) ** power, 1e30)
+                steep = sheaf.kept * _secants(flattest, steepest, power)
                 table = source.earlier_legs * steepness(
                     bounds, source.ridged, source.turns + left, source.near
                 )
@@ -361,7 +362,7 @@ def _end_leg(
             least, most, _ = _through(sheaf, source, wedge.top, wedge.top)
             is_open = wedge.open_below[near_side] if sheaf.heading > 0 else wedge.open_above[near_side]
             if least <= most and (is_open or sheaf.heading == 0 or least == 0.0):
-                kept = max(kept, min(table, sheaf.kept * min(norm(1.0, most) ** power, 1e30)))
+                kept = max(kept, min(table, sheaf.kept * _secants(least, most, power)))
                 bounces, levels = min(bounces, sheaf.bounces), levels | sheaf.levels
                 flattest, steepest = min(flattest, least), max(steepest, most)
         diffracts = may_diffract(goal, source.mirrors + bounces, source.diffractions)
@@ -390,8 +391,10 @@ def _summarise(kept: np.ndarray, bounds: Bounds, goal: Goal, source: Record) -> 
         sheaf = kept[index]
         needed, source.levels = min(needed, sheaf.needed), source.levels | sheaf.levels
         left = reflections_left(goal, source.mirrors + sheaf.needed, source.diffractions)
-        source.if_ending = max(source.if_ending, _secants(sheaf, power))
-        source.if_going_on = max(source.if_going_on, _secants(sheaf, power + left), source.if_ending)
+        source.if_ending = max(source.if_ending, sheaf.kept * _secants(sheaf.least, sheaf.most, power))
+        source.if_going_on = max(
+            source.if_going_on, sheaf.kept * _secants(sheaf.least, sheaf.most, power + left), source.if_ending
+        )
         source.most_slope = max(source.most_slope, sheaf.most)
         source.most_climb = max(source.most_climb, _most_climb(sheaf, bounds, goal, source))
     source.reflections = source.mirrors + needed

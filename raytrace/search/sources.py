@@ -7,7 +7,7 @@ import numpy as np
 from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import Lanes, load, spread
-from raytrace.search.beams import point_on
+from raytrace.search.beams import from_panel, point_on
 from raytrace.search.bounds import COUNT_LANE, FAR_CHORD, POWER_LANES, Bounds, edge_term, steepness
 from raytrace.search.compass import Fan, fan_leaving, least_chord, mirrored
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_BACK, Goal
@@ -51,8 +51,7 @@ SOURCE = record(
 @inlined
 def reach_to(x: float, y: float, panel: Record, low: float, high: float) -> tuple[float, float]:
     """The least and the greatest distance from a point to part of a panel."""
-    x, y = x - panel.x, y - panel.y
-    along, depth = x * panel.normal_y - y * panel.normal_x, x * panel.normal_x + y * panel.normal_y
+    along, depth = from_panel(panel, x, y)
     return norm(max(low - along, along - high, 0.0), depth), norm(max(along - low, high - along), depth)
 
 

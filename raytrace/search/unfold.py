@@ -8,7 +8,7 @@ import numpy as np
 
 from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
-from raytrace.search.beams import point_on
+from raytrace.search.beams import from_panel, point_on
 from raytrace.search.compass import mirrored
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_BACK, RIDGE_ON
 from raytrace.vectors import norm
@@ -20,12 +20,11 @@ STOP = record(
     kind="i4", item="i4",
     triangle="i4",  # of a fixed point
     wedge="i4", face="i4",  # what the ray meets at its height
-    mark="i4",  # the last of `lift.MARK` at or before it
     first_stretch="i4",
 )  # fmt: skip
 
 RIDGE = record(
-    stop="i4", previous="i4", following="i4",  # its own stop, and the nearest that are no mirrors
+    stop="i4",
     source_along="f8", source_depth="f8", target_along="f8", target_depth="f8",  # of their images
     before="f8", after="f8",  # the rest of the plan length of its two legs
 )  # fmt: skip
@@ -71,13 +70,6 @@ def _image(
     return x, y
 
 
-@inlined
-def _from_panel(panel: Record, x: float, y: float) -> tuple[float, float]:
-    """How far a point lies along a panel, and in front of it."""
-    x, y = x - panel.x, y - panel.y
-    return x * panel.normal_y - y * panel.normal_x, x * panel.normal_x + y * panel.normal_y
-
-
 @routine
 def place(stops: np.ndarray, panels: np.ndarray, first: int, last: int) -> bool:
     """Find the mirrors between two stops, where all others are fixed. False if the path misses one."""
@@ -99,14 +91,14 @@ def place(stops: np.ndarray, panels: np.ndarray, first: int, last: int) -> bool:
         if following.kind == MIRROR:
             panel = panels[following.item]
             ahead, behind = (
-                _from_panel(panel, stop.x, stop.y)[1],
-                _from_panel(panel, stop.aim_x, stop.aim_y)[1],
+                from_panel(panel, stop.x, stop.y)[1],
+                from_panel(panel, stop.aim_x, stop.aim_y)[1],
             )
             if ahead <= 0.0 or behind >= 0.0:
                 return False
             distance *= ahead / (ahead - behind)
             following.x, following.y = stop.x + distance * stop.onward_x, stop.y + distance * stop.onward_y
-            if not -_OVERHANG < _from_panel(panel, following.x, following.y)[0] < panel.length + _OVERHANG:
+            if not -_OVERHANG < from_panel(panel, following.x, following.y)[0] < panel.length + _OVERHANG:
                 return False
         following.along = stop.along + distance
     return True
@@ -126,22 +118,16 @@ def find_ridges(ridges: np.ndarray, stops: np.ndarray, panels: np.ndarray, last:
             previous -= 1
         while stops[following].kind == MIRROR:
             following += 1
-        ridge.stop, ridge.previous, ridge.following, ridge.before, ridge.after = (
-            index,
-            previous,
-            following,
-            0.0,
-            0.0,
-        )
+        ridge.stop, ridge.before, ridge.after = index, 0.0, 0.0
         if not is_ridge(stops[previous]):
             x, y = _image(stops, panels, previous, index, stops[previous].x, stops[previous].y)
-            ridge.source_along, ridge.source_depth = _from_panel(panel, x, y)
+            ridge.source_along, ridge.source_depth = from_panel(panel, x, y)
             if ridge.source_depth <= 0.0 or not place(stops, panels, 0, previous):
                 return -1
             ridge.before = stops[previous].along
         if not is_ridge(stops[following]):
             x, y = _image(stops, panels, following, index, stops[following].x, stops[following].y)
-            ridge.target_along, ridge.target_depth = _from_panel(panel, x, y)
+            ridge.target_along, ridge.target_depth = from_panel(panel, x, y)
             stops[following].along = 0.0
             if (ridge.target_depth > 0.0) != (stops[index].kind == RIDGE_BACK) or not place(
                 stops, panels, following, last
@@ -177,11 +163,11 @@ def _tension(
         x, y = point_on(panel, along)
         x, y = _image(stops, panels, ridge.stop, second.stop, x, y)
         second_along = _keller(
-            _from_panel(other, x, y), (second.target_along, second.target_depth), (climbs[1], climbs[2])
+            from_panel(other, x, y), (second.target_along, second.target_depth), (climbs[1], climbs[2])
         )
         x, y = point_on(other, second_along)
         x, y = _image(stops, panels, second.stop, ridge.stop, x, y)
-        target = _from_panel(panel, x, y)
+        target = from_panel(panel, x, y)
     pull = _pull(along, (ridge.source_along, ridge.source_depth), ridge.before, climbs[0])
     return pull + _pull(along, target, ridge.after, climbs[1]), second_along
 

@@ -16,7 +16,16 @@ from raytrace.compiled import Record, in_threads, inlined, kernel, record, routi
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import WIDTH, Lanes, larger, load, load_coarse, raise_coarse, spread, total
 from raytrace.references import by_reference
-from raytrace.search.beams import Walk, advance, holds, meet, new_walk, start_from_window, start_in_triangle
+from raytrace.search.beams import (
+    Walk,
+    advance,
+    holds,
+    meet,
+    new_walk,
+    point_on,
+    start_from_window,
+    start_in_triangle,
+)
 from raytrace.search.bounds import POWER_LANES, WEIGHTS, Bounds, step_of
 from raytrace.search.compass import (
     BEARINGS,
@@ -241,10 +250,7 @@ def _flood_along(
             place = patches.count - 1 - (patch - patches.first) if side else patch - patches.first
             low, high = place / patches.per_metre, (place + 1) / patches.per_metre
             top = start_from_window(walk, 0, panel, low, high, least, most)
-            x, y = (
-                panel.x + 0.5 * (low + high) * panel.normal_y,
-                panel.y - 0.5 * (low + high) * panel.normal_x,
-            )
+            x, y = point_on(panel, 0.5 * (low + high))
         _shine(geometry, bounds, light, walk, top, bearing, x, y, waiting)
 
 
