@@ -45,3 +45,10 @@ def unit_or(a: Vector, fallback: Vector) -> Vector:
 def norm(x: float, y: float) -> float:
     """`math.hypot` without its guard against overflow, which costs more than the root."""
     return math.sqrt(x * x + y * y)
+
+
+@inlined
+def reflected(a: Vector, normal: Vector) -> Vector:
+    """The mirror image of a direction."""
+    twice = 2.0 * dot(a, normal)
+    return a[0] - twice * normal[0], a[1] - twice * normal[1], a[2] - twice * normal[2]

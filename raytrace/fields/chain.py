@@ -7,12 +7,14 @@ components are horizontal (z x k) and upward (k x that).
 import numpy as np
 
 from raytrace.compiled import Record, inlined, routine
-from raytrace.fields.records import DIFFRACTION, REFLECTION, Paths
+from raytrace.fields.leaves import gives_way
+from raytrace.fields.pair import pair_matrix, plan_pair
+from raytrace.fields.records import DIFFRACTION, REFLECTION, TRANSMISSION, Paths
 from raytrace.fields.slab import Stacks, excess_path
 from raytrace.fields.spectrum import Spectrum, constant, reflection, transmission
 from raytrace.fields.steps import STEP, Matrix, product, set_turn, turned
-from raytrace.fields.wedge import WEDGE_STEPS, plan_wedge, wedge_matrix
-from raytrace.vectors import Vector, cross, dot, unit_or, vector
+from raytrace.fields.wedge import WEDGE_STEPS, plan_wedge, wedge_matrix, wedge_terms
+from raytrace.vectors import Vector, cross, dot, reflected, unit_or, vector
 
 _UP = (0.0, 0.0, 1.0)
 
@@ -32,6 +34,22 @@ def _turn_to(step: Record, wanted: Vector, basis: Vector, direction: Vector) -> 
     step.turn_cos, step.turn_sin = dot(wanted, basis), dot(wanted, cross(direction, basis))
 
 
+@inlined
+def _beside(paths: Paths, ray: Record, index: int) -> int:
+    """The body that a ray crosses next to an edge, and would not pay for just inside the edge; or -1."""
+    edge = paths.interactions[index]
+    for other in range(max(index - 1, ray.first), min(index + 2, ray.last)):
+        crossing = paths.interactions[other]
+        if crossing.kind == TRANSMISSION and gives_way(
+            paths.bodies[crossing.body],
+            paths.bodies[edge.body],
+            crossing.along - edge.along,
+            vector(crossing.onward),
+        ):
+            return crossing.body
+    return -1
+
+
 @routine
 def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> tuple[int, float, float]:
     """Fill `steps` for a ray. Gives the number of the last, which only turns; the metres lost in walls;
@@ -39,16 +57,32 @@ def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> 
     direction = vector(ray.departure)
     basis = horizontal(direction)
     count, excess, lead = 0, 0.0, 0.0
+    # Of the last edge: its step, how far along it is, and the way that its rays fan out.
+    edge, edge_along, fanning, is_direct = -1, 0.0, basis, True
     for index in range(ray.first, ray.last):
         interaction, step = paths.interactions[index], steps[count]
         step.kind = interaction.kind
         onward = vector(interaction.onward)
         if interaction.kind == DIFFRACTION:
             wedge = paths.wedges[interaction.wedge]
-            _turn_to(step, unit_or(cross(vector(wedge.axis), direction), basis), basis, direction)
+            across = unit_or(cross(vector(wedge.axis), direction), basis)
+            _turn_to(step, across, basis, direction)
             basis = unit_or(cross(vector(wedge.axis), onward), basis)
             reduced = interaction.along * (ray.length - interaction.along) / ray.length
-            plan_wedge(steps, count, stacks, paths.bodies, wedge, direction, onward, max(reduced, 0.0))
+            plan_wedge(
+                steps,
+                count,
+                stacks,
+                paths.bodies,
+                wedge,
+                (direction, onward),
+                max(reduced, 0.0),
+                _beside(paths, ray, index),
+            )
+            if edge >= 0:
+                legs = edge_along, interaction.along - edge_along, ray.length - interaction.along
+                plan_pair(steps[edge], step, legs, dot(fanning, across), is_direct)
+            edge, edge_along, fanning, is_direct = count, interaction.along, basis, True
             count += WEDGE_STEPS
         else:
             normal = vector(interaction.normal)
@@ -59,6 +93,7 @@ def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> 
             step.cosine = min(1.0, abs(dot(normal, direction)))
             if interaction.kind == REFLECTION:
                 lead += stacks.surfaces[step.surface].lead * step.cosine
+                fanning, is_direct = reflected(fanning, normal), False
             else:
                 excess += step.weight * excess_path(stacks, step.surface, step.cosine)
             count += 1
@@ -71,15 +106,22 @@ def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> 
 @inlined
 def ray_matrix(spectrum: Spectrum, block: int, steps: np.ndarray, count: int) -> Matrix:
     one, zero = constant(spectrum, 1.0), constant(spectrum, 0.0)
-    matrix = (one, zero, zero, one)
-    index = 0
+    matrix = before = identity = (one, zero, zero, one)
+    index, edge, earlier = 0, -1, (identity, identity, identity, identity, identity)
     while True:
         step = steps[index]
         matrix = turned(matrix, step.turn_cos, step.turn_sin)
         if index == count:
             return matrix
         if step.kind == DIFFRACTION:
-            matrix = product(wedge_matrix(spectrum, block, steps, index), matrix)
+            terms = wedge_terms(spectrum, block, steps, index)
+            if not step.is_paired:
+                matrix = product(wedge_matrix(spectrum, block, step, terms), matrix)
+            elif edge < 0:
+                edge, earlier, before, matrix = index, terms, matrix, identity
+            else:
+                both = pair_matrix(spectrum, block, (steps[edge], step), (earlier, terms), matrix)
+                matrix = product(both, before)
             index += WEDGE_STEPS
             continue
         if step.kind == REFLECTION:

@@ -10,7 +10,10 @@ from raytrace.references import by_reference
 REFLECTION, TRANSMISSION, SAME_PASSAGE, DIFFRACTION = 0, 1, 2, 3
 """Kinds of interaction. A junction is crossed by one TRANSMISSION, and a SAME_PASSAGE per other body."""
 
-RAY = record(departure=("f8", 3), arrival=("f8", 3), length="f8", first="i8", last="i8", receiver="i8")
+RAY = record(
+    departure=("f8", 3), arrival=("f8", 3), length="f8", first="i8", last="i8", receiver="i4",
+    interactions="i2", reflections="i1", order="i1",  # as the limits count them
+)  # fmt: skip
 """`departure` and `arrival` are directions of travel. `first` and `last` are a range of interactions."""
 
 INTERACTION = record(
@@ -18,7 +21,9 @@ INTERACTION = record(
     onward=("f8", 3),  # the direction of travel afterwards
     along="f8",  # metres from the transmitter
     weight="f8",  # for a transmission: how many thicknesses of the body are crossed
-    surface="i4", body="i4", wedge="i4", kind="i4",
+    share="f8",  # how many it really crosses
+    surface="i4", body="i4", wedge="i4", kind="i1",
+    passage="i2", is_bare="?",  # which of its piece's passages it is in; whether it is touched outside overlaps
 )  # fmt: skip
 
 

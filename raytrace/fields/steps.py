@@ -11,9 +11,11 @@ from raytrace.lanes import Lanes
 STEP = record(
     turn_cos="f8", turn_sin="f8",  # from the basis before this step to its own
     cosine="f8", weight="f8", excess="f8",  # of a slab: incidence, thicknesses crossed, metres of delay
-    skew="f8",  # of a wedge's face: scales the coupling between polarisations
+    skew="f8",  # of a wedge: the sign of observer less source; of its face: scales the coupling of polarisations
+    correlation="f8",  # of a ray's second wedge with its first
     amplitudes=("f8", 4), arguments=("f8", 4),  # of a wedge's four terms
     surface="i4", kind="i4",
+    arrives_on_face="?", leaves_on_face="?", is_screen="?", is_paired="?", is_thick_edge="?",  # of a wedge
 )  # fmt: skip
 
 Matrix = tuple[Lanes, Lanes, Lanes, Lanes]
@@ -33,6 +35,16 @@ def set_turn(step: Record, along_first: float, along_second: float) -> None:
 def turned(matrix: Matrix, cos: float, sin: float) -> Matrix:
     a, b, c, d = matrix
     return a * cos + c * sin, b * cos + d * sin, c * cos - a * sin, d * cos - b * sin
+
+
+@inlined
+def scaled(matrix: Matrix, factor: Lanes) -> Matrix:
+    return matrix[0] * factor, matrix[1] * factor, matrix[2] * factor, matrix[3] * factor
+
+
+@inlined
+def added(one: Matrix, other: Matrix) -> Matrix:
+    return one[0] + other[0], one[1] + other[1], one[2] + other[2], one[3] + other[3]
 
 
 @inlined

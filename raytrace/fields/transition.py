@@ -1,4 +1,7 @@
-"""The transition function of the uniform theory of diffraction."""
+"""The transition functions of the uniform theory of diffraction, for one edge and for two."""
+
+import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import erfcx
@@ -8,16 +11,28 @@ from raytrace.lanes import Lanes
 
 _STRETCH = 0.55
 _DEGREE = 12
+_ARC = 2.0 / (math.pi - 2.0)
 
 
-def _series() -> np.ndarray:
-    """Coefficients, highest first, of G / t as a polynomial in 2t - 1, where t = 1 / (1 + stretch x)."""
-    t = (1 + np.cos(np.linspace(0, np.pi - 1e-4, _DEGREE + 1))) / 2
-    values = erfcx((1 / t - 1) / _STRETCH * np.exp(0.25j * np.pi)) / t
+def _series(function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Coefficients, highest first, of f(x exp(j pi / 4)) / t in 2t - 1, where t = 1 / (1 + stretch x)."""
+    t = (1 + np.cos(np.linspace(0, np.pi - 0.03, _DEGREE + 1))) / 2
+    values = function((1 / t - 1) / _STRETCH * np.exp(0.25j * np.pi)) / t
     return np.polynomial.polynomial.polyfit(2 * t - 1, values, _DEGREE)[::-1].copy()
 
 
-_SERIES = _series()
+_SINGLE = _series(erfcx)
+_NARROW = _series(lambda z: 2 / np.pi * (1 / erfcx(z) - np.sqrt(np.pi) * z))
+
+
+@inlined
+def _summed(series: np.ndarray, x: Lanes) -> Lanes:
+    t = 1.0 / (1.0 + _STRETCH * x)
+    variable = 2.0 * t - 1.0
+    value = series[0] * variable + series[1]
+    for index in range(2, _DEGREE + 1):
+        value = value * variable + series[index]
+    return value * t
 
 
 @inlined
@@ -26,9 +41,34 @@ def transition(x: Lanes) -> Lanes:
 
     G is 1 on a shadow boundary, where F alone would have to cancel an infinite cotangent.
     """
-    t = 1.0 / (1.0 + _STRETCH * x)
-    variable = 2.0 * t - 1.0
-    value = _SERIES[0] * variable + _SERIES[1]
-    for index in range(2, _DEGREE + 1):
-        value = value * variable + _SERIES[index]
-    return value * t
+    return _summed(_SINGLE, x)
+
+
+@inlined
+def _arc_excess(sine: float, cosine: float) -> float:
+    """(angle - sine) / (pi / 2 - 1), within 1e-3."""
+    return sine * sine * sine / (1.0 + cosine * (_ARC + cosine * (6.0 / _ARC - 1.0 - _ARC)))
+
+
+@inlined
+def double_transition(
+    scale: Lanes, first: float, second: float, correlation: float, alone: tuple[Lanes, Lanes]
+) -> Lanes:
+    """What takes the place of G(x1) G(x2) for two edges, with x1 = `scale` * `first` and x2 likewise.
+
+    It is the Fresnel integral over both shadows, with r the correlation and c = sqrt(1 - r^2):
+
+        4c / pi  ∬ exp(2ruv - u^2 - v^2 - 2c (x1 u + x2 v) exp(j pi / 4)) du dv,  u, v > 0
+
+    In polar coordinates that is two sectors. Each has a closed form when it is narrow, a right angle, or far
+    from its boundary, and this blends those. It is exact on both boundaries and within 2% elsewhere.
+    `alone` is G(c x1) and G(c x2): the edges as they would be if the ray ended at the other.
+    """
+    radius = math.sqrt(max(first * first + second * second + 2.0 * correlation * first * second, 1e-60))
+    inverse = 1.0 / radius
+    squeeze = math.sqrt(1.0 - correlation * correlation) * inverse
+    one, other = (second + correlation * first) * inverse, (first + correlation * second) * inverse
+    narrow = alone[0] * one + alone[1] * other
+    square = alone[0] * alone[0] * _arc_excess(one, squeeze * first)
+    square = square + alone[1] * alone[1] * _arc_excess(other, squeeze * second)
+    return _summed(_NARROW, scale * radius) * (narrow - square) + transition(scale * radius) * square

@@ -16,7 +16,7 @@ import numpy as np
 from raytrace.compiled import Record, inlined, routine
 from raytrace.fields.slab import Stacks, excess_path
 from raytrace.fields.spectrum import Spectrum, constant, delay_phase, reflection, transmission, wavenumber
-from raytrace.fields.steps import Matrix, product, set_turn
+from raytrace.fields.steps import Matrix, added, product, scaled, set_turn
 from raytrace.fields.transition import transition
 from raytrace.geometry.records import BLOCK
 from raytrace.lanes import root
@@ -25,13 +25,22 @@ from raytrace.vectors import Vector, cross, dot, vector
 WEDGE_STEPS = 5
 """A wedge takes its own step, then one for each face and one for each body inside the edge."""
 
+Terms = tuple[Matrix, Matrix, Matrix, Matrix, Matrix]
+"""What multiplies each of the four terms, and then T."""
+
+_ON_FACE, _HAIR = 1e-3, 1e-6  # radians
+_LEAST_COSINE = 1e-3  # keeps the ratio of two transmissions finite
+_LEAST_METAL_COSINE = 0.03
+"""Even metal reflects TM with -1 within 0.01 degrees of grazing, but a wave needs kilometres to notice."""
+
 
 @inlined
 def angle_round(wedge: Record, direction: Vector) -> float:
     """The angle of a direction from face 0, through the air."""
     tangent = vector(wedge.tangent)
     angle = math.atan2(dot(direction, cross(vector(wedge.axis), tangent)), dot(direction, tangent))
-    return angle + 2.0 * math.pi if angle < 0.5 * wedge.opening - math.pi else angle
+    least = 0.5 * wedge.opening - math.pi if wedge.opening > math.pi else -_HAIR
+    return angle + 2.0 * math.pi if angle < least else angle
 
 
 @inlined
@@ -46,6 +55,40 @@ def wedge_term(angle: float, opening: float) -> tuple[float, float]:
     return -scale * sine / math.tan(scale * offset), sine
 
 
+@inlined
+def _plan_face(
+    step: Record, stacks: Stacks, surface: int, angles: tuple[float, float], along: float, least: float
+) -> None:
+    """`angles` are the lesser of source's and observer's from the face, and observer's less source's."""
+    grazing, swing = angles[0], math.sin(0.5 * angles[1])
+    step.surface = surface
+    step.cosine = min(1.0, max(math.sqrt(max(0.0, 1.0 - along * along)) * abs(math.sin(grazing)), least))
+    step.excess = -stacks.surfaces[surface].lead * step.cosine
+    set_turn(step, along * math.sin(grazing), math.cos(grazing))
+    # The coupling changes sign when source and observer change places; this makes it do so smoothly.
+    step.skew = swing / max(abs(swing), abs(math.cos(grazing)), 1e-12)
+
+
+@inlined
+def _plan_body(
+    step: Record, stacks: Stacks, body: Record, weight: float, wedge: Record, heading: float, along: float
+) -> None:
+    """For a ray that passes just inside the edge, at an angle `heading` from face 0."""
+    axis, tangent, normal = vector(wedge.axis), vector(wedge.tangent), vector(body.normal)
+    across = math.sqrt(max(0.0, 1.0 - along * along))
+    x, y, z = dot(normal, tangent), dot(normal, cross(axis, tangent)), dot(normal, axis)
+    forward, sideways = (
+        x * math.cos(heading) + y * math.sin(heading),
+        y * math.cos(heading) - x * math.sin(heading),
+    )
+    facing = across * forward + along * z
+    step.weight = 0.0 if body.opaque else weight
+    step.surface = body.front if facing < 0.0 else body.back
+    step.cosine = 1.0 if body.kind == BLOCK else min(1.0, max(abs(facing), _LEAST_COSINE))
+    step.excess = step.weight * excess_path(stacks, step.surface, step.cosine)
+    set_turn(step, across * z - along * forward, -sideways)
+
+
 @routine
 def plan_wedge(
     steps: np.ndarray,
@@ -53,85 +96,101 @@ def plan_wedge(
     stacks: Stacks,
     bodies: np.ndarray,
     wedge: Record,
-    incoming: Vector,
-    outgoing: Vector,
+    directions: tuple[Vector, Vector],
     reduced_distance: float,
+    beside: int,
 ) -> None:
-    """Fill the steps from `first` on. `reduced_distance` is s s' / (s + s'), from the lengths of the legs."""
-    source = angle_round(wedge, (-incoming[0], -incoming[1], -incoming[2]))
-    observer = angle_round(wedge, outgoing)
-    along = dot(incoming, vector(wedge.axis))
-    across = math.sqrt(max(0.0, 1.0 - along * along))
+    """Fill the steps from `first` on, for a ray's directions of travel before and after the edge.
+
+    `reduced_distance` is s s' / (s + s'), from the lengths of the legs. `beside` is a body that the ray
+    crosses and that gives way to the wedge's, or -1.
+    """
+    (x, y, z), own, opening = directions[0], steps[first], wedge.opening
+    source, observer = angle_round(wedge, (-x, -y, -z)), angle_round(wedge, directions[1])
+    along = dot(directions[0], vector(wedge.axis))
     difference, total = observer - source, observer + source
-    angles = (math.pi + difference, math.pi - difference, math.pi - total, math.pi + total)
-    for term in range(4):
-        amplitude, sine = wedge_term(angles[term], wedge.opening)
-        steps[first].amplitudes[term] = amplitude
-        steps[first].arguments[term] = sine * across * math.sqrt(2.0 * reduced_distance)
-
-    swing = math.sin(0.5 * difference)
-    for face in range(2):
-        step = steps[first + 1 + face]
-        grazing = wedge.opening - max(source, observer) if face else min(source, observer)
-        step.surface = wedge.surfaces[face]
-        step.cosine = min(1.0, across * abs(math.sin(grazing)))
-        step.excess = -stacks.surfaces[step.surface].lead * step.cosine
-        set_turn(step, along * math.sin(grazing), math.cos(grazing))
-        # The coupling changes sign when source and observer change places; this makes it do so smoothly.
-        step.skew = swing / max(abs(swing), abs(math.cos(grazing)), 1e-12)
-
-    heading = 0.5 * (total + math.copysign(math.pi, difference))
-    axis, tangent = vector(wedge.axis), vector(wedge.tangent)
-    for order in range(2):
-        step = steps[first + 3 + order]
-        side = order if difference > 0.0 else 1 - order
-        body = bodies[wedge.bodies[side]]
-        step.weight = 0.0 if body.opaque else wedge.weights[side]
-        normal = vector(body.normal)
-        x, y, z = dot(normal, tangent), dot(normal, cross(axis, tangent)), dot(normal, axis)
-        forward, sideways = (
-            x * math.cos(heading) + y * math.sin(heading),
-            y * math.cos(heading) - x * math.sin(heading),
+    own.skew, own.is_screen = math.copysign(1.0, difference), opening > 2.0 * math.pi - 1e-6
+    own.arrives_on_face = min(abs(source), abs(opening - source)) < _ON_FACE
+    own.leaves_on_face = min(abs(observer), abs(opening - observer)) < _ON_FACE
+    own.is_paired = own.is_thick_edge = False
+    angles = math.pi - abs(difference), math.pi + abs(difference), math.pi - total, math.pi + total
+    faces = (min(source, observer), difference), (opening - max(source, observer), difference)
+    period, counted = opening, (True, True, True, True)
+    if opening < math.pi:
+        # Each face that ends here is a screen, and the solid leg is on the far side of the other face.
+        lit = 1.0 if wedge.weights[0] else -1.0
+        angles = lit * angles[0], angles[1], angles[2], total - math.pi - 2.0 * opening
+        faces = faces[0], (opening - min(source, observer), difference - own.skew * 2.0 * math.pi)
+        period, counted = (
+            2.0 * math.pi,
+            (wedge.ends[0] != wedge.ends[1], False, wedge.ends[0] > 0, wedge.ends[1] > 0),
         )
-        facing = across * forward + along * z
-        step.surface = body.front if facing < 0.0 else body.back
-        step.cosine = 1.0 if body.kind == BLOCK else min(1.0, abs(facing))
-        step.excess = step.weight * excess_path(stacks, step.surface, step.cosine)
-        set_turn(step, across * z - along * forward, -sideways)
-    steps[first].weight = 0.0 if bodies[wedge.bodies[0]].opaque or bodies[wedge.bodies[1]].opaque else 1.0
+        own.skew *= lit
+    width = math.sqrt(2.0 * reduced_distance * max(0.0, 1.0 - along * along))
+    for term in range(4):
+        amplitude, sine = wedge_term(angles[term], period)
+        own.amplitudes[term], own.arguments[term] = amplitude * counted[term], sine * width + 1e-15
+
+    heading, own.weight = 0.5 * (total + math.copysign(math.pi, difference)), 1.0
+    is_opaque = bodies[wedge.bodies[0]].opaque or bodies[wedge.bodies[1]].opaque
+    for order in range(2):
+        least = _LEAST_METAL_COSINE * is_opaque
+        _plan_face(steps[first + 1 + order], stacks, wedge.surfaces[order], faces[order], along, least)
+        side = order if difference > 0.0 else 1 - order
+        body, weight = bodies[wedge.bodies[side]], wedge.weights[side]
+        if body.opaque and (weight or opening > math.pi):
+            own.weight = 0.0
+        if beside >= 0 and weight == 0.0:
+            body, weight = bodies[beside], -1.0
+        _plan_body(steps[first + 3 + order], stacks, body, weight, wedge, heading, along)
 
 
 @inlined
-def wedge_matrix(spectrum: Spectrum, block: int, steps: np.ndarray, first: int) -> Matrix:
-    """The diffracted field, as a multiple of that in free space at the ray's whole length."""
-    own = steps[first]
-    scale = root(wavenumber(spectrum, block))
+def _face(spectrum: Spectrum, block: int, step: Record) -> Matrix:
+    te, tm = reflection(spectrum, block, step.surface, step.cosine)
+    if step.excess:
+        lead = delay_phase(spectrum, block, step.excess)
+        te, tm = te * lead, tm * lead
+    cos2, sin2 = step.turn_cos * step.turn_cos, step.turn_sin * step.turn_sin
+    coupling = (te + tm) * (step.turn_cos * step.turn_sin * step.skew)
+    return tm * sin2 - te * cos2, coupling * -1.0, coupling, te * sin2 - tm * cos2
+
+
+@inlined
+def _through(spectrum: Spectrum, block: int, steps: np.ndarray, first: int) -> Matrix:
     zero = constant(spectrum, 0.0)
-    shadow = zero
-    for term in range(2):
-        shadow = shadow + transition(scale * own.arguments[term]) * own.amplitudes[term]
-    a, b, c, d = shadow, zero, zero, shadow
-
-    for face in range(2):
-        step = steps[first + 1 + face]
-        edge = transition(scale * own.arguments[2 + face]) * own.amplitudes[2 + face]
-        if step.excess:
-            edge = edge * delay_phase(spectrum, block, step.excess)
-        te, tm = reflection(spectrum, block, step.surface, step.cosine)
-        te, tm = te * edge, tm * edge
-        cos2, sin2 = step.turn_cos * step.turn_cos, step.turn_sin * step.turn_sin
-        coupling = (te + tm) * (step.turn_cos * step.turn_sin * step.skew)
-        a, b, c, d = a + tm * sin2 - te * cos2, b - coupling, c + coupling, d + te * sin2 - tm * cos2
-
-    if own.weight == 0.0:
-        return a, b, c, d
-    shadow = shadow * delay_phase(spectrum, block, steps[first + 3].excess + steps[first + 4].excess)
-    through = (shadow, zero, zero, shadow)
+    if steps[first].weight == 0.0:
+        return zero, zero, zero, zero
+    late = delay_phase(spectrum, block, steps[first + 3].excess + steps[first + 4].excess)
+    through = (late, zero, zero, late)
     for order in range(2):
         step = steps[first + 3 + order]
-        if step.weight > 0.0:
+        if step.weight != 0.0:
             te, tm = transmission(spectrum, block, step.surface, step.cosine, step.weight)
             cos2, sin2 = step.turn_cos * step.turn_cos, step.turn_sin * step.turn_sin
             coupling = (te - tm) * (step.turn_cos * step.turn_sin)
             through = product((te * cos2 + tm * sin2, coupling, coupling, te * sin2 + tm * cos2), through)
-    return a - through[0], b - through[1], c - through[2], d - through[3]
+    return through
+
+
+@inlined
+def wedge_terms(spectrum: Spectrum, block: int, steps: np.ndarray, first: int) -> Terms:
+    """Half of a thick edge is given as opaque."""
+    one, zero = constant(spectrum, 1.0), constant(spectrum, 0.0)
+    front, back = _face(spectrum, block, steps[first + 1]), _face(spectrum, block, steps[first + 2])
+    through = _through(spectrum, block, steps, first)
+    stopped = added((one, zero, zero, one), scaled(through, 0.0 if steps[first].is_thick_edge else -1.0))
+    far = stopped if steps[first].is_screen else (front[0] * back[0], zero, zero, front[3] * back[3])
+    return stopped, far, front, back, through
+
+
+@inlined
+def wedge_matrix(spectrum: Spectrum, block: int, step: Record, terms: Terms) -> Matrix:
+    """The diffracted field, as a multiple of that in free space at the ray's whole length."""
+    scale, zero = root(wavenumber(spectrum, block)), constant(spectrum, 0.0)
+    total = (zero, zero, zero, zero)
+    for term in range(4):
+        total = added(
+            total, scaled(terms[term], transition(scale * step.arguments[term]) * step.amplitudes[term])
+        )
+    return total

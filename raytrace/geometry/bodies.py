@@ -32,6 +32,8 @@ class Body:
     hollow: bool = False
     """A shell that no wave enters, kept as one block."""
     is_sheet: bool = False
+    host: "Body | None" = None
+    """The wall round a door or a pane, if `can_stand_in` holds for them."""
 
     @cached_property
     def thickness(self) -> float:
@@ -68,6 +70,9 @@ class Body:
         # The end of a layered wall is taken to be closed with the same construction.
         return min(self.front, self.back)
 
+    def is_parallel(self, other: "Body") -> bool:
+        return self.kind == other.kind and abs(self._facing(other.normal)) > 1 - 1e-9
+
     @property
     def is_floor(self) -> bool:
         return self.kind == FLOOR
@@ -79,6 +84,12 @@ class Body:
 def is_opaque(stack: Stack) -> bool:
     """Whether the layers absorb more than 200 dB at 1 GHz, as any sheet of metal does."""
     return _nepers(stack, 1.0) > _OPAQUE_NEPERS
+
+
+def can_stand_in(one: Stack, other: Stack) -> bool:
+    """Whether the thicker may be charged for both: the thinner absorbs at most 2 dB more."""
+    thin, thick = sorted((one, other), key=lambda stack: sum(thickness for _, thickness in stack))
+    return not is_opaque(thin) and _nepers(thin, 5.0) < _nepers(thick, 5.0) + 0.23
 
 
 def is_air(stack: Stack) -> bool:

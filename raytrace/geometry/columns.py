@@ -12,6 +12,8 @@ class Span(NamedTuple):
     bottom: float
     top: float
     bodies: tuple[Body, ...]
+    is_overlap: bool = False
+    """Bodies that are not parallel run into one another here, though only the strongest are listed."""
 
 
 class Column(NamedTuple):
@@ -61,12 +63,13 @@ def stacked(prisms: Sequence[Prism], keep: str) -> tuple[Span, ...]:
         )
         if not bodies:
             continue
+        is_overlap = keep == "equal" and not all(bodies[0].is_parallel(body) for body in bodies)
         if keep != "all":
             best = strongest(bodies)
             bodies = (best,) if keep == "one" else tuple(body for body in bodies if body.rank == best.rank)
-        if spans and spans[-1].top == bottom and spans[-1].bodies == bodies:
+        if spans and spans[-1][1:] == (bottom, bodies, is_overlap):
             bottom = spans.pop().bottom
-        spans.append(Span(bottom, top, bodies))
+        spans.append(Span(bottom, top, bodies, is_overlap))
     return tuple(spans)
 
 

@@ -5,15 +5,17 @@ Vertical and horizontal edges are found the same way, from the ring of solids an
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from raytrace.geometry.bodies import Body, Surface
 from raytrace.geometry.columns import Column, Span, bodies_above, bodies_below, outermost, strongest
+from raytrace.geometry.records import GENTLE_BEND, WALL
 
 Vector = tuple[float, float, float]
 
 _LEAST_BEND = math.radians(1.0)  # a flatter kink is a slip of the pen
+_PAST = 1e-3  # metres
 
 
 class Spoke(NamedTuple):
@@ -36,26 +38,73 @@ class Wedge(NamedTuple):
     weights: tuple[float, float]
     first: int
     last: int
+    ends: tuple[bool, bool] = (True, True)
+
+
+Nearby = Callable[[tuple[float, float], float], Sequence[Body]]
+"""The bodies at an offset from a vertex, and at a height."""
 
 
 def vertical_edges(
-    angles: Sequence[float], sheets: Sequence[Sequence[Span]], columns: Sequence[Column]
+    angles: Sequence[float], sheets: Sequence[Sequence[Span]], columns: Sequence[Column], nearby: Nearby
 ) -> list[tuple[float, float, Wedge]]:
     """Bottom, top and wedge of each edge at a vertex, given the sides that leave it, anticlockwise."""
     heights = {
         z for spans in (*sheets, *(column.solid for column in columns)) for span in spans for z in span[:2]
     }
-    edges: list[tuple[float, float, Wedge]] = []
+    tops: dict[tuple[float, Wedge], float] = {}  # the bottom of each, by its top
     for bottom, top in itertools.pairwise(sorted(heights)):
         ring = [
             Spoke(angle, bodies_above(spans, bottom), column.above(bottom))
             for angle, spans, column in zip(angles, sheets, columns, strict=True)
         ]
         wedge = _wedge(ring, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-        if wedge is not None:
-            joins = edges and edges[-1][1:] == (bottom, wedge)
-            edges.append((edges.pop()[0] if joins else bottom, top, wedge))
-    return edges
+        for each in _junctions(ring, nearby, bottom) if wedge is None else [wedge]:
+            tops[top, each] = tops.pop((bottom, each), bottom)
+    return [(bottom, top, wedge) for (top, wedge), bottom in tops.items()]
+
+
+def _junctions(ring: Sequence[Spoke], nearby: Nearby, z: float) -> Iterator[Wedge]:
+    """The hollow wedges of an upright ring: where a wall ends on another, and waves pass through either."""
+    for last, spoke in enumerate(ring):
+        first = (last - 1) % len(ring)
+        opening = (spoke.angle - ring[first].angle) % (2 * math.pi)
+        solids = ring[first - 1].solids, spoke.solids
+        if ring[first].solids or not all(solids) or abs(math.cos(opening)) > GENTLE_BEND or opening > math.pi:
+            continue
+        angles = ring[first].angle, spoke.angle
+        ways = [(math.cos(angle), math.sin(angle), 0.0) for angle in angles]
+        normals = (-ways[0][1], ways[0][0], 0.0), (ways[1][1], -ways[1][0], 0.0)
+        walls = outermost(solids[0], normals[0]), outermost(solids[1], normals[1])
+        if any(
+            wall.kind != WALL or not wall.is_broad(normal)
+            for wall, normal in zip(walls, normals, strict=True)
+        ):
+            continue
+        ends = []
+        for own, other in ((0, 1), (1, 0)):
+            # Just beyond the other wall's far face, in the middle of this one's thickness.
+            back, inside = (
+                -(walls[other].thickness + _PAST) / math.sin(opening),
+                -0.5 * walls[own].thickness / math.sin(opening),
+            )
+            x, y, _ = (back * a + inside * b for a, b in zip(ways[own], ways[other], strict=True))
+            ends.append(not any(body.is_parallel(walls[own]) for body in nearby((x, y), z)))
+        if any(ends[own] and not walls[1 - own].opaque for own in (0, 1)):
+            surfaces = walls[0].surface(normals[0]), walls[1].surface(normals[1])
+            weights = float(ends[0] > ends[1]), float(ends[1] > ends[0])
+            yield Wedge(
+                (0.0, 0.0, 1.0),
+                ways[0],
+                normals,
+                opening,
+                surfaces,
+                walls,
+                weights,
+                first,
+                last,
+                (ends[0], ends[1]),
+            )
 
 
 def horizontal_edges(
@@ -123,10 +172,8 @@ def _crossed(
     sheets = [sheets[0] for sheets, _ in sides[: 1 if is_screen else 2] if sheets]
     if all(walls) and not floors and not sheets:
         first, last = (strongest(each) for each in walls)
-        is_one = (
-            first.rank == last.rank
-            and abs(sum(a * b for a, b in zip(first.normal, last.normal, strict=True))) > 1 - 1e-9
-        )
-        return (first, last), (1.0, 0.0) if is_one else (0.5, 0.5)
+        if not first.is_parallel(last):
+            return (first, last), (1.0, 1.0)
+        return (first, last), (1.0, 0.0) if first.rank == last.rank else (0.5, 0.5)
     crossed = sheets + [strongest(each) for each in (walls[0] + walls[1], floors) if each]
     return (crossed[0], crossed[-1]), (1.0, float(len(crossed) > 1))

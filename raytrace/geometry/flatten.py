@@ -1,5 +1,6 @@
 """Prisms, cut into triangles and written out as the arrays of `records`."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -13,8 +14,21 @@ from raytrace.geometry.columns import Column, Span, column_of, stacked
 from raytrace.geometry.edges import Wedge, horizontal_edges, vertical_edges
 from raytrace.geometry.faces import Face, level_faces, upright_faces
 from raytrace.geometry.network import Network, triangulate, twins
+from raytrace.geometry.partners import partners_of
 from raytrace.geometry.prisms import Prism
-from raytrace.geometry.records import BODY, COLUMN, CORNER, FACE, GATE, LEVEL, PANEL, SPAN, WEDGE, Geometry
+from raytrace.geometry.records import (
+    BEND,
+    BODY,
+    COLUMN,
+    CORNER,
+    FACE,
+    GATE,
+    LEVEL,
+    PANEL,
+    SPAN,
+    WEDGE,
+    Geometry,
+)
 
 _HAIR = 5e-8  # metres; well under the welding distance
 _OFF_CENTRE = 0.49997  # keeps a corner off the line of its own sheet
@@ -42,7 +56,9 @@ class Flattened:
         self._spans: list[tuple] = []
         self._faces: list[tuple] = []
         self._wedges: list[tuple] = []
+        self._bends: list[tuple] = []
         self._sheets: dict[int, tuple[Span, ...]] = {}
+        self._prisms, self._outlines = prisms, shapely.STRtree([prism.outline for prism in prisms])
         segments, owners = _outline_segments(prisms)
         self.network = triangulate(segments)
         self.columns, column_of_triangle = _columns(self.network, prisms)
@@ -50,9 +66,15 @@ class Flattened:
         panels = self._panels(segments, [prisms[owner] for owner in owners])
         columns = np.array([self._column(column) for column in self.columns], COLUMN)
         corners = self._corners()
+        wedges = np.array(self._wedges, WEDGE)
+        corners["partners"] = partners_of(corners, wedges)
         self.bodies: list[Body] = list(self._bodies)
         ranks = {rank: number for number, rank in enumerate(sorted({body.rank for body in self.bodies}))}
-        bodies = np.array([self._body(body, ranks[body.rank]) for body in self.bodies], BODY)
+        bends: dict[Body, dict[int, int]] = defaultdict(dict)
+        for prism in prisms:
+            if prism.bend is not None and prism.bend[0] in self._bodies:
+                bends[prism.body][self._bodies[prism.bend[0]]] = prism.bend[1]
+        bodies = np.array([self._body(body, ranks, bends[body]) for body in self.bodies], BODY)
         self.surfaces: list[Surface] = list(self._surfaces)
         self.geometry = Geometry(
             gates=self.sides[list(GATE.names or ())].astype(GATE),
@@ -62,25 +84,28 @@ class Flattened:
             faces=np.array(self._faces, FACE),
             levels=np.array(list(self._levels), LEVEL),
             bodies=bodies,
+            bends=np.array(self._bends, BEND),
             corners=corners,
             triangle_corners=np.searchsorted(corners["triangle"], np.arange(len(self.network.triangles) + 1)),
-            wedges=np.array(self._wedges, WEDGE),
+            wedges=wedges,
             floor_heights=np.reshape(
                 sorted({span[:2] for column in self.columns for span in column.floors}), (-1, 2)
             ).astype(float),
             has_sheets=any(self._sheets.values()),
         )
 
-    def _body(self, body: Body, rank: int) -> tuple:
+    def _body(self, body: Body, ranks: dict[tuple, int], bends: dict[int, int]) -> tuple:
         surfaces = self._surfaces[body.front], self._surfaces[body.back]
-        return body.normal, body.thickness, *surfaces, rank, body.kind, body.opaque
+        kin = ranks[body.rank], ranks.get(body.host.rank, -1) if body.host else -1
+        joined = _extend(self._bends, bends.items())
+        return body.normal, body.thickness, *surfaces, *kin, *joined, body.kind, body.opaque
 
     def _add_spans(self, spans: Iterable[Span]) -> tuple[int, int]:
         rows = []
-        for bottom, top, bodies in spans:
+        for bottom, top, bodies, is_overlap in spans:
             for body in bodies:
                 filled = min(1.0, round((top - bottom) / body.thickness, 6)) if body.is_floor else 1.0
-                rows.append((bottom, top, (filled or 1.0) / len(bodies), self._bodies[body]))
+                rows.append((bottom, top, (filled or 1.0) / len(bodies), self._bodies[body], is_overlap))
         return _extend(self._spans, rows)
 
     def _face(self, face: Face, level: int = -1) -> tuple:
@@ -91,7 +116,7 @@ class Flattened:
         bodies = [self._bodies[body] for body in wedge.bodies]
         air = [(sector - wedge.first) % 4 < ((wedge.last - wedge.first) % 4 or 4) for sector in range(4)]
         shape = wedge.axis, wedge.tangent, wedge.normals, wedge.opening, bottom, top
-        return *shape, surfaces, bodies, wedge.weights, (air[3], air[2]), (air[0], air[1])
+        return *shape, surfaces, bodies, wedge.weights, (air[3], air[2]), (air[0], air[1]), wedge.ends
 
     def _column(self, column: Column) -> tuple:
         faces = [self._face(face, self._levels[face.top, facing]) for facing, face in level_faces(column)]
@@ -140,6 +165,13 @@ class Flattened:
                 panels.append((*place, each, column, *_extend(self._faces, faces), *shared))
         return np.array(panels, PANEL)
 
+    def _solids_at(self, x: float, y: float, offset: tuple[float, float], z: float) -> list[Body]:
+        found = (
+            self._prisms[each]
+            for each in self._outlines.query(shapely.Point(x + offset[0], y + offset[1]), "within")
+        )
+        return [prism.body for prism in found if prism.bottom <= z < prism.top]
+
     def _corners(self) -> np.ndarray:
         gates = self.sides
         angles = np.arctan2(gates["right_y"] - gates["left_y"], gates["right_x"] - gates["left_x"])
@@ -158,16 +190,15 @@ class Flattened:
                 continue
             columns = [self.columns[column] for column in gates["column"][spokes]]
             stacks: dict[tuple[int, float], list[tuple]] = defaultdict(list)
-            for edge in vertical_edges(
-                angles[spokes].tolist(), [self._sheets[each] for each in spokes], columns
-            ):
+            x, y = self.network.vertices[vertex]
+            sheets, nearby = [self._sheets[each] for each in spokes], functools.partial(self._solids_at, x, y)
+            for edge in vertical_edges(angles[spokes].tolist(), sheets, columns, nearby):
                 stacks[spokes[edge[2].first], edge[2].opening].append(self._wedge(*edge))
             for (first, opening), wedges in stacks.items():
                 heading = angles[first] + _OFF_CENTRE * opening
                 triangle = fan[np.argmin((heading - angles[fan]) % (2 * np.pi))] // 3
-                x, y = self.network.vertices[vertex]
                 near = x + _HAIR * math.cos(heading), y + _HAIR * math.sin(heading)
-                corners.append((*near, x, y, triangle, *_extend(self._wedges, wedges)))
+                corners.append((*near, x, y, triangle, *_extend(self._wedges, wedges), (-1, -1)))
         return np.array(sorted(corners, key=lambda corner: corner[4]), CORNER)
 
 

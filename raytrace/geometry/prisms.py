@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from raytrace.geometry.bodies import Body, is_air, is_opaque
+from raytrace.geometry.bodies import Body, can_stand_in, is_air, is_opaque
 from raytrace.geometry.network import WELD, welded
 from raytrace.geometry.records import BLOCK, FLOOR, WALL
 from raytrace.plan.model import Opening, Plan, is_layered, label, stack_of
@@ -27,6 +27,8 @@ class Prism(NamedTuple):
     bottom: float
     top: float
     body: Body
+    bend: tuple[Body, int] | None = None
+    """For half of a mitre between two walls alone: the other, and `records.BEND.sense`."""
 
 
 class _Run(NamedTuple):
@@ -114,6 +116,7 @@ def _wall_runs(plan: Plan, origin: np.ndarray, sheets: bool) -> Iterator[_Run]:
                             label(plan, "walls", index, number),
                             opening.material,
                             is_sheet=sheets,
+                            host=body if can_stand_in(layers, stack) and not sheets else None,
                         )
                         yield _Run(*ends, max(opening.z[0], wall.z[0]), min(opening.z[1], wall.z[1]), leaf)
             along += length
@@ -194,11 +197,16 @@ def _mitres(runs: list[_Run]) -> Iterator[Prism]:
         heights = sorted({z for _, run in arms for z in (run.bottom, run.top)})
         for bottom, top in itertools.pairwise(heights):
             present = [(angle, run.body) for angle, run in arms if run.bottom <= bottom and top <= run.top]
-            for outline, body in _mitre(points[joint], present):
-                yield Prism(outline, bottom, top, body)
+            is_bend = (
+                len({round(math.cos(angle), 6) + 1j * round(math.sin(angle), 6) for angle, _ in present}) == 2
+            )
+            for outline, body, bend in _mitre(points[joint], present):
+                yield Prism(outline, bottom, top, body, bend if is_bend else None)
 
 
-def _mitre(joint: np.ndarray, arms: list[tuple[float, Body]]) -> Iterator[tuple[shapely.Polygon, Body]]:
+def _mitre(
+    joint: np.ndarray, arms: list[tuple[float, Body]]
+) -> Iterator[tuple[shapely.Polygon, Body, tuple[Body, int]]]:
     """Two triangles, one for each arm, that fill the gap wider than a half turn, if there is one."""
     angles = sorted(angle for angle, _ in arms)
     for first, second in zip(angles, angles[1:] + [angle + 2 * math.pi for angle in angles[:1]], strict=True):
@@ -220,8 +228,9 @@ def _mitre(joint: np.ndarray, arms: list[tuple[float, Body]]) -> Iterator[tuple[
         tip = shoulders[0] - reach[0] * np.array([math.cos(first), math.sin(first)])
         if min(reach) < 0 or math.hypot(*tip) > _MITRE_LIMIT * max(halves):
             tip = (shoulders[0] + shoulders[1]) / 2
-        for shoulder, body in zip(shoulders, bodies, strict=True):
-            yield shapely.polygons([joint, joint + shoulder, joint + tip]), body
+        sense = int(np.sign((shoulders[0] @ bodies[0].normal[:2]) * (shoulders[1] @ bodies[1].normal[:2])))
+        for shoulder, body, other in zip(shoulders, bodies, bodies[::-1], strict=True):
+            yield shapely.polygons([joint, joint + shoulder, joint + tip]), body, (other, sense)
 
 
 def _stoutness(body: Body) -> tuple[float, tuple]:

@@ -15,6 +15,12 @@ from raytrace.references import by_reference
 WALL, FLOOR, BLOCK = 0, 1, 2
 """Kinds of body: upright layers, level layers, and a lump that has no layers."""
 
+GENTLE_BEND = 0.94
+"""The cosine of the angle, 20 degrees, within which walls that touch are taken to continue one another."""
+
+THICKEST_EDGE = 0.505
+"""Metres: the widest face whose two edges count as one thick edge."""
+
 GATE = record(
     apex_x="f8", apex_y="f8",  # the triangle's third vertex
     left_exit="i4", right_exit="i4",  # the next gate, left or right of the apex; -1 at the frame
@@ -36,8 +42,9 @@ COLUMN = record(
     first_wall="i4", last_wall="i4", first_floor="i4", last_floor="i4", first_face="i4", last_face="i4",
 )  # fmt: skip
 
-SPAN = record(bottom="f8", top="f8", share="f8", body="i4")
-"""Heights filled by a body. Equal walls that overlap each take a `share`; so does part of a floor."""
+SPAN = record(bottom="f8", top="f8", share="f8", body="i4", is_overlap="?")
+"""Heights filled by a body. Equal walls that overlap each take a `share`; so does part of a floor.
+In an overlap, walls that are not parallel run into one another."""
 
 FACE = record(bottom="f8", top="f8", body="i4", surface="i4", level="i4")
 
@@ -45,13 +52,19 @@ LEVEL = record(z="f8", facing="i4")
 """A height at which level faces reflect: upwards for `facing` 1, downwards for -1."""
 
 BODY = record(
-    normal=("f8", 3), thickness="f8", front="i4", back="i4", rank="i4", kind="i1", opaque="?",
+    normal=("f8", 3), thickness="f8", front="i4", back="i4", rank="i4",
+    host="i4",  # of a door or a pane that is about as clear as its wall: that wall's rank. Otherwise -1
+    first_bend="i4", last_bend="i4", kind="i1", opaque="?",
 )  # fmt: skip
+
+BEND = record(body="i4", sense="i4")
+"""A wall that is mitred to another. `sense` is 1 if both normals are on the same side of the bend, or -1."""
 
 CORNER = record(
     x="f8", y="f8",  # a hair's breadth out into the air, so that it lies in one triangle like any other point
     true_x="f8", true_y="f8",
     triangle="i4", first_wedge="i4", last_wedge="i4",
+    partners=("i4", 2),  # the corner that ends each face within `THICKEST_EDGE`, or -1
 )  # fmt: skip
 """Vertical edges that stand above one another and have the same faces in plan."""
 
@@ -62,7 +75,9 @@ WEDGE = record(
     surfaces=("i4", 2),  # what reflects on face 0 and on face n
     bodies=("i4", 2), weights=("f8", 2),  # what a ray crosses just inside the edge, from face 0 to face n
     open_below=("i1", 2), open_above=("i1", 2),  # air, on the even and the odd panel's side
+    ends=("i1", 2),  # whether each face ends here, and does not go on beyond the other
 )  # fmt: skip
+"""A *hollow* wedge has less than a half turn of air. Its rays have one leg in the air and one in the solid."""
 
 
 @by_reference
@@ -75,6 +90,7 @@ class Geometry(NamedTuple):
     faces: np.ndarray
     levels: np.ndarray
     bodies: np.ndarray
+    bends: np.ndarray
     corners: np.ndarray
     triangle_corners: np.ndarray
     """Triangle t holds corners `triangle_corners[t]` up to `triangle_corners[t + 1]`."""

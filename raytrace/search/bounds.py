@@ -96,7 +96,13 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
     reflected[..., -1] = 1.0
     transmitted[..., -1] = PER_CROSSING
     transmitted[geometry.bodies["front"][geometry.bodies["opaque"]]] = 0.0
-    echo, passing = _mixed(mixtures, reflected, transmitted)
+    # A ray that touches both a leaf and its wall pays for one of them, so beams are charged for the wall alone.
+    charged, leaves = (
+        transmitted.copy(),
+        geometry.bodies[(geometry.bodies["host"] >= 0) & ~geometry.bodies["opaque"]],
+    )
+    charged[leaves["front"]] = 1.0
+    echo, passing = _mixed(mixtures, reflected, charged)
 
     faces = geometry.faces[geometry.faces["level"] >= 0]
     level_power = np.zeros((len(geometry.levels), STEPS))
@@ -107,7 +113,7 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
     rise = np.abs(heights - heights[0]).max()
     weakest = echo[np.setdiff1d(tiers.panels["face"], [0]), -1].min(initial=1.0)
     table = _steepness(bounces, (rise, high - low), tiers.cuts[-1] - tiers.cuts[0], weakest, limits)
-    strengths = _strengths(geometry, np.sqrt(transmitted[..., :-1].max(axis=(1, 2))))
+    strengths = _strengths(geometry, _greatest_jumps(geometry, tables, transmitted))
     most = max(float(weakest), 1e-6) ** -limits.reflections_if_diffracted
     levels = _from_here_up(level_power)
     return Bounds(
@@ -126,6 +132,20 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
     )
 
 
+def _greatest_jumps(geometry: Geometry, tables: Tables, transmitted: np.ndarray) -> np.ndarray:
+    """By surface: the greatest amplitude through it, over that through a leaf or wall that gives way to it."""
+    passed, bodies = np.sqrt(transmitted[..., :-1].max(axis=(1, 2))), geometry.bodies
+    kinds = bodies[np.unique(bodies[["front", "rank", "host"]], return_index=True)[1]]
+    for leaf in kinds[kinds["host"] >= 0]:
+        for wall in kinds[kinds["rank"] == leaf["host"]]:
+            thin, thick = (body["front"] for body in sorted((leaf, wall), key=lambda body: body["thickness"]))
+            power = (tables.values[[thick, thin], TRANSMITTED, ANGLES // 40 :: 4].astype(float) ** 2).sum(
+                axis=-2
+            )
+            passed[thick] = max(passed[thick], 1.05 * np.sqrt(power[0] / np.maximum(power[1], 1e-60)).max())
+    return passed
+
+
 def _strengths(geometry: Geometry, passed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Of wedges, less their faces' terms; of corners, likewise; and of ridges. `passed` is by surface."""
     half_turns = geometry.wedges["opening"] / np.pi
@@ -134,6 +154,8 @@ def _strengths(geometry: Geometry, passed: np.ndarray) -> tuple[np.ndarray, np.n
     # A half-plane's two terms in I - T add up to one. In a blunt wedge both can be near their boundaries.
     wedges["ahead"] = np.where(half_turns > 1.499, jump, 2 * jump)
     wedges["far"] = np.where((half_turns > 1.499) & (half_turns < 1.99999), jump, 0.0)
+    is_hollow, ends = half_turns < 1, geometry.wedges["ends"]
+    wedges["ahead"][is_hollow] = (jump * (ends[:, 0] != ends[:, 1]))[is_hollow]
     with_faces = wedges.copy()
     level_faces = (np.abs(geometry.wedges["normals"][..., 2]) > 0.5).sum(axis=1)
     with_faces["ahead"] += level_faces
@@ -207,7 +229,7 @@ def _steepness(
     table = np.ones((2, limits.reflections + limits.diffractions + 1, _LENGTHS))
     for ridged, turns in np.ndindex(table.shape[:2]):
         # Without a ridge the ray's greater length pays for two secants.
-        power = turns + limits.diffractions - 1 if ridged else turns - 2
+        power = turns if ridged else turns - 2
         most = limits.reflections_if_diffracted if ridged else limits.reflections
         for count in range(most - max(turns - limits.diffractions + ridged, 0) + 1 if power > 0 else 0):
             kept = (bounces[0] * bounces[1]) ** (count // 2) * np.maximum(*bounces) ** (count % 2)
@@ -216,6 +238,5 @@ def _steepness(
             gain = kept * np.minimum(np.minimum(secants[1:], steepest), 1e12 ** (1 / power)) ** power
             best = np.where(secants[:-1] <= steepest, gain, 0.0).max(axis=1)
             np.maximum(table[ridged, turns], best, out=table[ridged, turns])
-        if limits.diffractions < 2:
-            np.minimum(table[ridged, turns], max(float(weakest), 1e-6) ** -turns, out=table[ridged, turns])
+        np.minimum(table[ridged, turns], max(float(weakest), 1e-6) ** -turns, out=table[ridged, turns])
     return np.maximum.accumulate(table, axis=1)

@@ -15,7 +15,8 @@ from raytrace.lanes import Lanes, larger, load, spread, store, total
 from raytrace.references import by_reference
 from raytrace.search.beams import Walk, Window, holds, meet
 from raytrace.search.bounds import COUNT_LANE, PER_CROSSING, POWER_LANES, STRONGEST_EDGE, Bounds, step_of
-from raytrace.search.compass import Fan, bearings_of, fan_leaving
+from raytrace.search.compass import BEARINGS, Fan, bearings_of, faces_air, fan_leaving
+from raytrace.search.orders import is_thick_edge, may_diffract, may_round_edge, reflections_left
 from raytrace.search.passage import Range, cross_panel, in_air
 from raytrace.search.records import CORNER, MIRROR, RIDGE_BACK, RIDGE_ON, Goal
 from raytrace.search.relays import Relays, hold
@@ -24,14 +25,13 @@ from raytrace.search.sources import (
     allowance,
     distances_to,
     edge_gain,
-    may_diffract,
     reach_to,
-    reflections_left,
     sight_of,
     steepness_of,
 )
 from raytrace.search.tiers import NO_RIDGE, OPEN_RIDGE
-from raytrace.search.worth import Worth, worth_leaving
+from raytrace.search.worth import Worth, worth_at_corner, worth_leaving
+from raytrace.vectors import norm
 
 COUNTS = record(
     children="i8", leads="i8", turns="i8", steps="i8",
@@ -74,16 +74,6 @@ def tiers_of(source: Record) -> Range:
 
 
 @inlined
-def faces_air(wedge: Record, fan: Fan, sign: float) -> bool:
-    """Whether any direction of a fan, or of its opposite for sign -1, leaves a corner through the air."""
-    best = -1.0
-    for face in range(2):
-        x, y = sign * wedge.normals[face, 0], sign * wedge.normals[face, 1]
-        best = max(best, fan[0] * x + fan[1] * y, fan[2] * x + fan[3] * y)
-    return best > -1e-3
-
-
-@inlined
 def _is_alive(tree: Tree, gain: Lanes, interactions: int) -> bool:
     """Whether some ray has met no opaque wall, and no more walls than the limit allows."""
     count = total(gain * load(tree.bounds.band, (COUNT_LANE,)))
@@ -101,9 +91,14 @@ def meet_panel(tree: Tree, source: Record, tiers: Range, top: int, gate: Record)
     fan = fan_leaving(geometry.panels[gate.panel], -most, -least)
     reflects = traits.reflects and source.reflections_left > 0
     diffracts = traits.has_ridge and source.may_diffract
+    rounds_edge = (
+        traits.has_ridge
+        and source.may_round_edge
+        and is_thick_edge(geometry, source.kind, source.item, RIDGE_ON, number)
+    )
     is_clear = bounds.tiers.column_traits[gate.column].is_clear
     edge, allowed, distance = spread(1.0), 1.0, 0.0
-    if reflects or diffracts or is_clear:
+    if reflects or diffracts or rounds_edge or is_clear:
         distance, start = distances_to(source, panel, low, high)[0], tree.goal.transmitter[0]
         edge = edge_gain(bounds, source, fan, distance)
         allowed = allowance(
@@ -121,9 +116,11 @@ def meet_panel(tree: Tree, source: Record, tiers: Range, top: int, gate: Record)
             store(tree.gains, (spare, tier), in_air(walk, beam, tier) * echo)
         if _is_worthwhile(tree, source, 1, edge, allowed, number, low, high, fan_leaving(panel, least, most)):
             _adopt(tree, source, MIRROR, number, beam.levels, window)
-    if diffracts:
-        for kind in range(RIDGE_BACK, RIDGE_ON + 1):
+    if diffracts and _is_ridge_worthwhile(tree, source, beam, edge * allowed, number, window):
+        for kind in range(RIDGE_BACK, RIDGE_ON + 1 - rounds_edge):
             _offer_ridge(tree, source, beam, kind, number, edge, window)
+    if rounds_edge and total(edge) > 0.0:
+        _offer_ridge(tree, source, beam, RIDGE_ON, number, spread(1.0), window)
 
     cosine = 1.0 if least * most < 0.0 else math.sqrt(max(0.0, 1.0 - min(least * least, most * most)))
     cross_panel(walk, top, bounds, tiers, gate, fan, cosine)
@@ -158,7 +155,7 @@ def _is_worthwhile(
     bounds, goal, worth = tree.bounds, tree.goal, tree.worth
     spare, reflections = tree.counts[0].children, source.reflections + more
     first, last = source.first_tier, source.last_tier
-    diffracts = may_diffract(goal, reflections, source.diffractions)
+    diffracts = may_diffract(goal, reflections, source.order)
     if source.diffractions == 0 and not diffracts:
         first, last = bounds.tiers.first_inner, bounds.tiers.last_inner
     best = spread(0.0)
@@ -169,24 +166,62 @@ def _is_worthwhile(
     if worth.greatest == math.inf:
         return True
     edge = edge * load(bounds.band, (POWER_LANES,))
-    anywhere = total(best * edge) * worth.greatest
-    if diffracts:
-        return (
-            anywhere
-            * bounds.most_steepness
-            * STRONGEST_EDGE ** (goal.limits.diffractions - source.diffractions)
-            >= 1.0
-        )
-    if anywhere * allowed < 1.0 or len(worth.values) == 0:
-        return anywhere * allowed >= 1.0
-    left, bearings = reflections_left(goal, reflections, source.diffractions), bearings_of(fan, 1e-7)
-    best = spread(0.0)
-    for tier in range(first, last):
-        best = larger(
-            best,
-            load(tree.gains, (spare, tier)) * worth_leaving(worth, left, tier, panel, low, high, bearings),
-        )
-    return total(best * edge) * allowed >= 1.0
+    anywhere = total(best * edge) * worth.greatest * STRONGEST_EDGE ** (diffracts * (2 - source.order))
+    if len(worth.values) == 0:
+        return anywhere * (bounds.most_steepness if diffracts else allowed) >= 1.0
+    if anywhere * allowed < 1.0:
+        return False
+    bearings = bearings_of(fan, 1e-7)
+    for ahead in range(goal.limits.diffractions - source.order + 1 if diffracts else 1):
+        left, best = reflections_left(goal, reflections, source.order + ahead), spread(0.0)
+        for tier in range(first, last if left >= 0 else 0):
+            value = worth_leaving(worth, worth.leaving[ahead] + left, tier, panel, low, high, bearings)
+            best = larger(best, load(tree.gains, (spare, tier)) * value)
+        if total(best * edge) * allowed >= 1.0:
+            return True
+    return False
+
+
+@inlined
+def _is_ridge_worthwhile(
+    tree: Tree, source: Record, beam: Record, scale: Lanes, panel: int, window: Window
+) -> bool:
+    goal, worth = tree.goal, tree.worth
+    if len(worth.values) == 0:
+        return True
+    bearings = bearings_of(fan_leaving(tree.geometry.panels[panel], -window[3], -window[2]), 1e-7)
+    for ahead in range(1, goal.limits.diffractions - source.order + 1):
+        left, best = reflections_left(goal, source.reflections, source.order + ahead), spread(0.0)
+        for tier in range(source.first_tier, source.last_tier if left >= 0 else 0):
+            value = worth_leaving(
+                worth, worth.meeting[ahead] + left, tier, panel, window[0], window[1], bearings
+            )
+            best = larger(best, in_air(tree.walk, beam, tier) * value)
+        if total(best * scale) >= 1.0:
+            return True
+    return False
+
+
+@inlined
+def _is_corner_worthwhile(tree: Tree, source: Record, number: int, fan: Fan, distance: float) -> bool:
+    """Of the spare gains."""
+    goal, worth, corner = tree.goal, tree.worth, tree.geometry.corners[number]
+    if len(worth.values) == 0:
+        return True
+    start = goal.transmitter[0]
+    allowed = allowance(tree.bounds, goal, source, distance, norm(corner.x - start.x, corner.y - start.y))
+    first, count = bearings_of((-fan[0], -fan[1], -fan[2], -fan[3]), 1e-7)
+    for ahead in range(1, goal.limits.diffractions - source.order + 1):
+        left, best = reflections_left(goal, source.reflections, source.order + ahead), spread(0.0)
+        for tier in range(source.first_tier, source.last_tier if left >= 0 else 0):
+            for turn in range(count):
+                value = worth_at_corner(
+                    worth, worth.meeting[ahead] + left, tier, number, (first + turn) & (BEARINGS - 1)
+                )
+                best = larger(best, load(tree.gains, (tree.counts[0].children, tier)) * value)
+        if total(best) * allowed >= 1.0:
+            return True
+    return False
 
 
 @routine
@@ -194,7 +229,9 @@ def _offer_ridge(
     tree: Tree, source: Record, beam: Record, kind: int, panel: int, edge: Lanes, window: Window
 ) -> None:
     places, spare = tree.bounds.tiers.panels, tree.counts[0].children
-    is_last = not may_diffract(tree.goal, source.reflections, source.diffractions + 1)
+    is_last = not may_diffract(tree.goal, source.reflections, source.order + 1)
+    if kind == RIDGE_ON and may_round_edge(tree.goal, source.reflections, source.order + 1):
+        is_last &= tree.bounds.tiers.column_traits[tree.geometry.panels[panel ^ 1].column].is_clear
     best = spread(0.0)
     for tier in range(source.first_tier, source.last_tier):
         gain = spread(0.0)
@@ -253,7 +290,7 @@ def visit(tree: Tree, source: Record, beam: Record, triangle: int, is_home: bool
 def _offer_lead(tree: Tree, source: Record, beam: Record, number: int) -> None:
     bounds, receiver, counts = tree.bounds, tree.goal.receivers[number], tree.counts[0]
     levels = np.int64(0 if tree.goal.is_plain else -1) & (source.levels | beam.levels)
-    can_bounce = levels != 0 and reflections_left(tree.goal, source.mirrors, source.diffractions) > 0
+    can_bounce = levels != 0 and reflections_left(tree.goal, source.mirrors, source.order) > 0
     if not (tree.goal.is_plain or source.ridged or can_bounce):
         return
     gain = in_air(tree.walk, beam, receiver.tier)
@@ -278,7 +315,9 @@ def _offer_corner(tree: Tree, source: Record, beam: Record, number: int) -> None
     geometry, traits = tree.geometry, tree.bounds.tiers.corner_traits[number]
     corner = geometry.corners[number]
     fan, distance = sight_of(source, corner.x, corner.y)
-    if source.kind == CORNER and distance < _ON_FACE:
+    if source.kind == CORNER and (
+        distance < _ON_FACE or is_thick_edge(geometry, CORNER, source.item, CORNER, number)
+    ):
         return
     if source.kind == MIRROR:
         panel = geometry.panels[source.item]
@@ -295,5 +334,19 @@ def _offer_corner(tree: Tree, source: Record, beam: Record, number: int) -> None
         )
         store(tree.gains, (tree.counts[0].children, tier), gain)
         best = larger(best, gain)
-    if _is_alive(tree, best, source.reflections + source.diffractions + 1):
+    is_alive = _is_alive(tree, best, source.reflections + source.diffractions + 1)
+    if is_alive and _is_corner_worthwhile(tree, source, number, fan, distance):
         _adopt(tree, source, CORNER, number, beam.levels, (0.0, 0.0, 0.0, 0.0))
+
+
+@routine
+def offer_partners(tree: Tree, source: Record, index: int) -> None:
+    """Let the rays of a corner, child `index`, go along its narrow faces. This overwrites that child."""
+    geometry, counts = tree.geometry, tree.counts[0]
+    corner = geometry.corners[source.item]
+    for face in range(2):
+        if corner.partners[face] >= 0:
+            for tier in range(source.first_tier, source.last_tier):
+                store(tree.gains, (counts.children, tier), load(tree.gains, (index, tier)))
+            levels = geometry.columns[geometry.gates[3 * corner.triangle].column].level_bits
+            _adopt(tree, source, CORNER, corner.partners[face], levels, (0.0, 0.0, 0.0, 0.0))

@@ -82,3 +82,13 @@ def mirrored(x: float, y: float, normal_x: float, normal_y: float, offset: float
     """The image of a point in a line. With no offset, the image of a direction."""
     twice = 2.0 * (x * normal_x + y * normal_y - offset)
     return x - twice * normal_x, y - twice * normal_y
+
+
+@inlined
+def faces_air(wedge: Record, fan: Fan, sign: float) -> bool:
+    """Whether any direction of a fan, or of its opposite for sign -1, leaves a corner through the air."""
+    best = -1.0 if wedge.opening > math.pi else 1.0
+    for face in range(2):
+        x, y = sign * wedge.normals[face, 0], sign * wedge.normals[face, 1]
+        best = max(best, fan[0] * x + fan[1] * y, fan[2] * x + fan[3] * y)
+    return best > -1e-3

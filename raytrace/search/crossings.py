@@ -1,15 +1,15 @@
 """The walls and floors that one straight piece of a ray goes through.
 
-A *passage* runs from where the ray enters solids to where it is next in air. It costs the thicknesses that it
-crosses of each wall, and never less than one in all. A floor counts where its middle plane is crossed, and a
-passage that crosses none counts once.
+A *passage* runs from where the ray enters solids to where it is next in air. `charges` says what its walls
+cost. A floor counts where its middle plane is crossed, and a passage that crosses none counts once.
 """
 
 import numpy as np
 
 from raytrace.compiled import Record, inlined, record, routine
-from raytrace.fields.records import SAME_PASSAGE, TRANSMISSION
+from raytrace.fields.records import TRANSMISSION
 from raytrace.geometry.records import BLOCK, Geometry
+from raytrace.search.charges import settle_charges
 from raytrace.vectors import assign, dot, vector
 
 PIECE = record(
@@ -23,6 +23,7 @@ BLOCKED, NO_ROOM = -1, -2
 
 _GRAZE = 1e-11  # metres; a ray that starts on a level face is not inside its solid
 _GAP = 1e-9
+_AT_END = 1e-5  # metres; a ray that leaves a hollow corner through one wall may touch a hair of the other
 
 
 @inlined
@@ -55,34 +56,21 @@ def _set(row: Record, piece: Record, geometry: Geometry, number: int, distance: 
 
 
 @inlined
-def _close_passage(rows: np.ndarray, first: int, last: int) -> None:
-    weight = 0.0
-    for index in range(first, last):
-        weight += rows[index].weight
-    for index in range(first, last):
-        row = rows[index]
-        row.kind = TRANSMISSION if index == first else SAME_PASSAGE
-        row.weight /= min(weight, 1.0)
-        if abs(row.weight - 1.0) < 1e-4:
-            row.weight = 1.0
-
-
-@inlined
 def _add_to_passage(rows: np.ndarray, first: int, last: int) -> int:
     """Take row `last` into the passage that starts at `first`, as part of a like wall if there is one."""
     new = rows[last]
     for index in range(first, last):
         row = rows[index]
         if row.surface == new.surface and abs(dot(vector(row.normal), vector(new.normal))) > 1.0 - 1e-9:
-            row.along = (row.along * row.weight + new.along * new.weight) / (row.weight + new.weight)
-            row.weight += new.weight
+            row.along = (row.along * row.share + new.along * new.share) / (row.share + new.share)
+            row.share, row.is_bare = row.share + new.share, row.is_bare or new.is_bare
             return last
     return last + 1
 
 
 @inlined
 def _walls(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, geometry: Geometry) -> int:
-    passage, reached = count, -1.0
+    first, passage, passages, reached = count, count, 0, -1.0
     for index in range(piece.first_stretch, piece.last_stretch):
         column = geometry.columns[stretches[index].column]
         if column.first_wall == column.last_wall:
@@ -99,15 +87,16 @@ def _walls(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, g
             if body.opaque or count == len(rows):
                 return BLOCKED if body.opaque else NO_ROOM
             if near > reached + _GAP:
-                _close_passage(rows, passage, count)
-                passage = count
+                passage, passages = count, passages + 1
             reached = max(reached, far)
             cosine = 1.0 if body.kind == BLOCK else abs(dot(vector(body.normal), vector(piece.direction)))
             weight = span.share * max(far - near, 1e-15) * max(cosine, 1e-15) / body.thickness
-            _set(rows[count], piece, geometry, span.body, 0.5 * (near + far), weight)
+            row = rows[count]
+            _set(row, piece, geometry, span.body, 0.5 * (near + far), 1.0)
+            row.share, row.passage = weight, passages
+            row.is_bare = not span.is_overlap and far > _AT_END and near < piece.length - _AT_END
             count = _add_to_passage(rows, passage, count)
-    _close_passage(rows, passage, count)
-    return count
+    return settle_charges(rows, first, count, geometry, vector(piece.direction)) if count > first else count
 
 
 @inlined

@@ -16,8 +16,9 @@ from raytrace.errors import InputError
 from raytrace.fields.records import Paths
 from raytrace.fields.responses import weigh
 from raytrace.fields.tables import Tables
+from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import Scene
-from raytrace.search.bounds import bounds_for
+from raytrace.search.bounds import STRONGEST_EDGE, bounds_for
 from raytrace.search.ends import Ends, goal_for
 from raytrace.search.head_start import head_start
 from raytrace.search.leads import Leads, TooManyLeadsError
@@ -32,6 +33,7 @@ FLOOR = 1e-15
 
 MOST_RAYS = 20_000_000
 
+_SECOND_EDGE = 2  # reflections that it counts as
 _UNLIMITED = 1 << 30
 _RECEIVERS_AT_ONCE = 16384
 _LEADS_PER_TASK = 100_000
@@ -80,6 +82,7 @@ class Search(NamedTuple):
             settings.max_reflections,
             settings.max_diffractions,
             min(settings.max_reflections_if_diffracted, settings.max_reflections),
+            min(max(settings.max_reflections_if_diffracted - _SECOND_EDGE, -1), settings.max_reflections),
             _UNLIMITED if settings.max_interactions is None else settings.max_interactions,
         )
         thresholds = np.zeros(len(group))
@@ -118,7 +121,9 @@ class Search(NamedTuple):
         transmitter, receivers = self.transmitter.records, self.receivers.records[group]
         receivers["threshold"] = thresholds / self.tables.weights.sum(dtype=float)
         heights = np.append(transmitter["z"], receivers["z"])
-        has_others = limits.diffractions > 0 or (limits.reflections > 0 and len(geometry.levels) > 0)
+        has_others = _may_bounce(geometry, heights, limits) or _may_meet_ridge(
+            geometry, self.tables, heights, limits, receivers["threshold"].min()
+        )
         with head_start():
             for is_plain in (True, False) if has_others else (True,):
                 bounds = bounds_for(self.scene, self.tables, heights, limits, is_plain)
@@ -144,6 +149,23 @@ def too_many_rays() -> InputError:
     )
 
 
+def _may_bounce(geometry: Geometry, heights: np.ndarray, limits: Limits) -> bool:
+    """Whether any level face looks towards one of the ends."""
+    z, facing = geometry.levels["z"], geometry.levels["facing"]
+    return limits.reflections > 0 and bool(np.where(facing > 0, z < heights.max(), z > heights.min()).any())
+
+
+def _may_meet_ridge(
+    geometry: Geometry, tables: Tables, heights: np.ndarray, limits: Limits, threshold: float
+) -> bool:
+    """False if every ridge is so far above or below the ends that a ray which turns back there is too weak."""
+    z = geometry.wedges["top"][geometry.wedges["axis"][:, 2] == 0]
+    if not limits.diffractions or not len(z):
+        return False
+    height = np.maximum(z - heights.max(), heights.min() - z).min()
+    return height < 20 or STRONGEST_EDGE / (4 * np.pi * tables.wavenumbers.min() * height**3) >= threshold
+
+
 def _least_significant(strongest: np.ndarray, dynamic_range_db: float) -> np.ndarray:
     return np.maximum(strongest * 10 ** (-dynamic_range_db / 10), FLOOR)
 
@@ -156,6 +178,7 @@ def _scouts(limits: Limits) -> list[Limits]:
             min(r, limits.reflections),
             min(d, limits.diffractions),
             min(r, limits.reflections_if_diffracted),
+            -1,
             limits.interactions,
         )
         for r, d in depths

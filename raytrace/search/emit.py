@@ -26,7 +26,9 @@ MARK = record(
 )  # fmt: skip
 """A point of the path whose height is known: an end, a bounce off a level face, or a ridge."""
 
-TALLY = record(rays="i8", rows="i8", last_stop="i8", ridges="i8", edges="i8", receiver="i8", is_followed="?")
+TALLY = record(
+    rays="i8", rows="i8", last_stop="i8", ridges="i8", edges="i8", order="i8", receiver="i8", is_followed="?"
+)
 
 
 @by_reference
@@ -164,6 +166,11 @@ def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: fl
     assign(ray.departure, direction_after(stops[0], marks[0]))
     assign(ray.arrival, vector(piece.direction))
     ray.length, ray.first, ray.last, ray.receiver = piece.along, tally.rows, count, tally.receiver
+    ray.reflections, ray.order, ray.interactions = (
+        stop + mark - tally.edges - tally.ridges,
+        tally.order,
+        interactions,
+    )
     if tally.edges:
         _move_to_true_corners(bench, geometry, ray)
     tally.rays, tally.rows = tally.rays + 1, count

@@ -52,7 +52,7 @@ def head_start() -> Iterator[None]:
 
 
 def _lift_one_ray() -> None:
-    scene, limits = scene_of(Plan(), False, np.zeros(3)), Limits(0, 0, 0, 0)
+    scene, limits = scene_of(Plan(), False, np.zeros(3)), Limits(0, 0, 0, 0, 0)
     tables = tables_for(stacks_of(scene.surfaces, 1e9), (1e9, 1e9))
     ends = ends_at(scene, np.eye(3)[:2], RECEIVER_SHIFT).records
     bounds = bounds_for(scene, tables, ends["z"], limits, is_plain=True)

@@ -8,9 +8,10 @@ import numpy as np
 from raytrace.compiled import in_threads, kernel
 from raytrace.geometry.records import Geometry
 from raytrace.search.bounds import Bounds
+from raytrace.search.flood import mapped_worth
 from raytrace.search.records import LEAD, TURN, Goal
 from raytrace.search.tree import grow
-from raytrace.search.worth import mapped_worth, uniform_worth
+from raytrace.search.worth import uniform_worth
 
 _MOST_LEADS = 30_000_000
 _SHARES = 16  # the same for any number of threads, so that results are too

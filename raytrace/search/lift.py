@@ -15,8 +15,8 @@ from raytrace.geometry.records import Geometry
 from raytrace.search.bounds import FAR_CHORD, FRESNEL, STRONGEST_EDGE, Bounds, step_of
 from raytrace.search.crossings import NO_ROOM, PIECE
 from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit
+from raytrace.search.orders import THICK, is_thick_edge, reflections_left
 from raytrace.search.records import CORNER, MIRROR, Goal
-from raytrace.search.sources import reflections_left
 from raytrace.search.track import STRETCH, follow
 from raytrace.search.unfold import RIDGE, STOP, find_ridges, is_ridge, load_stops, place, place_ridges
 from raytrace.vectors import Vector, dot, norm, vector
@@ -95,17 +95,19 @@ def _lift_lead(
     """Try every sequence of bounces, depth first. False if the rays found no room."""
     tally, stops, marks = bench.tally[0], bench.stops, bench.marks
     last = load_stops(stops, geometry, turns, lead.turn, goal.transmitter[0], goal.receivers[lead.receiver])
-    mirrors = corners = 0
+    mirrors = corners = is_thick = 0
     for index in range(1, last):
-        mirrors, corners = mirrors + (stops[index].kind == MIRROR), corners + (stops[index].kind == CORNER)
+        stop, following = stops[index], stops[index + 1]
+        mirrors, corners = mirrors + (stop.kind == MIRROR), corners + (stop.kind == CORNER)
+        is_thick |= is_thick_edge(geometry, stop.kind, stop.item, following.kind, following.item)
     tally.last_stop, tally.edges, tally.ridges = last, last - 1 - mirrors, last - 1 - mirrors - corners
-    tally.receiver, tally.is_followed = lead.receiver, False
+    tally.receiver, tally.order, tally.is_followed = lead.receiver, THICK if is_thick else tally.edges, False
     if tally.ridges:
         if find_ridges(bench.ridges, stops, geometry.panels, last) < 0:
             return True
     elif not place(stops, geometry.panels, 0, last):
         return True
-    most_bounces = reflections_left(goal, mirrors, tally.edges)
+    most_bounces = reflections_left(goal, mirrors, tally.order)
     levels = _list_levels(geometry, bench, lead.levels, most_bounces)
     if levels < 0:
         return True
@@ -229,7 +231,8 @@ def _try_ray(
     kept = _set_marks(bounds, bench, last_mark)
     square = bench.marks[last_mark].distance ** 2
     secants, edges, last_edge = _set_heights(geometry, bounds, bench, last_mark)
-    if secants == 0.0 or kept * secants * last_edge < least * square:
+    threshold = goal.receivers[tally.receiver].threshold * square
+    if secants == 0.0 or kept * secants * last_edge < least * square or kept * edges < threshold:
         return 0
     if not tally.is_followed and not follow(bench.stretches, stops, tally.last_stop, geometry):
         return 0 if tally.ridges else _NO_PATH
@@ -238,7 +241,7 @@ def _try_ray(
         return 0
     if tally.rays == len(bench.paths.rays):
         return NO_ROOM
-    outcome = emit(bench, geometry, bounds, goal, goal.receivers[tally.receiver].threshold * square / edges)
+    outcome = emit(bench, geometry, bounds, goal, threshold / edges)
     return NO_ROOM if outcome == NO_ROOM else 0
 
 
@@ -279,7 +282,7 @@ def _set_heights(
     bounds on the power that all its edges keep, and the last of them.
     """
     stops, marks = bench.stops, bench.marks
-    secants, edges, last_edge, mark = 1.0, 1.0, 1.0, 0
+    secants, edges, last_edge, mark, first_edge = 1.0, 1.0, 1.0, 0, 0.0
     leeway = 1e-9 if bench.tally[0].edges == 1 else 1e-3  # a ray from edge to edge may run along a face
     for index in range(1, bench.tally[0].last_stop):
         stop = stops[index]
@@ -309,8 +312,20 @@ def _set_heights(
         last_edge = _edge_gain(geometry, bounds, stop.wedge, directions[0], directions[1], curvature, leeway)
         if last_edge == 0.0:
             return 0.0, 0.0, 0.0
-        edges *= last_edge if bench.tally[0].edges == 1 else STRONGEST_EDGE
-    return secants, edges, last_edge
+        if first_edge:
+            edges = _pair_gain(edges, last_edge, first_edge, distance, marks[last_mark].distance)
+        else:
+            edges, first_edge = last_edge, distance
+    return secants, edges, edges if bench.tally[0].order == THICK else last_edge
+
+
+@inlined
+def _pair_gain(one: float, other: float, first: float, second: float, length: float) -> float:
+    """From the bounds on two edges, each as if it were alone, and their distances from the transmitter."""
+    correlation = math.sqrt(first * (length - second) / (second * (length - first)))
+    return min(
+        one * other * (1.0 + correlation) / max(1.0 - correlation, 1e-12), STRONGEST_EDGE * min(one, other)
+    )
 
 
 @inlined
@@ -337,14 +352,18 @@ def _edge_gain(
     across = math.sqrt(max(1.0 - dot(incoming, vector(wedge.axis)) ** 2, 1e-30))
     amplitude = strength.ahead * _term(width, ahead) + strength.far * min(0.5, width / (FAR_CHORD * across))
     arrives = leaves = False
+    arrives_in_air = leaves_in_air = True
     for face in range(2):
         normal = wedge.normals[face, 0], wedge.normals[face, 1], wedge.normals[face, 2]
         toward, away, surface = dot(incoming, normal), dot(outgoing, normal), wedge.surfaces[face]
         arrives, leaves = arrives or toward < leeway, leaves or away > -leeway
+        arrives_in_air, leaves_in_air = arrives_in_air and toward < -1e-5, leaves_in_air and away > 1e-5
         echo = max(
             bounds.peak_echo[surface, step_of(abs(toward))], bounds.peak_echo[surface, step_of(abs(away))]
         )
         amplitude += echo * _term(width, ahead - 2.0 * toward * away)
+    if wedge.opening < math.pi:
+        arrives = leaves = arrives_in_air != leaves_in_air
     return 1.01 * amplitude * amplitude if arrives and leaves else 0.0
 
 

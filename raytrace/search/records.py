@@ -30,6 +30,8 @@ class Limits(NamedTuple):
     reflections: int
     diffractions: int
     reflections_if_diffracted: int
+    reflections_if_twice: int
+    """On rays with two edges that are not one thick edge. -1 allows no such ray."""
     interactions: int
 
 

@@ -11,39 +11,47 @@ MOST_REFLECTIONS = 40
 MOST_DIFFRACTIONS = 2
 
 
-class _NotGiven(int):
-    """A default that can be told from the same number given by the caller."""
+class Adjustable:
+    """Marks a default that `depth` may lower, so that it can be told from the same number given by a caller."""
+
+
+class _AdjustableCount(Adjustable, int):
+    pass
+
+
+class _AdjustableRange(Adjustable, float):
+    pass
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Limits of the ray search. Every ray within them is found."""
+    """Limits of the ray search. Every ray within them is found.
 
-    max_reflections: int = _NotGiven(4)
+    The defaults of the two limits on reflections and of the dynamic range are lowered on large plans. A value
+    that is given is always kept. Each result records the settings that it used.
+    """
+
+    max_reflections: int = _AdjustableCount(8)
     """Floors and ceilings count like walls."""
-    max_diffractions: int = 1
-    max_reflections_if_diffracted: int = _NotGiven(1)
-    """A second limit on reflections, for rays that also meet an edge. It is 2 if only `max_reflections` is
-    given, since whoever asks for reflections expects them on both sides of an edge."""
+    max_diffractions: int = 2
+    max_reflections_if_diffracted: int = _AdjustableCount(5)
+    """A second limit on reflections, for rays that also meet an edge. A second edge counts as two, unless
+    it is the other side of the same wall's end or top."""
     max_interactions: int | None = None
     """Reflections, transmissions and diffractions together. None lets a ray cross any number of walls."""
-    dynamic_range_db: float | None = 25.0
+    dynamic_range_db: float | None = _AdjustableRange(35.0)
     """Keep the rays within this of their receiver's strongest, and above -150 dB. None keeps every ray."""
     walls: Literal["solid", "sheet"] = "solid"
     """`"sheet"` collapses each wall and slab to its middle plane."""
 
     def __post_init__(self) -> None:
-        if isinstance(self.max_reflections_if_diffracted, _NotGiven) and not isinstance(
-            self.max_reflections, _NotGiven
-        ):
-            object.__setattr__(self, "max_reflections_if_diffracted", 2)
         self._check_count("max_reflections", MOST_REFLECTIONS)
         self._check_count("max_diffractions", MOST_DIFFRACTIONS)
         self._check_count("max_reflections_if_diffracted", MOST_REFLECTIONS)
         if self.max_interactions is not None:
             self._check_count("max_interactions", 10_000)
         span = self.dynamic_range_db
-        if span is not None:
+        if span is not None and not isinstance(span, Adjustable):
             if isinstance(span, bool) or not isinstance(span, Real) or not 0 <= span < math.inf:
                 raise InputError(
                     f"dynamic_range_db is {span!r}. Give decibels above zero, or None for every ray."
@@ -56,4 +64,5 @@ class Settings:
         value = getattr(self, name)
         if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) <= most:
             raise InputError(f"{name} is {value!r}. Give a whole number from 0 to {most}.")
-        object.__setattr__(self, name, int(value))
+        if not isinstance(value, Adjustable):
+            object.__setattr__(self, name, int(value))

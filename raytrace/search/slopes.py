@@ -17,13 +17,12 @@ from raytrace.lanes import load, spread, store, total
 from raytrace.references import by_reference
 from raytrace.search.bounds import POWER_LANES, Bounds, steepness, step_of
 from raytrace.search.compass import bearings_of, fan_leaving
+from raytrace.search.orders import may_diffract, may_round_edge, reflections_left
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_ON, Goal
 from raytrace.search.sources import (
     distances_to,
     edge_gain,
-    may_diffract,
     reach_to,
-    reflections_left,
     spreading,
 )
 from raytrace.search.worth import Worth, worth_leaving
@@ -81,9 +80,9 @@ def _secants(least: float, most: float, power: int) -> float:
 
 
 @inlined
-def _power(goal: Goal, source: Record, ridged: bool) -> int:
+def _power(source: Record, ridged: bool) -> int:
     """Of the secant that this leg's turns so far give back. As in `bounds._steepness`."""
-    return source.turns + goal.limits.diffractions - 1 if ridged else source.turns - 2
+    return source.turns if ridged else source.turns - 2
 
 
 @routine
@@ -238,7 +237,7 @@ def follow_heights(
             parent,
             source,
             child,
-            reflections_left(goal, source.mirrors, source.diffractions),
+            reflections_left(goal, source.mirrors, source.order),
         )
         if child.kind == MIRROR or child.kind == CORNER:
             for tier in range(source.first_tier, source.last_tier):
@@ -283,8 +282,8 @@ def _land(
         first, last = geometry.panels[child.item].first_face, geometry.panels[child.item].last_face
     else:
         first, last = geometry.corners[child.item].first_wedge, geometry.corners[child.item].last_wedge
-    diffracts = may_diffract(goal, source.mirrors + sheaf.bounces, source.diffractions)
-    spare = reflections_left(goal, source.mirrors + sheaf.bounces, source.diffractions)
+    diffracts = may_diffract(goal, source.mirrors + sheaf.bounces, source.order)
+    spare = reflections_left(goal, source.mirrors + sheaf.bounces, source.order)
     is_weighed = child.kind == MIRROR and len(worth.values) > 0 and not diffracts
     owes_bounce = int(sheaf.bounces == 0 and not source.ridged and not goal.is_plain)
     is_inner = source.diffractions == 0 and not diffracts
@@ -316,7 +315,7 @@ def _land(
                         _value(geometry, bounds, goal, worth, parent, child, gains, index, tier, left)
                         + 1e-300
                     )
-                power = _power(goal, source, source.ridged) + left
+                power = _power(source, source.ridged) + left
                 steep = sheaf.kept * _secants(flattest, steepest, power)
                 table = source.earlier_legs * steepness(
                     bounds, source.ridged, source.turns + left, source.near
@@ -345,7 +344,7 @@ def _end_leg(
     count: int,
 ) -> int:
     """Start new sheaves from each edge of a ridge that an arriving one reaches. Gives their tiers."""
-    panel, cuts, power = geometry.panels[child.item], bounds.tiers.cuts, _power(goal, source, True)
+    panel, cuts, power = geometry.panels[child.item], bounds.tiers.cuts, _power(source, True)
     near_side, far_side = child.item & 1, (child.item ^ (child.kind == RIDGE_ON)) & 1
     table = source.earlier_legs * steepness(bounds, True, source.turns, source.near)
     lit, flattest, steepest, best = 0, math.inf, 0.0, 0.0
@@ -365,13 +364,15 @@ def _end_leg(
                 kept = max(kept, min(table, sheaf.kept * _secants(least, most, power)))
                 bounces, levels = min(bounces, sheaf.bounces), levels | sheaf.levels
                 flattest, steepest = min(flattest, least), max(steepest, most)
-        diffracts = may_diffract(goal, source.mirrors + bounces, source.diffractions)
+        diffracts = may_diffract(goal, source.mirrors + bounces, source.order) or (
+            child.kind == RIDGE_ON and may_round_edge(goal, source.mirrors + bounces, source.order)
+        )
         for side in range(2 if kept else 0):
             new = sheaves.by_depth[child.depth, source.slopes]
             _begin(new, wedge.top, 2 * side - 1, kept, bounces, levels)
             new.needed += 0 if diffracts else _shortfall(new, goal, 0.0)
             is_open = wedge.open_above[far_side] if side else wedge.open_below[far_side]
-            if is_open and reflections_left(goal, source.mirrors + new.needed, source.diffractions) >= 0:
+            if is_open and reflections_left(goal, source.mirrors + new.needed, source.order) >= 0:
                 source.slopes, lit, best = source.slopes + 1, lit | tiers, max(best, kept)
     widest, narrowest = 1.0 / norm(1.0, min(flattest, 1e9)), 1.0 / norm(1.0, steepest)
     source.least_along = min(child.least * widest, child.least * narrowest) - _HAIR
@@ -384,13 +385,13 @@ def _end_leg(
 
 @inlined
 def _summarise(kept: np.ndarray, bounds: Bounds, goal: Goal, source: Record) -> None:
-    power, needed = _power(goal, source, source.ridged), 1 << 20
+    power, needed = _power(source, source.ridged), 1 << 20
     source.if_ending = source.if_going_on = source.most_slope = source.most_climb = 0.0
     source.levels = 0
     for index in range(source.slopes):
         sheaf = kept[index]
         needed, source.levels = min(needed, sheaf.needed), source.levels | sheaf.levels
-        left = reflections_left(goal, source.mirrors + sheaf.needed, source.diffractions)
+        left = reflections_left(goal, source.mirrors + sheaf.needed, source.order)
         source.if_ending = max(source.if_ending, sheaf.kept * _secants(sheaf.least, sheaf.most, power))
         source.if_going_on = max(
             source.if_going_on, sheaf.kept * _secants(sheaf.least, sheaf.most, power + left), source.if_ending
@@ -398,16 +399,17 @@ def _summarise(kept: np.ndarray, bounds: Bounds, goal: Goal, source: Record) -> 
         source.most_slope = max(source.most_slope, sheaf.most)
         source.most_climb = max(source.most_climb, _most_climb(sheaf, bounds, goal, source))
     source.reflections = source.mirrors + needed
-    source.reflections_left = reflections_left(goal, source.reflections, source.diffractions)
-    source.may_diffract = may_diffract(goal, source.reflections, source.diffractions)
+    source.reflections_left = reflections_left(goal, source.reflections, source.order)
+    source.may_diffract = may_diffract(goal, source.reflections, source.order)
+    source.may_round_edge = may_round_edge(goal, source.reflections, source.order)
 
 
 @inlined
 def _most_climb(sheaf: Record, bounds: Bounds, goal: Goal, source: Record) -> float:
     """In all of a leg that ends at a receiver. A leg that may end at another edge has no such limit."""
-    if sheaf.heading == 0 or may_diffract(goal, source.mirrors + sheaf.bounces, source.diffractions):
+    if sheaf.heading == 0 or may_diffract(goal, source.mirrors + sheaf.bounces, source.order):
         return math.inf
-    spare = reflections_left(goal, source.mirrors + sheaf.bounces, source.diffractions)
+    spare = reflections_left(goal, source.mirrors + sheaf.bounces, source.order)
     low, high = bounds.specular_range
     if spare == 0:
         return abs((goal.highest if sheaf.heading > 0 else goal.lowest) - sheaf.image) + _HAIR

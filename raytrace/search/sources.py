@@ -10,6 +10,7 @@ from raytrace.lanes import Lanes, load, spread
 from raytrace.search.beams import from_panel, point_on
 from raytrace.search.bounds import COUNT_LANE, FAR_CHORD, POWER_LANES, Bounds, edge_term, steepness
 from raytrace.search.compass import Fan, fan_leaving, least_chord, mirrored
+from raytrace.search.orders import THICK, is_thick_edge
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_BACK, Goal
 from raytrace.vectors import norm
 
@@ -28,6 +29,7 @@ SOURCE = record(
 
     boundaries=("f8", (3, 2)), strengths=("f8", 3),  # the last edge's shadow boundaries
     slack="f8",  # how far they may be from the true ones, as a chord
+    first_bend="f8",  # as a chord, at the first side of a thick edge
     far_strength="f8", far_chord="f8",  # of the term whose boundary lies inside the wedge
     axis_x="f8", axis_y="f8",  # of the last edge if it is a ridge, or zero
     least_along="f8", most_along="f8", least_rise="f8",  # of the rays that reach it, as unit vectors
@@ -40,11 +42,11 @@ SOURCE = record(
 
     kind="i4", item="i4",
     turn="i4",  # its number as a TURN, or -1 until a lead needs one
-    mirrors="i4", diffractions="i4",
+    mirrors="i4", diffractions="i4", order="i4",
     turns="i4",  # mirrors and corners since the last ridge
     reflections_left="i4",
     first_tier="i8", last_tier="i8",
-    ridged="?", may_diffract="?",
+    ridged="?", may_diffract="?", may_round_edge="?",
 )  # fmt: skip
 
 
@@ -76,7 +78,7 @@ def sight_of(source: Record, x: float, y: float) -> tuple[Fan, float]:
 
 @routine
 def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lanes:
-    least = 0.0
+    least = source.first_bend
     if source.axis_x or source.axis_y:
         # Keller's law: a ray keeps its component along the ridge. One that goes far must be nearly level.
         slope = min(source.most_slope, source.most_climb / max(distance, 1e-9), 1e9)
@@ -86,7 +88,7 @@ def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lan
         low, high = min(one, other), max(one, other)
         if min(low, low * flat) > source.most_along or max(high, high * flat) < source.least_along:
             return spread(0.0)
-        least = source.least_rise - slope * flat
+        least = max(least, source.least_rise - slope * flat)
     curvature = math.sqrt(1.0 / max(source.before, 1e-9) + 1.0 / max(distance, 1e-9))
     amplitude = edge_term(bounds, curvature, source.far_chord) * source.far_strength
     for index in range(2 if source.strengths[2] == 0.0 else 3):
@@ -123,18 +125,6 @@ def allowance(bounds: Bounds, goal: Goal, source: Record, distance: float, farth
 
 
 @inlined
-def reflections_left(goal: Goal, reflections: int, diffractions: int) -> int:
-    most = goal.limits.reflections_if_diffracted if diffractions else goal.limits.reflections
-    return min(most, goal.limits.interactions - diffractions) - reflections
-
-
-@inlined
-def may_diffract(goal: Goal, reflections: int, diffractions: int) -> bool:
-    is_allowed = diffractions < goal.limits.diffractions
-    return is_allowed and reflections_left(goal, reflections, diffractions + 1) >= 0
-
-
-@inlined
 def _set_point(source: Record, x: float, y: float) -> None:
     source.left_x, source.left_y, source.right_x, source.right_y, source.radius = x, y, x, y, 0.0
 
@@ -164,6 +154,12 @@ def derive(sources: np.ndarray, child: Record, geometry: Geometry, bounds: Bound
         source.earlier_legs, source.last_tier = 1.0, len(bounds.tiers.cuts) - 1
     else:
         sources[child.depth] = sources[child.depth - 1]
+        if child.kind != MIRROR:
+            is_thick = source.order == 1 and is_thick_edge(
+                geometry, source.kind, source.item, child.kind, child.item
+            )
+            source.order = THICK if is_thick else source.order + 1
+            source.first_bend = source.least_rise if is_thick and child.kind != CORNER else 0.0
         if child.kind == CORNER:
             _round_corner(source, geometry, child.item, bounds.corner_strengths[child.item])
         else:
@@ -195,6 +191,8 @@ def _reflect(source: Record, panel: Record) -> None:
 def _round_corner(source: Record, geometry: Geometry, number: int, strength: Record) -> None:
     corner = geometry.corners[number]
     fan, distance = sight_of(source, corner.x, corner.y)
+    if source.order == THICK:
+        source.first_bend = least_chord(fan, source.boundaries[0, 0], source.boundaries[0, 1]) - source.slack
     x, y = _set_ahead(source, fan, strength.ahead)
     normals = geometry.wedges[corner.first_wedge].normals
     for face in range(2):

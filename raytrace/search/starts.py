@@ -11,13 +11,15 @@ from raytrace.search.beams import (
     start_from_window,
     start_in_triangle,
 )
-from raytrace.search.brood import Tree, faces_air, tiers_of
-from raytrace.search.compass import BEARINGS, bearing_of, fan_leaving, fan_of, sines_of
+from raytrace.search.bounds import STRONGEST_EDGE
+from raytrace.search.brood import Tree, tiers_of
+from raytrace.search.compass import BEARINGS, Fan, bearing_of, faces_air, fan_leaving, fan_of, sines_of
+from raytrace.search.orders import reflections_left
 from raytrace.search.passage import set_source, settle_source
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_ON
 from raytrace.search.relays import release
 from raytrace.search.sources import allowance, edge_gain, reach_to
-from raytrace.search.worth import worth_at_corner, worth_leaving
+from raytrace.search.worth import over_distance, patch_range, worth_at_corner, worth_leaving
 from raytrace.vectors import norm
 
 _WIDEST_RUN = BEARINGS // 4 + 1
@@ -95,9 +97,50 @@ def _drop_outer_tiers(tree: Tree, source: Record, index: int) -> None:
 
 
 @inlined
+def _is_worth_leaving(
+    tree: Tree,
+    source: Record,
+    index: int,
+    place: tuple[int, float, float],
+    bearing: int,
+    fan: Fan,
+    allowed: float,
+) -> bool:
+    """For the rays of child `index` on one bearing. `place` is a corner, or part of a panel."""
+    worth, (item, low, high) = tree.worth, place
+    if len(worth.values) == 0:
+        return total(edge_gain(tree.bounds, source, fan, 0.0)) > 0.0
+    value, gain = spread(0.0), spread(0.0)
+    for tier in range(source.first_tier, source.last_tier):
+        here = spread(0.0)
+        for ahead in range(1 + source.may_diffract):
+            layer = worth.leaving[ahead] + reflections_left(
+                tree.goal, source.reflections, source.order + ahead
+            )
+            if source.kind == CORNER:
+                here = larger(here, worth_at_corner(worth, layer, tier, item, bearing))
+            else:
+                here = larger(here, worth_leaving(worth, layer, tier, item, low, high, (bearing, 1)))
+        value, gain = (
+            larger(value, here * load(tree.gains, (index, tier))),
+            larger(gain, load(tree.gains, (index, tier))),
+        )
+    if total(value) * allowed * STRONGEST_EDGE < 1.0:
+        return False
+    first, last = worth.first_corner + item, worth.first_corner + item + 1
+    if source.kind != CORNER:
+        first, last = patch_range(worth.patches[item], item, low, high)
+    near, plain = spread(0.0), value / larger(gain, 1e-36)
+    for patch in range(first, last):
+        near = larger(near, over_distance(worth, patch, plain))
+    distance = total(value) / max(total(near * gain), 1e-300)
+    return total(value * edge_gain(tree.bounds, source, fan, distance)) * allowed >= 1.0
+
+
+@inlined
 def _start_fans(tree: Tree, source: Record, index: int, triangle: int) -> int:
     """Start beams from the transmitter or an edge, on each run of bearings that is worth it."""
-    geometry, bounds, worth, origin = tree.geometry, tree.bounds, tree.worth, tree.goal.transmitter[0]
+    geometry, origin = tree.geometry, tree.goal.transmitter[0]
     child, top, first_bearing, count = tree.children[index], 0, 0, BEARINGS
     number, low, high = source.item ^ (source.kind == RIDGE_ON), child.low, child.high
     farthest = norm(source.left_x - origin.x, source.left_y - origin.y)
@@ -107,8 +150,7 @@ def _start_fans(tree: Tree, source: Record, index: int, triangle: int) -> int:
         if source.kind == RIDGE_ON:
             low, high = panel.length - high, panel.length - low
         farthest = reach_to(origin.x, origin.y, panel, low, high)[1]
-    is_mapped = len(worth.values) > 0 and source.kind != END and not source.may_diffract
-    allowed, run = allowance(bounds, tree.goal, source, 0.0, farthest), 0
+    allowed, run = allowance(tree.bounds, tree.goal, source, 0.0, farthest), 0
     for turn in range(count + 1):
         bearing = (first_bearing + turn) & (BEARINGS - 1)
         fan, is_wanted = fan_of(bearing, bearing), turn < count
@@ -118,17 +160,7 @@ def _start_fans(tree: Tree, source: Record, index: int, triangle: int) -> int:
             if triangle < 0:
                 least, most = sines_of(geometry.panels[number], fan)
                 fan = fan_leaving(geometry.panels[number], least, most)
-            value = spread(0.0)
-            for tier in range(source.first_tier, source.last_tier if is_mapped else 0):
-                if triangle < 0:
-                    here = worth_leaving(
-                        worth, source.reflections_left, tier, number, low, high, (bearing, 1)
-                    )
-                else:
-                    here = worth_at_corner(worth, source.reflections_left, tier, source.item, bearing)
-                value = larger(value, here * load(tree.gains, (index, tier)))
-            edge = edge_gain(bounds, source, fan, 0.0)
-            is_wanted = total(value * edge) * allowed >= 1.0 if is_mapped else total(edge) > 0.0
+            is_wanted = _is_worth_leaving(tree, source, index, (number, low, high), bearing, fan, allowed)
         if run and (not is_wanted or run == _WIDEST_RUN):
             fan, run = fan_of((bearing - run) & (BEARINGS - 1), (bearing - 1) & (BEARINGS - 1)), 0
             if triangle >= 0:

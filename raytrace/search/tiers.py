@@ -158,7 +158,7 @@ def _columns(
         for bottom, top in ranges:
             inside, is_closed = _within(spans[first_wall:last_wall], bottom, top)
             floor = EVERYTHING
-            for low, high, share, body in spans[first_floor:last_floor]:
+            for low, high, share, body, _ in spans[first_floor:last_floor]:
                 if abs((low + high) / 2 - top) < 2e-9 and share == 1.0:
                     floor = mixtures[frozenset([crossed[body]])]
             rows.append((mixtures[frozenset(crossed[span[3]] for span in inside)], floor, not is_closed))

@@ -14,6 +14,7 @@ from raytrace.fields.tables import tables_for
 from raytrace.geometry.bodies import Body
 from raytrace.geometry.scene import Scene, scene_of
 from raytrace.plan.model import Plan
+from raytrace.search.depth import fitted_to
 from raytrace.search.driver import Search
 from raytrace.search.ends import RECEIVER_SHIFT, TRANSMITTER_SHIFT, Ends, ends_at
 from raytrace.search.settings import Settings
@@ -23,13 +24,14 @@ FARTHEST = 500e3
 
 
 def check_kinds(plan: Any, settings: Any) -> Settings:
+    """Gives the settings to search with."""
     if not isinstance(plan, Plan):
         raise InputError(f"plan is {plan!r:.60}. Give a Plan, such as load_plan(path) returns.")
     if settings is not None and not isinstance(settings, Settings):
         raise InputError(
             f"settings is {settings!r:.60}. Give a Settings, such as Settings(max_reflections=4)."
         )
-    return settings or Settings()
+    return fitted_to(plan, settings or Settings())
 
 
 def transmitter_in(plan: Plan, settings: Settings, point: np.ndarray, name: str) -> tuple[Scene, Ends]:

@@ -1,0 +1,25 @@
+"""The corners at the two ends of a narrow face, such as a jamb."""
+
+import numpy as np
+import shapely
+
+from raytrace.geometry.records import THICKEST_EDGE
+
+
+def partners_of(corners: np.ndarray, wedges: np.ndarray) -> np.ndarray:
+    """`CORNER.partners`. Face 0 of one corner is face n of its partner."""
+    points = np.column_stack([corners["true_x"], corners["true_y"]])
+    lowest, top = wedges[corners["first_wedge"]], wedges["top"][corners["last_wedge"] - 1]
+    places = shapely.points(points)
+    one, other = shapely.STRtree(places).query(places, "dwithin", THICKEST_EDGE)
+    way, normals = points[other] - points[one], lowest["normals"][..., :2]
+    width = np.einsum("ij,ij->i", way, lowest["tangent"][one, :2])
+    is_pair = (width > 0) & (np.abs(np.einsum("ij,ij->i", way, normals[one, 0])) < 1e-5)
+    is_pair &= np.einsum("ij,ij->i", normals[one, 0], normals[other, 1]) > 1 - 1e-6
+    is_pair &= np.minimum(lowest["opening"][one], lowest["opening"][other]) > np.pi
+    is_pair &= np.maximum(lowest["bottom"][one], lowest["bottom"][other]) < np.minimum(top[one], top[other])
+    partners = np.full((len(corners), 2), -1)
+    for pair in np.flatnonzero(is_pair)[np.argsort(width[is_pair], kind="stable")]:
+        if partners[one[pair], 0] < 0 and partners[other[pair], 1] < 0:
+            partners[one[pair], 0], partners[other[pair], 1] = other[pair], one[pair]
+    return partners

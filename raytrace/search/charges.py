@@ -1,0 +1,75 @@
+"""What a ray pays for the walls that it touches.
+
+A ray that only clips a wall pays for all its thickness, since its Fresnel zone is wider than the clip. The
+field then jumps at the wall's edges alone, where diffraction cancels the jump.
+
+- Walls in one plane, and the arms of a bend that the ray passes into, are one crossing. They share it.
+- Any other wall is a crossing of its own, unless the ray touches it only where it overlaps another.
+- A ray that touches both a leaf and the wall round it pays for the thicker.
+"""
+
+import numpy as np
+
+from raytrace.compiled import Record, inlined, routine
+from raytrace.fields.leaves import gives_way
+from raytrace.fields.records import SAME_PASSAGE, TRANSMISSION
+from raytrace.geometry.records import BLOCK, GENTLE_BEND, Geometry
+from raytrace.vectors import Vector, dot, vector
+
+
+@inlined
+def _are_one_crossing(geometry: Geometry, one: Record, other: Record, direction: Vector) -> bool:
+    first, second = geometry.bodies[one.body], geometry.bodies[other.body]
+    if first.kind == BLOCK or second.kind == BLOCK:
+        return first.kind == second.kind
+    senses = dot(vector(one.normal), direction) * dot(vector(other.normal), direction)
+    for index in range(first.first_bend, first.last_bend):
+        if geometry.bends[index].body == other.body:
+            return senses * geometry.bends[index].sense >= 0.0
+    alignment = dot(vector(one.normal), vector(other.normal))
+    return abs(alignment) > GENTLE_BEND and senses * alignment >= 0.0
+
+
+@inlined
+def _is_charged(
+    rows: np.ndarray, first: int, last: int, row: Record, geometry: Geometry, direction: Vector
+) -> bool:
+    is_anchored = is_outweighed = False
+    for index in range(first, last):
+        other = rows[index]
+        if gives_way(
+            geometry.bodies[row.body], geometry.bodies[other.body], row.along - other.along, direction
+        ):
+            return False
+        if other.passage == row.passage and other.is_bare:
+            is_outweighed = True
+            is_anchored = is_anchored or row.is_bare or _are_one_crossing(geometry, row, other, direction)
+    return is_anchored or not is_outweighed
+
+
+@routine
+def settle_charges(rows: np.ndarray, first: int, last: int, geometry: Geometry, direction: Vector) -> int:
+    """Turn the shares of thickness that one straight piece crosses into weights. Gives the rows' new end."""
+    for index in range(first, last):
+        rows[index].wedge = -1 if _is_charged(rows, first, last, rows[index], geometry, direction) else 0
+    kept = first
+    for index in range(first, last):
+        if rows[index].wedge:
+            if kept < index:
+                rows[kept] = rows[index]
+            kept += 1
+    start = first
+    while start < kept:
+        end = start + 1
+        while end < kept and rows[end].passage == rows[start].passage:
+            end += 1
+        for index in range(start, end):
+            row, crossed = rows[index], 0.0
+            for other in range(start, end):
+                if other == index or _are_one_crossing(geometry, row, rows[other], direction):
+                    crossed += rows[other].share
+            row.kind = TRANSMISSION if index == start else SAME_PASSAGE
+            weight = row.share / min(crossed, 1.0)
+            row.weight = 1.0 if abs(weight - 1.0) < 1e-4 else weight
+        start = end
+    return kept

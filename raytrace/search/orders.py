@@ -1,0 +1,50 @@
+"""How many more reflections and edges the limits leave a ray.
+
+A ray's *order* is its count of edges, or THICK if its two are one thick edge: the two sides of a wall's end
+or top. A thin wall diffracts wrongly without those, and they are few, so they share a single edge's limit.
+"""
+
+from raytrace.compiled import inlined
+from raytrace.geometry.records import THICKEST_EDGE, Geometry
+from raytrace.search.records import CORNER, RIDGE_ON, Goal
+
+THICK = 3
+
+
+@inlined
+def reflections_left(goal: Goal, reflections: int, order: int) -> int:
+    limits = goal.limits
+    most = (
+        limits.reflections_if_diffracted
+        if order & 1
+        else limits.reflections_if_twice
+        if order
+        else limits.reflections
+    )
+    return min(most, limits.interactions - min(order, 2)) - reflections
+
+
+@inlined
+def may_diffract(goal: Goal, reflections: int, order: int) -> bool:
+    """At any edge."""
+    return order < goal.limits.diffractions and reflections_left(goal, reflections, order + 1) >= 0
+
+
+@inlined
+def may_round_edge(goal: Goal, reflections: int, order: int) -> bool:
+    """Whether a ray that has just met an edge may meet its other side too."""
+    return order == 1 and goal.limits.diffractions == 2 and reflections_left(goal, reflections, THICK) >= 0
+
+
+@inlined
+def is_thick_edge(geometry: Geometry, kind: int, item: int, next_kind: int, next_item: int) -> bool:
+    """Of two turns in a row."""
+    if kind == CORNER and next_kind == CORNER:
+        return (
+            geometry.corners[item].partners[0] == next_item or geometry.corners[item].partners[1] == next_item
+        )
+    if kind != RIDGE_ON or next_kind != RIDGE_ON:
+        return False
+    near, far = geometry.panels[item], geometry.panels[next_item]
+    is_parallel = near.normal_x * far.normal_x + near.normal_y * far.normal_y > 1.0 - 1e-9
+    return is_parallel and near.offset - far.offset <= THICKEST_EDGE
