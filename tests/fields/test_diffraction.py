@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support import random_plans
-from support.compare import POLARISATIONS, error_db, polarimetric
-from support.optics import wavenumber
-from support.scenes import DATA, every_ray, rectangle, wall
+from support.compare import polarimetric
+from support.scenes import every_ray, rectangle, wall
 
 import raytrace as rt
 
@@ -25,21 +24,6 @@ def totals(rays):
 
 def size(matrices):
     return np.linalg.norm(matrices, axis=(-2, -1))
-
-
-def test_a_metal_corner_against_its_eigenfunction_series():
-    with np.load(DATA / "wedge.npz") as file:
-        exact = dict(file)
-    rays = rt.trace(rt.load_plan(DATA / "wedge.json"), exact["tx"], exact["rx"], BAND, every_ray(1, 1))
-    scale = 2 * wavenumber(exact["frequencies"]) * np.sqrt(rays.length[:, None]) * (rays.length[:, None] < 60)
-    for antenna, name in zip(POLARISATIONS, ["G_vertical", "G_horizontal"], strict=True):
-        found = np.zeros_like(exact[name])
-        np.add.at(
-            found,
-            rays.receiver,
-            scale * rays.transfer(exact["frequencies"], tx_antenna=antenna, rx_antenna=antenna),
-        )
-        assert error_db(np.abs(found), np.abs(exact[name]), axis=0).max() < -35
 
 
 def obstacle(shape, material):

@@ -12,15 +12,9 @@ import raytrace as rt
 FREQUENCIES = np.array([1e9, 5e9, 10e9])
 FAR = 400
 
-TWO_EDGES_ON_ONE_FACE = pytest.mark.xfail(
-    strict=True, reason="a product of first-order coefficients is wrong along a face: see docs/physics.md"
-)
-
 
 @pytest.mark.parametrize("edge", ["top", "end"])
-@pytest.mark.parametrize(
-    ("walls", "diffractions"), [("sheet", 1), pytest.param("solid", 2, marks=TWO_EDGES_ON_ONE_FACE)]
-)
+@pytest.mark.parametrize(("walls", "diffractions"), [("sheet", 1), ("solid", 2)])
 def test_a_thin_metal_screen_is_a_knife_edge(walls, diffractions, edge):
     """ITU-R P.526. The mean of the two polarisations is the scalar answer."""
     reach, depths = 20.0, np.array([-1.5, -0.6, -0.1, 0.1, 0.5, 1.0, 2.0, 3.0])
@@ -40,7 +34,6 @@ def test_a_thin_metal_screen_is_a_knife_edge(walls, diffractions, edge):
     np.testing.assert_allclose(found, expected, rtol=10 ** (0.5 / 20) - 1)
 
 
-@TWO_EDGES_ON_ONE_FACE
 @pytest.mark.parametrize("thickness", [0.001, 0.1])
 def test_there_is_signal_behind_a_metal_screen(thickness):
     plan = rt.Plan(walls=[wall([[0, -FAR], [0, 0]], "metal", thickness, (-FAR, FAR))])

@@ -1,0 +1,11 @@
+"""The scripts in benchmarks/, so that tests and published figures come from the same scoring."""
+
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
+
+import accuracy
+import full_wave
+
+__all__ = ["accuracy", "full_wave"]
