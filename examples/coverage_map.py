@@ -8,6 +8,8 @@ BUDGET_DB = 75
 
 plan = rt.load_plan("townhouse")
 cells = rt.coverage(plan, band=(6.0e9, 8.5e9), height=1.2, spacing=0.5, progress=True)
+if "notice" in cells.attrs:
+    print(cells.attrs["notice"])
 
 loss = cells["path_loss_db"]
 share = (loss <= BUDGET_DB).sum() / loss.notnull().sum()  # Cells inside walls are NaN.

@@ -7,6 +7,8 @@ import raytrace as rt
 plan = rt.load_plan("townhouse")
 rays = rt.trace(plan, tx=[7.6, 4.9, 1.8], rx=[2.0, 1.0, 1.2], band=(3.1e9, 10.6e9))
 print(rays.table(strongest=5))
+if rays.notice:
+    print(rays.notice)
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4), layout="constrained")
 for name, axis in {"upright": (0, 0, 1), "lying along y": (0, 1, 0)}.items():

@@ -13,6 +13,7 @@ from raytrace.antennas.base import Antenna, checked, ports
 from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import Band, as_frequencies
 from raytrace.channel.channel import Channel
+from raytrace.channel.cut_off import CutOff
 from raytrace.channel.statistics import band_weights, frozen, loss_db
 from raytrace.channel.table import LETTERS, Ray, angles_deg, interactions_of, table_of
 from raytrace.compiled import in_threads
@@ -41,6 +42,7 @@ class Found(NamedTuple):
     stacks: Stacks
     bodies: list[Body]
     origin: np.ndarray
+    cut_off: CutOff
 
 
 class Rays:
@@ -54,6 +56,7 @@ class Rays:
     """As (receivers, 3)."""
     band: Band
     settings: Settings
+    """As used: with the defaults that this plan gets."""
     receiver: np.ndarray
     """Each ray's row of `rx`."""
     length: np.ndarray
@@ -62,6 +65,10 @@ class Rays:
     """In seconds, with the time lost inside walls."""
     gain_db: np.ndarray
     """The mean over `band`, for the best polarisation and without antennas."""
+    cut_off_db: np.ndarray
+    """For each receiver, about how far `settings` leave its power short. NaN if they let no ray in."""
+    notice: str | None
+    """For how many receivers that is over 0.5 dB or NaN, and which setting to raise. Otherwise None."""
 
     def __init__(self, found: Found, tx: np.ndarray, rx: np.ndarray, band: Band, settings: Settings) -> None:
         self._found = found
@@ -70,6 +77,8 @@ class Rays:
         self.length = frozen(found.paths.rays["length"].copy())
         self.delay = frozen((self.length + found.excess) / SPEED_OF_LIGHT)
         self.gain_db = frozen(-loss_db(found.gain))
+        self.cut_off_db = frozen(found.cut_off.db)
+        self.notice = found.cut_off.notice(settings, "receiver")
 
     @functools.cached_property
     def kinds(self) -> np.ndarray:
@@ -145,7 +154,8 @@ class Rays:
         rays, receivers = len(self), len(self.rx)
         return (
             f"<Rays: {rays:,} ray{'s' * (rays != 1)} to {receivers:,} receiver{'s' * (receivers != 1)},"
-            f" {self.band[0] / 1e9:g} to {self.band[1] / 1e9:g} GHz>"
+            f" {self.band[0] / 1e9:g} to {self.band[1] / 1e9:g} GHz"
+            f"{', cut off by the limits (see .notice)' if self.notice else ''}>"
         )
 
     @functools.cached_property

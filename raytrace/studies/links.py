@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from raytrace.arguments import DEFAULT_BAND, Band, as_band, as_point, as_points, shown_point
+from raytrace.channel.cut_off import Gauge
 from raytrace.channel.rays import Found, Rays
 from raytrace.errors import InputError
 from raytrace.fields.records import INTERACTION, RAY, Paths
@@ -70,4 +71,7 @@ def _find(search: Search, progress: bool) -> Found:
     order = np.lexsort((*rays["departure"].T, rays["length"] + excess, rays["receiver"]))
     scene = search.scene
     paths = Paths(rays[order], interactions, scene.geometry.wedges, scene.geometry.bodies)
-    return Found(paths, gain[order], excess[order], search.tables.stacks, scene.bodies, scene.origin)
+    gain, gauge = gain[order], Gauge(search)
+    cut_off, (reached, measured) = gauge.without_rays(), gauge.measure(paths.rays, gain)
+    cut_off.db[reached], cut_off.cause[reached] = measured
+    return Found(paths, gain, excess[order], search.tables.stacks, scene.bodies, scene.origin, cut_off)

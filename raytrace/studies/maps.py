@@ -13,6 +13,7 @@ from raytrace._version import __version__
 from raytrace.antennas.base import Antenna, checked, ports
 from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import DEFAULT_BAND, Band, as_area, as_band, as_metres, as_points
+from raytrace.channel.cut_off import CutOff, Gauge
 from raytrace.channel.statistics import loss_db, profile_of
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.errors import InputError
@@ -36,6 +37,7 @@ _LAYERS = {
     "local_mean_loss_db": ("Local mean loss", "dB"),
     "first_path_delay_ns": ("First-path delay", "ns"),
     "rms_delay_spread_ns": ("RMS delay spread", "ns"),
+    "cut_off_db": ("Estimated power cut off by the search limits", "dB"),
 }
 
 
@@ -91,9 +93,10 @@ def coverage(
     }
     for axis, values in zip("xyz", transmitters.T, strict=True):
         coordinates[f"transmitter_{axis}"] = "transmitter", values, {"units": "m"}
-    return xr.Dataset(
-        _variables(layers.reshape(len(names), len(_LAYERS), len(y), len(x))), coordinates, attributes
-    )
+    variables, cut_off = _variables(layers.reshape(len(names), -1, len(y), len(x)))
+    if notice := cut_off.notice(settings, "cell"):
+        attributes["notice"] = notice
+    return xr.Dataset(variables, coordinates, attributes)
 
 
 def _transmitters(plan: Plan, tx: Any) -> tuple[list[str], np.ndarray]:
@@ -140,13 +143,15 @@ def _axes(area: np.ndarray, spacing: float, transmitters: int) -> list[np.ndarra
 def _map(
     search: Search, antennas: tuple[Antenna, Antenna], height: float, advance: Callable[[float], object]
 ) -> np.ndarray:
-    """One transmitter's values, as (layer, cell)."""
+    """One transmitter's values, as (layer, cell). After `_LAYERS` comes the cause of the cut-off."""
     holders = search.receivers.inside
     if all(body is not None and not body.hollow for body in holders) and holders[0] is not None:
         raise InputError(
             f"at height {height:g} m every cell is inside a solid, such as {holders[0].label}."
             " Give another height."
         )
+
+    gauge = Gauge(search)
 
     def summed(paths: Paths) -> tuple[np.ndarray, np.ndarray]:
         rays = paths.rays
@@ -162,22 +167,26 @@ def _map(
         profile = profile_of(numbers, delays[kept], weighed.power[kept], len(cells))
         # Within a wavelength of the transmitter the far-field formula gives out more than goes in.
         losses = loss_db(np.fmin([coherent, profile.power], 1.0))
-        return cells, np.array([*losses, profile.first_path_delay * 1e9, profile.rms_delay_spread * 1e9])
+        _, cut_off = gauge.measure(rays[kept], weighed.gain[kept])
+        return cells, np.array(
+            [*losses, profile.first_path_delay * 1e9, profile.rms_delay_spread * 1e9, *cut_off]
+        )
 
-    layers = np.full((len(_LAYERS), len(holders)), np.nan)
-    layers[:2, [body is None or body.hollow for body in holders]] = np.inf
+    layers = np.full((len(_LAYERS) + 1, len(holders)), np.nan)
+    layers[:2], layers[-2:] = np.inf, gauge.without_rays()
+    layers[:, [body is not None and not body.hollow for body in holders]] = np.nan
     for cells, values in search.run(summed, advance):
         layers[:, cells] = values
     return layers
 
 
-def _variables(layers: np.ndarray) -> dict[str, Any]:
-    """From (transmitter, layer, y, x)."""
+def _variables(layers: np.ndarray) -> tuple[dict[str, Any], CutOff]:
+    """From (transmitter, layer, y, x). The cut-off is the best server's, in the cells outside solids."""
     best = np.nan_to_num(layers[:, 0], nan=np.inf, posinf=np.inf).argmin(axis=0)
     served = np.take_along_axis(layers, best[None, None], axis=0)[0]
     variables: dict[str, Any] = {
         name: (("y", "x"), values, {"long_name": title, "units": unit})
-        for (name, (title, unit)), values in zip(_LAYERS.items(), served, strict=True)
+        for (name, (title, unit)), values in zip(_LAYERS.items(), served[:-1], strict=True)
     }
     servers = np.where(np.isfinite(served[0]), best, -1).astype(np.int32)
     variables["best_server"] = (
@@ -187,4 +196,4 @@ def _variables(layers: np.ndarray) -> dict[str, Any]:
     )
     each = {"long_name": "Path loss from each transmitter", "units": "dB"}
     variables["transmitter_path_loss_db"] = ("transmitter", "y", "x"), layers[:, 0], each
-    return variables
+    return variables, CutOff(*served[-2:, ~np.isnan(served[0])])

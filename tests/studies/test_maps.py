@@ -9,7 +9,9 @@ from support.scenes import rectangle, room, wall
 
 import raytrace as rt
 
-SETTINGS = rt.Settings(max_reflections=3, max_reflections_if_diffracted=1)
+SETTINGS = rt.Settings(
+    max_reflections=3, max_diffractions=1, max_reflections_if_diffracted=1, dynamic_range_db=25
+)
 LAYERS = ["path_loss_db", "local_mean_loss_db", "first_path_delay_ns", "rms_delay_spread_ns"]
 TX = [1.13, 0.87, 1.9]
 
