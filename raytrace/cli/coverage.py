@@ -46,7 +46,7 @@ def run(arguments: Namespace) -> None:
     from raytrace.plan import load_plan
 
     plan = load_plan(arguments.plan)
-    conditions = options.conditions_of(arguments, plan.name)
+    conditions = options.conditions_of(arguments, plan)
     paths = arguments.out or ([] if arguments.json else [f"{Path(arguments.plan).stem}-coverage.png"])
     outputs.check_outputs(paths, _EXTENSIONS)
 

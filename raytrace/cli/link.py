@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> None:
     from raytrace.plan import load_plan
 
     plan = load_plan(arguments.plan)
-    conditions = options.conditions_of(arguments, plan.name)
+    conditions = options.conditions_of(arguments, plan)
     name, position = _transmitter(arguments, plan)
     _check_outputs(arguments)
 

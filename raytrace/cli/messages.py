@@ -1,14 +1,11 @@
 """The library's messages, reworded for someone who typed flags and not keywords."""
 
-import dataclasses
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from raytrace.errors import InputError
-from raytrace.search.settings import Settings
-
-_SETTING_NAMES = "|".join(each.name for each in dataclasses.fields(Settings) if "_" in each.name)
+from raytrace.report.flags import with_flags
 
 # Anchored, or whole phrases, because the rest of a message may quote the names of a user's walls.
 _REWORDINGS = (
@@ -22,17 +19,13 @@ _REWORDINGS = (
 )
 
 
-def flag_for(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
-
-
 @contextmanager
 def in_flag_names(file: str | None = None, tx: str = "--tx") -> Iterator[None]:
     """Reword an InputError, and name the `file` that it concerns. `tx` names the transmitter."""
     try:
         yield
     except InputError as error:
-        message = re.sub(rf"\b({_SETTING_NAMES})\b", lambda match: flag_for(match[0]), str(error))
+        message = with_flags(str(error))
         for pattern, replacement in _REWORDINGS:
             message = re.sub(pattern, replacement, message)
         if message.startswith("tx at "):

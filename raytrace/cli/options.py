@@ -7,17 +7,19 @@ from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
 from raytrace.cli import values
-from raytrace.cli.messages import flag_for, in_flag_names
-from raytrace.search.settings import Settings
+from raytrace.cli.messages import in_flag_names
+from raytrace.report.flags import flag_for
+from raytrace.search.settings import Adjustable, Settings
 
 if TYPE_CHECKING:
+    from raytrace.plan import Plan
     from raytrace.report.conditions import Conditions
 
 _SETTINGS_HELP = {
     "max_reflections": "floors and ceilings count like walls",
     "max_diffractions": "edges that one ray may bend round",
     "max_reflections_if_diffracted": "a second limit on reflections, for rays that also meet an edge;"
-    " 2 if only --max-reflections is given",
+    " a second edge counts as two, unless it is the other side of the same wall's end or top",
     "max_interactions": "reflections, transmissions and diffractions together, or none for no limit",
     "dynamic_range_db": "keep rays within this of their receiver's strongest, or none to keep all",
     "walls": "sheet collapses each wall and slab to its middle plane",
@@ -72,20 +74,26 @@ def add_conditions(parser: ArgumentParser) -> None:
             help=f"{meaning} (default: %(default)s)",
         )
     search = parser.add_argument_group("ray search")
-    defaults = dataclasses.asdict(Settings())
+    defaults = Settings()
     for name, kind in typing.get_type_hints(Settings).items():
-        meaning = f"{_SETTINGS_HELP.get(name, '')} (default: {str(defaults[name]).lower()})"
+        default = getattr(defaults, name)
+        lowered = ", lowered on large plans" if isinstance(default, Adjustable) else ""
+        meaning = f"{_SETTINGS_HELP.get(name, '')} (default: {str(default).lower()}{lowered})"
         search.add_argument(flag_for(name), default=SUPPRESS, help=meaning, **_reading(kind))
 
 
-def conditions_of(arguments: Namespace, plan_name: str | None) -> "Conditions":
+def conditions_of(arguments: Namespace, plan: "Plan") -> "Conditions":
+    """With the settings that a search of this plan uses."""
     from raytrace.report.conditions import Conditions, name_of_file
+    from raytrace.search.depth import fitted_to
 
     with in_flag_names():
         given = [each.name for each in dataclasses.fields(Settings) if each.name in arguments]
         settings = Settings(**{name: getattr(arguments, name) for name in given})
-    name = plan_name or name_of_file(arguments.plan)
-    return Conditions(name, arguments.band, arguments.tx_antenna, arguments.rx_antenna, settings)
+    name = plan.name or name_of_file(arguments.plan)
+    return Conditions(
+        name, arguments.band, arguments.tx_antenna, arguments.rx_antenna, fitted_to(plan, settings)
+    )
 
 
 def _reading(kind: Any) -> dict[str, Any]:

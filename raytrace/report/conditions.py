@@ -9,6 +9,7 @@ from raytrace._version import __version__
 from raytrace.antennas.base import Antenna
 from raytrace.antennas.simple import Dipole, Isotropic
 from raytrace.arguments import Band
+from raytrace.report.flags import flag_for
 from raytrace.search.settings import Settings
 
 FORMAT_VERSION = 1
@@ -50,9 +51,12 @@ class Conditions(NamedTuple):
         antennas = " to ".join(dict.fromkeys(map(antenna_text, (self.tx_antenna, self.rx_antenna))))
         return f"{band} GHz, {antennas} antennas"
 
+    def search_text(self) -> str:
+        """The flags that ask for these settings."""
+        return " ".join(f"{flag_for(name)} {value}" for name, value in self._settings().items())
+
     def small_print(self) -> str:
-        settings = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in self._settings().items())
-        return f"raytrace {__version__}  {settings}"
+        return f"raytrace {__version__}  {self.search_text()}"
 
     def _settings(self) -> dict[str, Any]:
         settings = dataclasses.asdict(self.settings)

@@ -7,6 +7,7 @@ import xarray as xr
 
 from raytrace.arguments import shown_point
 from raytrace.report.conditions import Conditions
+from raytrace.report.flags import with_flags
 from raytrace.report.layers import LAYERS
 
 _PERCENTILES = {"min": 0, "p10": 10, "median": 50, "p90": 90, "max": 100}
@@ -27,6 +28,7 @@ def area_of(cells: xr.Dataset) -> np.ndarray:
 def as_record(cells: xr.Dataset, conditions: Conditions) -> dict[str, Any]:
     loss, servers = cells["path_loss_db"].values, cells["best_server"].values
     return conditions.as_record() | {
+        "notice": with_flags(cells.attrs["notice"]) if "notice" in cells.attrs else None,
         "height": cells.attrs["height"],
         "spacing": cells.attrs["spacing"],
         "area": area_of(cells).ravel().tolist(),
@@ -41,7 +43,7 @@ def as_record(cells: xr.Dataset, conditions: Conditions) -> dict[str, Any]:
             {"name": name, "position": position.tolist(), "cells_served": int((servers == number).sum())}
             for number, (name, position) in enumerate(transmitters_of(cells))
         ],
-        **{name: _percentiles(cells[name].values[np.isfinite(loss)]) for name in _MEASURES},
+        **{name: _percentiles(cells[name].values[np.isfinite(loss)]) for name in (*_MEASURES, "cut_off_db")},
     }
 
 
@@ -50,6 +52,7 @@ def as_text(cells: xr.Dataset, conditions: Conditions) -> str:
     counts = record["cells"]
     lines = [
         f"{conditions.plan}: coverage at z = {record['height']:g} m, {conditions.radio_text()}",
+        f"Searched with {conditions.search_text()}",
         f"{counts['x']} x {counts['y']} cells of {record['spacing']:g} m: {counts['reached']:,} reached,"
         f" {counts['no_ray']:,} with no ray, {counts['inside_solid']:,} inside solids",
     ]
@@ -63,6 +66,8 @@ def as_text(cells: xr.Dataset, conditions: Conditions) -> str:
         for name in _MEASURES:
             title = "{long_name} ({units})".format(**cells[name].attrs)
             lines.append(f"{title:24}" + "".join(f"{value:8.1f}" for value in record[name].values()))
+    if record["notice"]:
+        lines += ["", record["notice"]]
     return "\n".join(lines)
 
 

@@ -46,4 +46,5 @@ class Link(NamedTuple):
             "first_path_delay_ns": float(channel.first_path_delay[receiver]) * 1e9,
             "mean_excess_delay_ns": float(channel.mean_excess_delay[receiver]) * 1e9,
             "rms_delay_spread_ns": float(channel.rms_delay_spread[receiver]) * 1e9,
+            "cut_off_db": float(rays.cut_off_db[receiver]),
         }

@@ -56,6 +56,8 @@ def write_netcdf(path: Path, link: Link) -> None:
     channel = link.channel
     record = link.conditions.as_record()
     attributes = record | {"settings": json.dumps(record["settings"]), "tx": link.rays.tx}
+    if link.rays.notice:
+        attributes["notice"] = link.rays.notice
     variables: dict[str, tuple[tuple[str, ...], Any, str | None]] = {
         "receiver": (("receiver",), link.receivers, None),
         "frequency": (("frequency",), channel.frequencies, "Hz"),

@@ -4,8 +4,10 @@ import math
 from typing import Any
 
 from raytrace.arguments import shown_point
+from raytrace.channel.cut_off import NOTICED_DB
 from raytrace.channel.table import Ray
 from raytrace.constants import SPEED_OF_LIGHT
+from raytrace.report.flags import with_flags
 from raytrace.report.link import Link
 
 _KEY = "R reflection, T transmission, D diffraction. Gains are without antennas, for the best polarisation."
@@ -13,6 +15,7 @@ _KEY = "R reflection, T transmission, D diffraction. Gains are without antennas,
 
 def as_record(link: Link, strongest: int | None) -> dict[str, Any]:
     return link.conditions.as_record() | {
+        "notice": link.rays.notice and with_flags(link.rays.notice),
         "transmitter": {"name": link.transmitter_name, "position": link.rays.tx.tolist()},
         "receivers": [
             {
@@ -29,6 +32,7 @@ def as_text(link: Link, strongest: int | None) -> str:
     name = f" {link.transmitter_name}" if link.transmitter_name else ""
     lines = [
         f"{link.conditions.plan}: {link.conditions.radio_text()}",
+        f"Searched with {link.conditions.search_text()}",
         f"Transmitter{name} at {shown_point(link.rays.tx)}",
     ]
     for receiver in link.receivers:
@@ -41,6 +45,8 @@ def as_text(link: Link, strongest: int | None) -> str:
             lines += ["", f"{which}, in order of delay:", link.rays.table(receiver, strongest=strongest)]
     if len(link.rays) and strongest != 0:
         lines += ["", _KEY]
+    if link.rays.notice:
+        lines += ["", with_flags(link.rays.notice)]
     return "\n".join(lines)
 
 
@@ -52,6 +58,8 @@ def _described(figures: dict[str, Any]) -> dict[str, str]:
     }
     if not figures["ray_count"]:
         return lines | {"Path loss": "infinite: no ray arrives within these settings"}
+    if figures["cut_off_db"] > NOTICED_DB:
+        lines["Cut off"] = f"about {figures['cut_off_db']:.1f} dB, by the search limits"
     if math.isinf(figures["local_mean_loss_db"]):
         return lines | {"Path loss": "infinite: every ray is in a null of the antennas, or crossed with them"}
     lateness = figures["first_path_delay_ns"] - figures["distance"] / SPEED_OF_LIGHT * 1e9

@@ -17,12 +17,17 @@ QUICK = "--max-reflections 1 --max-diffractions 0"
 SETTINGS = rt.Settings(max_reflections=1, max_diffractions=0)
 
 
+def used():
+    rays = rt.trace(rt.load_plan("flat.json"), [-1, 1, 1], [-2, 2, 1], settings=SETTINGS)
+    return dataclasses.asdict(rays.settings)
+
+
 def test_the_command_and_python_give_the_same_map(raytrace):
     assert raytrace(f"coverage flat.json {QUICK} --out map.nc").status == 0
     expected = rt.coverage(rt.load_plan("flat.json"), settings=SETTINGS)
     with xr.open_dataset("map.nc") as saved:
         xr.testing.assert_identical(saved, expected)
-        assert json.loads(saved.attrs["settings"]) == dataclasses.asdict(SETTINGS)
+        assert json.loads(saved.attrs["settings"]) == used()
 
 
 def test_every_flag_reaches_the_map(raytrace):
@@ -82,7 +87,7 @@ def test_json_is_all_that_is_printed_and_no_file_is_written(raytrace):
     assert summary["cells"]["inside_solid"] == np.isnan(loss).sum() > 0
     assert sum(each["cells_served"] for each in summary["transmitters"]) == summary["cells"]["reached"]
     assert (summary["settings"], summary["raytrace_version"]) == (
-        dataclasses.asdict(SETTINGS),
+        used(),
         rt.__version__,
     )
     assert os.listdir() == ["flat.json"]

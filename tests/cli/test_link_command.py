@@ -24,16 +24,18 @@ def traced(settings=SETTINGS):
     )
 
 
-def test_the_command_and_python_give_the_same_numbers_by_default(raytrace):
+def test_the_command_and_python_give_the_same_numbers_by_default(raytrace, flat):
+    flat.update(walls=flat["walls"][1:], objects=[])
     result = raytrace(f"link flat.json {RX} --json").json
     rays = traced(rt.Settings())
     channel, receivers = rays.channel(), pd.DataFrame(result["receivers"])
-    assert result["settings"] == dataclasses.asdict(rt.Settings())
+    assert result["settings"] == dataclasses.asdict(rays.settings)
     assert result["transmitter"] == {"name": "west", "position": [-2.1, 1.3, 2.0]}
     assert receivers["path_loss_db"].tolist() == channel.path_loss_db.tolist()
     assert receivers["local_mean_loss_db"].tolist() == channel.local_mean_loss_db.tolist()
     assert receivers["first_path_delay_ns"].tolist() == (channel.first_path_delay * 1e9).tolist()
     assert receivers["rms_delay_spread_ns"].tolist() == (channel.rms_delay_spread * 1e9).tolist()
+    assert receivers["cut_off_db"].tolist() == rays.cut_off_db.tolist()
     assert receivers["line_of_sight"].tolist() == [True, False]
     listed = [(ray["kinds"], ray["length"]) for each in receivers["rays"] for ray in each]
     assert listed == list(zip(rays.kinds, rays.length, strict=True))
@@ -67,7 +69,7 @@ def test_netcdf_holds_the_transfer_function_and_the_impulse_response(raytrace):
     np.testing.assert_array_equal(saved["delay_ns"], impulse.delays * 1e9)
     np.testing.assert_array_equal(saved["impulse_real"] + 1j * saved["impulse_imag"], impulse.values)
     np.testing.assert_array_equal(saved["path_loss_db"], channel.path_loss_db)
-    assert json.loads(saved.attrs["settings"]) == dataclasses.asdict(SETTINGS)
+    assert json.loads(saved.attrs["settings"]) == dataclasses.asdict(traced().settings)
     assert (saved.attrs["rx_antenna"], saved.attrs["raytrace_version"]) == ("dipole", rt.__version__)
 
 
