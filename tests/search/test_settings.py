@@ -1,11 +1,13 @@
 """What the limits of the search let through."""
 
 import dataclasses
+import json
 
 import pytest
-from support.scenes import wall
+from support.scenes import endless_wall, rectangle, wall
 
 import raytrace as rt
+from raytrace.search.depth import fitted_to
 
 SCREEN_BETWEEN_WALLS = rt.Plan(
     walls=[
@@ -19,14 +21,14 @@ SCREEN_BETWEEN_WALLS = rt.Plan(
 @pytest.mark.parametrize(
     ("limits", "expected"),
     [
-        ({}, {"D", "RD", "DR"}),
+        ({"max_reflections_if_diffracted": 1}, {"D", "RD", "DR"}),
         ({"max_reflections": 2}, {"D", "RD", "DR", "RRD", "RDR", "DRR"}),
         ({"max_reflections": 2, "max_reflections_if_diffracted": 0}, {"D"}),
         ({"max_reflections": 1, "max_reflections_if_diffracted": 3}, {"D", "RD", "DR"}),
     ],
 )
 def test_reflections_on_either_side_of_an_edge(limits, expected):
-    settings = rt.Settings(dynamic_range_db=None, walls="sheet", **limits)
+    settings = rt.Settings(max_diffractions=1, dynamic_range_db=None, walls="sheet", **limits)
     rays = rt.trace(SCREEN_BETWEEN_WALLS, [-1, -2, 1], [1.3, -1.5, 1.2], settings=settings)
     assert {kinds for kinds in rays.kinds if "D" in kinds} == expected
 
@@ -34,3 +36,65 @@ def test_reflections_on_either_side_of_an_edge(limits, expected):
 def test_recorded_settings_give_the_same_settings_again():
     for settings in (rt.Settings(), rt.Settings(max_reflections=3)):
         assert rt.Settings(**dataclasses.asdict(settings)) == settings
+
+
+def posts(count):
+    """Short walls in a row, far from the origin."""
+    return rt.Plan(walls=[wall([[50 + n, 0], [50.5 + n, 0]]) for n in range(count)])
+
+
+def test_the_defaults():
+    expected = {
+        "max_reflections": 8,
+        "max_diffractions": 2,
+        "max_reflections_if_diffracted": 5,
+        "max_interactions": None,
+        "dynamic_range_db": 35,
+        "walls": "solid",
+    }
+    assert dataclasses.asdict(rt.Settings()) == expected
+    assert dataclasses.asdict(rt.trace(rt.Plan(), [0, 0, 1], [1, 0, 1]).settings) == expected
+
+
+@pytest.mark.parametrize("name", ["max_reflections", "max_reflections_if_diffracted", "dynamic_range_db"])
+def test_a_large_plan_lowers_a_default_but_never_a_given_value(name):
+    default, large = getattr(rt.Settings(), name), posts(2000)
+    assert getattr(fitted_to(large, rt.Settings()), name) < default
+    for given in (int(default), int(default) + 1, 0):
+        assert getattr(fitted_to(large, rt.Settings(**{name: given})), name) == given
+
+
+def test_the_settings_of_a_result_are_not_lowered_again():
+    used = fitted_to(rt.Plan(), rt.Settings())
+    assert fitted_to(posts(2000), used) == used
+
+
+def test_recorded_settings_reproduce_a_result_on_a_large_plan():
+    plan, ends = posts(200), ([60.2, -3, 1], [63.1, -2, 1.4])
+    rays = rt.trace(plan, *ends, settings=rt.Settings(max_diffractions=0))
+    assert rays.settings.max_reflections < rt.Settings().max_reflections
+    recorded = json.loads(json.dumps(dataclasses.asdict(rays.settings)))
+    again = rt.trace(plan, *ends, settings=rt.Settings(**recorded))
+    assert (again.settings, again.gain_db.tolist()) == (rays.settings, rays.gain_db.tolist())
+
+
+@pytest.mark.parametrize(
+    ("width", "limit", "expected"),
+    [
+        (0.2, 0, {"DD"}),
+        (0.2, 1, {"DD", "RDD"}),
+        (2.0, 1, set()),
+        (2.0, 2, {"DD"}),
+        (2.0, 3, {"DD", "RDD"}),
+    ],
+)
+def test_a_second_edge_counts_as_two_reflections_unless_it_is_the_same_thick_edge(width, limit, expected):
+    """Round the end of a tall block, with a mirror behind the transmitter."""
+    block = rt.Object(outline=rectangle(0, -200, width, 0), z=(-200, 200), material="metal")
+    plan = rt.Plan(walls=[endless_wall(-3, "metal", 0.01)], objects=[block])
+    settings = rt.Settings(max_reflections=1, max_reflections_if_diffracted=limit, dynamic_range_db=None)
+    rays = rt.trace(plan, [-1, -2, 1], [width + 1, -1.5, 1.2], settings=settings)
+    round_the_end = [
+        ray for ray in rays if ray.length < 50 and ray.points[-3][:2] == pytest.approx((0, 0), abs=1e-3)
+    ]
+    assert {ray.kinds for ray in round_the_end} == expected
