@@ -71,7 +71,7 @@ def _materials(prisms: list, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, 
     )
     numbers = np.zeros((len(fine_x), len(fine_y)), np.uint8)
     media, is_metal = {(1.0, 0.0): 0}, np.zeros((len(x), len(y)), bool)
-    for outline, _, _, body in prisms:
+    for outline, _, _, body, _ in prisms:
         if body.opaque:
             grown = outline.buffer(max(cell - body.thickness, 0) / 2 + 1e-6, join_style="mitre")
             window, inside = _covered(grown, x, y)

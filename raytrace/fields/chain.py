@@ -78,6 +78,7 @@ def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: Record) -> 
                 (direction, onward),
                 max(reduced, 0.0),
                 _beside(paths, ray, index),
+                (edge >= 0, edge < 0 and ray.order > 1),
             )
             if edge >= 0:
                 legs = edge_along, interaction.along - edge_along, ray.length - interaction.along

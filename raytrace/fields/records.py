@@ -23,7 +23,7 @@ INTERACTION = record(
     weight="f8",  # for a transmission: how many thicknesses of the body are crossed
     share="f8",  # how many it really crosses
     surface="i4", body="i4", wedge="i4", kind="i1",
-    passage="i2", is_bare="?",  # which of its piece's passages it is in; whether it is touched outside overlaps
+    passage="i2", is_bare="?",  # its passage's number in one straight piece; touched outside overlaps
 )  # fmt: skip
 
 

@@ -44,6 +44,11 @@ def angle_round(wedge: Record, direction: Vector) -> float:
 
 
 @inlined
+def _on_face(angle: float, opening: float) -> float:
+    return 0.0 if abs(angle) < _HAIR else opening if abs(angle - opening) < _HAIR else angle
+
+
+@inlined
 def wedge_term(angle: float, opening: float) -> tuple[float, float]:
     """For the term in cot(angle / 2n): its amplitude before the transition function, and |sin(e / 2)|,
     where e is the angle from its boundary. The amplitude is -1/2 just on the lit side, and 1/2 past it."""
@@ -99,14 +104,18 @@ def plan_wedge(
     directions: tuple[Vector, Vector],
     reduced_distance: float,
     beside: int,
+    from_edge: tuple[bool, bool],
 ) -> None:
     """Fill the steps from `first` on, for a ray's directions of travel before and after the edge.
 
     `reduced_distance` is s s' / (s + s'), from the lengths of the legs. `beside` is a body that the ray
-    crosses and that gives way to the wedge's, or -1.
+    crosses and that gives way to the wedge's, or -1. `from_edge` tells which legs join it to another edge.
     """
     (x, y, z), own, opening = directions[0], steps[first], wedge.opening
     source, observer = angle_round(wedge, (-x, -y, -z)), angle_round(wedge, directions[1])
+    # A leg between two edges of one face must be on neither side of the other legs' boundaries by rounding.
+    source = _on_face(source, opening) if from_edge[0] else source
+    observer = _on_face(observer, opening) if from_edge[1] else observer
     along = dot(directions[0], vector(wedge.axis))
     difference, total = observer - source, observer + source
     own.skew, own.is_screen = math.copysign(1.0, difference), opening > 2.0 * math.pi - 1e-6

@@ -14,7 +14,7 @@ from raytrace.geometry.columns import Column, Span, column_of, stacked
 from raytrace.geometry.edges import Wedge, horizontal_edges, vertical_edges
 from raytrace.geometry.faces import Face, level_faces, upright_faces
 from raytrace.geometry.network import Network, triangulate, twins
-from raytrace.geometry.partners import partners_of
+from raytrace.geometry.partners import panels_in_line, partners_of
 from raytrace.geometry.prisms import Prism
 from raytrace.geometry.records import (
     BEND,
@@ -64,6 +64,7 @@ class Flattened:
         self.columns, column_of_triangle = _columns(self.network, prisms)
         self.sides = _gates(self.network, column_of_triangle)
         panels = self._panels(segments, [prisms[owner] for owner in owners])
+        panels["next"] = panels_in_line(panels, self.sides[panels["gate"]])
         columns = np.array([self._column(column) for column in self.columns], COLUMN)
         corners = self._corners()
         wedges = np.array(self._wedges, WEDGE)
@@ -150,6 +151,7 @@ class Flattened:
             edges = [
                 self._wedge(z, z, wedge) for z, wedge in horizontal_edges(near, far, sheets, (x, y, 0.0))
             ]
+            heights = {edge[4] for edge in edges}
             shared = *self._add_spans(sheets), *_extend(self._wedges, edges)
             for each, column, sign, sides in zip(
                 pair, columns, (1, -1), ((near, far), (far, near)), strict=True
@@ -157,12 +159,23 @@ class Flattened:
                 faces = [
                     self._face(face) for face in upright_faces(*sides, sheets, (sign * x, sign * y, 0.0))
                 ]
+                rims = [top - bottom for bottom, top, *_ in faces if {bottom, top} <= heights and not sheets]
                 ends = gates[each].item()[6:10]
                 gates["panel"][each] = len(panels)
                 off_plane = x * ends[0] + y * ends[1] - offset
                 start = ends[0] - x * off_plane, ends[1] - y * off_plane
                 place = *start, math.dist(ends[:2], ends[2:]), sign * x, sign * y, sign * offset
-                panels.append((*place, each, column, *_extend(self._faces, faces), *shared))
+                panels.append(
+                    (
+                        *place,
+                        each,
+                        column,
+                        *_extend(self._faces, faces),
+                        *shared,
+                        -1,
+                        min(rims, default=math.inf),
+                    )
+                )
         return np.array(panels, PANEL)
 
     def _solids_at(self, x: float, y: float, offset: tuple[float, float], z: float) -> list[Body]:

@@ -1,4 +1,6 @@
-"""The corners at the two ends of a narrow face, such as a jamb."""
+"""What lies along one face: the corners at its two ends, and the panels that it is cut into."""
+
+from collections import defaultdict
 
 import numpy as np
 import shapely
@@ -23,3 +25,21 @@ def partners_of(corners: np.ndarray, wedges: np.ndarray) -> np.ndarray:
         if partners[one[pair], 0] < 0 and partners[other[pair], 1] < 0:
             partners[one[pair], 0], partners[other[pair], 1] = other[pair], one[pair]
     return partners
+
+
+def panels_in_line(panels: np.ndarray, sides: np.ndarray) -> list[int]:
+    """`PANEL.next`. `sides` has the numbers of each panel's `left` and `right` vertex."""
+    normals, starting = panels[["normal_x", "normal_y"]].tolist(), defaultdict(list)
+    for number, vertex in enumerate(sides["left"].tolist()):
+        starting[vertex].append(number)
+    return [
+        next(
+            (
+                other
+                for other in starting[vertex]
+                if x * normals[other][0] + y * normals[other][1] > 1 - 1e-12
+            ),
+            -1,
+        )
+        for (x, y), vertex in zip(normals, sides["right"].tolist(), strict=True)
+    ]

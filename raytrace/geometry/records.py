@@ -35,6 +35,8 @@ PANEL = record(
     first_face="i4", last_face="i4",  # what reflects back into the triangle
     first_sheet="i4", last_sheet="i4",  # what a ray crosses here
     first_wedge="i4", last_wedge="i4",  # horizontal edges, shared with panel `number ^ 1` on the other side
+    next="i4",  # the panel that goes on from its right end in the same plane, or -1
+    rim="f4",  # the least height of its faces that have an edge above and below, or infinity
 )  # fmt: skip
 
 COLUMN = record(
@@ -53,7 +55,7 @@ LEVEL = record(z="f8", facing="i4")
 
 BODY = record(
     normal=("f8", 3), thickness="f8", front="i4", back="i4", rank="i4",
-    host="i4",  # of a door or a pane that is about as clear as its wall: that wall's rank. Otherwise -1
+    host="i4",  # of a door or a pane with a `Body.host`: that wall's rank. Otherwise -1
     first_bend="i4", last_bend="i4", kind="i1", opaque="?",
 )  # fmt: skip
 
@@ -77,7 +79,7 @@ WEDGE = record(
     open_below=("i1", 2), open_above=("i1", 2),  # air, on the even and the odd panel's side
     ends=("i1", 2),  # whether each face ends here, and does not go on beyond the other
 )  # fmt: skip
-"""A *hollow* wedge has less than a half turn of air. Its rays have one leg in the air and one in the solid."""
+"""A *hollow* wedge has under a half turn of air. Its rays have one leg in the air and one in the solid."""
 
 
 @by_reference

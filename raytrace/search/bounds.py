@@ -13,25 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.compiled import inlined, record
+from raytrace.compiled import inlined
 from raytrace.fields.tables import ANGLES, REFLECTED, TRANSMITTED, Tables
-from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import Scene
 from raytrace.lanes import WIDTH, Lanes, aligned, load, smaller
 from raytrace.references import by_reference
 from raytrace.search.records import Limits
-from raytrace.search.tiers import EVERYTHING, Mixtures, Tiers, specular_range, tiers_of, wedges_of
+from raytrace.search.strengths import Strengths, strengths_of
+from raytrace.search.tiers import EVERYTHING, Mixtures, Tiers, specular_range, tiers_of
 
 STEPS = 64
 """Equal steps in the square root of the cosine of incidence."""
 
 PER_CROSSING = 0.9
 
-STRENGTH = record(ahead="f8", aside="f8", far="f8")
-"""Multiples of `edge_term` that bound an edge's amplitude: at its boundaries straight ahead, at those that
-are mirrored in plan, and at `FAR_CHORD` for the term whose boundary lies inside a solid wedge."""
-
-FAR_CHORD = 2.2
 STRONGEST_EDGE = 3.0**2
 
 WEIGHTS, POWER_LANES, COUNT_LANE, FRESNEL = 0, 1, 2, 3
@@ -56,11 +51,7 @@ class Bounds(NamedTuple):
     """(mixture, step, lane): at this step's cosine, or any smaller."""
     level_echo: np.ndarray
     """(level, step): at this step's cosine, or any greater."""
-    peak_echo: np.ndarray
-    """(surface, step): the greatest amplitude at any frequency."""
-    wedge_strengths: np.ndarray
-    corner_strengths: np.ndarray
-    ridge_strengths: np.ndarray
+    edges: Strengths
     specular_range: tuple[float, float]
     most_steepness: float
     """For a diffracted ray of any length. It follows from no wall reflecting more than everything."""
@@ -96,7 +87,7 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
     reflected[..., -1] = 1.0
     transmitted[..., -1] = PER_CROSSING
     transmitted[geometry.bodies["front"][geometry.bodies["opaque"]]] = 0.0
-    # A ray that touches both a leaf and its wall pays for one of them, so beams are charged for the wall alone.
+    # A ray that touches a leaf and its wall pays for one of them, so beams are charged for the wall alone.
     charged, leaves = (
         transmitted.copy(),
         geometry.bodies[(geometry.bodies["host"] >= 0) & ~geometry.bodies["opaque"]],
@@ -113,7 +104,6 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
     rise = np.abs(heights - heights[0]).max()
     weakest = echo[np.setdiff1d(tiers.panels["face"], [0]), -1].min(initial=1.0)
     table = _steepness(bounces, (rise, high - low), tiers.cuts[-1] - tiers.cuts[0], weakest, limits)
-    strengths = _strengths(geometry, _greatest_jumps(geometry, tables, transmitted))
     most = max(float(weakest), 1e-6) ** -limits.reflections_if_diffracted
     levels = _from_here_up(level_power)
     return Bounds(
@@ -124,48 +114,11 @@ def bounds_for(scene: Scene, tables: Tables, heights: np.ndarray, limits: Limits
         echo,
         passing,
         levels,
-        np.sqrt(peak),
-        *strengths,
+        strengths_of(geometry, tables, np.sqrt(peak), np.sqrt(transmitted[..., :-1].max(axis=(1, 2)))),
         (low, high),
         most,
         table,
     )
-
-
-def _greatest_jumps(geometry: Geometry, tables: Tables, transmitted: np.ndarray) -> np.ndarray:
-    """By surface: the greatest amplitude through it, over that through a leaf or wall that gives way to it."""
-    passed, bodies = np.sqrt(transmitted[..., :-1].max(axis=(1, 2))), geometry.bodies
-    kinds = bodies[np.unique(bodies[["front", "rank", "host"]], return_index=True)[1]]
-    for leaf in kinds[kinds["host"] >= 0]:
-        for wall in kinds[kinds["rank"] == leaf["host"]]:
-            thin, thick = (body["front"] for body in sorted((leaf, wall), key=lambda body: body["thickness"]))
-            power = (tables.values[[thick, thin], TRANSMITTED, ANGLES // 40 :: 4].astype(float) ** 2).sum(
-                axis=-2
-            )
-            passed[thick] = max(passed[thick], 1.05 * np.sqrt(power[0] / np.maximum(power[1], 1e-60)).max())
-    return passed
-
-
-def _strengths(geometry: Geometry, passed: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Of wedges, less their faces' terms; of corners, likewise; and of ridges. `passed` is by surface."""
-    half_turns = geometry.wedges["opening"] / np.pi
-    jump = 1 + passed[geometry.bodies["front"][geometry.wedges["bodies"]]].max(axis=1)
-    wedges = np.zeros(len(jump), STRENGTH)
-    # A half-plane's two terms in I - T add up to one. In a blunt wedge both can be near their boundaries.
-    wedges["ahead"] = np.where(half_turns > 1.499, jump, 2 * jump)
-    wedges["far"] = np.where((half_turns > 1.499) & (half_turns < 1.99999), jump, 0.0)
-    is_hollow, ends = half_turns < 1, geometry.wedges["ends"]
-    wedges["ahead"][is_hollow] = (jump * (ends[:, 0] != ends[:, 1]))[is_hollow]
-    with_faces = wedges.copy()
-    level_faces = (np.abs(geometry.wedges["normals"][..., 2]) > 0.5).sum(axis=1)
-    with_faces["ahead"] += level_faces
-    with_faces["aside"] = 2 - level_faces
-    corners, ridges = np.zeros(len(geometry.corners), STRENGTH), np.zeros(len(geometry.panels), STRENGTH)
-    for greatest, owners in ((corners, geometry.corners), (ridges, geometry.panels)):
-        owner, numbers = wedges_of(owners)
-        for name in ("ahead", "aside", "far"):
-            np.maximum.at(greatest[name], owner, with_faces[name][numbers])
-    return wedges, corners, ridges
 
 
 def _band(tables: Tables) -> tuple[np.ndarray, np.ndarray]:

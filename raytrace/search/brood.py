@@ -341,12 +341,31 @@ def _offer_corner(tree: Tree, source: Record, beam: Record, number: int) -> None
 
 @routine
 def offer_partners(tree: Tree, source: Record, index: int) -> None:
-    """Let the rays of a corner, child `index`, go along its narrow faces. This overwrites that child."""
-    geometry, counts = tree.geometry, tree.counts[0]
-    corner = geometry.corners[source.item]
-    for face in range(2):
-        if corner.partners[face] >= 0:
-            for tier in range(source.first_tier, source.last_tier):
-                store(tree.gains, (counts.children, tier), load(tree.gains, (index, tier)))
-            levels = geometry.columns[geometry.gates[3 * corner.triangle].column].level_bits
-            _adopt(tree, source, CORNER, corner.partners[face], levels, (0.0, 0.0, 0.0, 0.0))
+    """Let the rays of an edge, child `index`, go along its faces, as no beam does. Overwrites that child."""
+    geometry, panels = tree.geometry, tree.geometry.panels
+    if source.kind == CORNER:
+        corner = geometry.corners[source.item]
+        for face in range(2):
+            if corner.partners[face] >= 0 and source.may_round_edge:
+                column = geometry.gates[3 * corner.triangle].column
+                _pass_on(tree, source, index, CORNER, corner.partners[face], column, (0.0, 0.0, 0.0, 0.0))
+        return
+    own = np.int64(source.item ^ (source.kind == RIDGE_ON))
+    for side in range(2):
+        number = panels[own ^ 1].next ^ 1 if side else own
+        while number >= 0 and max(panels[own].rim, panels[number].rim) < math.inf:
+            panel = panels[number]
+            is_thick = is_thick_edge(geometry, source.kind, source.item, RIDGE_ON, number)
+            for kind in range(RIDGE_BACK, RIDGE_ON + 1):
+                if source.may_round_edge if is_thick else source.may_diffract:
+                    _pass_on(tree, source, index, kind, number, panel.column, (0.0, panel.length, -1.0, 1.0))
+            number = panels[number ^ 1].next ^ 1 if side else panel.next
+
+
+@inlined
+def _pass_on(
+    tree: Tree, source: Record, index: int, kind: int, item: int, column: int, window: Window
+) -> None:
+    for tier in range(source.first_tier, source.last_tier):
+        store(tree.gains, (tree.counts[0].children, tier), load(tree.gains, (index, tier)))
+    _adopt(tree, source, kind, item, tree.geometry.columns[column].level_bits, window)

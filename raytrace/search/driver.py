@@ -158,7 +158,7 @@ def _may_bounce(geometry: Geometry, heights: np.ndarray, limits: Limits) -> bool
 def _may_meet_ridge(
     geometry: Geometry, tables: Tables, heights: np.ndarray, limits: Limits, threshold: float
 ) -> bool:
-    """False if every ridge is so far above or below the ends that a ray which turns back there is too weak."""
+    """False if every ridge is so far above or below the ends that a ray turned back there is too weak."""
     z = geometry.wedges["top"][geometry.wedges["axis"][:, 2] == 0]
     if not limits.diffractions or not len(z):
         return False

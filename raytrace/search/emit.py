@@ -178,13 +178,11 @@ def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: fl
 
 
 @inlined
-def _nudge(direction: np.ndarray, x: float, y: float) -> None:
-    along = x * direction[0] + y * direction[1]
-    direction[0], direction[1], direction[2] = (
-        direction[0] * (1.0 - along) + x,
-        direction[1] * (1.0 - along) + y,
-        direction[2] * (1.0 - along),
-    )
+def nudged(direction: Vector, x: float, y: float, length: float) -> Vector:
+    """The direction of a leg whose far end has moved a little in plan."""
+    x, y = x / max(length, 1e-4), y / max(length, 1e-4)
+    kept = 1.0 - x * direction[0] - y * direction[1]
+    return direction[0] * kept + x, direction[1] * kept + y, direction[2] * kept
 
 
 @routine
@@ -207,8 +205,7 @@ def _move_to_true_corners(bench: Bench, geometry: Geometry, ray: Record) -> None
                 following = rows[later].along if rows[later].kind == DIFFRACTION else following
             incoming = rows[index - 1].onward if index > ray.first else ray.departure
             ray.length += x * (incoming[0] - row.onward[0]) + y * (incoming[1] - row.onward[1])
-            before, after = max(row.along - previous, 1e-4), max(following - row.along, 1e-4)
-            _nudge(incoming, x / before, y / before)
-            _nudge(row.onward, -x / after, -y / after)
+            assign(incoming, nudged(vector(incoming), x, y, row.along - previous))
+            assign(row.onward, nudged(vector(row.onward), -x, -y, following - row.along))
             row.point[0], row.point[1] = corner.true_x, corner.true_y
         previous = row.along

@@ -219,7 +219,7 @@ def _flood_along(
 def _light_point(
     geometry: Geometry, bounds: Bounds, goal: Goal, light: _Light, walk: Walk, number: int, bearing: int
 ) -> tuple[float, float, int]:
-    """Set the source to a receiver or a corner. Gives its place, and its triangle or -1 if it has nothing new."""
+    """Set the source to a receiver or a corner. Gives its place and triangle: -1 if nothing is new."""
     tiers = light.tiers
     if light.from_edges < 0:
         receiver = goal.receivers[light.receivers[number]]

@@ -19,9 +19,10 @@ from raytrace.lanes import (
     store,
 )
 from raytrace.references import by_reference
-from raytrace.search.bounds import FAR_CHORD, FRESNEL, POWER_LANES, Bounds
+from raytrace.search.bounds import FRESNEL, POWER_LANES, Bounds
 from raytrace.search.compass import BEARINGS, BORDERS, bearings_of, faces_air, fan_of, mirrored
 from raytrace.search.records import Goal
+from raytrace.search.strengths import FAR_CHORD
 from raytrace.search.tiers import NO_RIDGE
 from raytrace.search.worth import RINGS, ROWS, Worth, over_distance
 from raytrace.vectors import norm
@@ -138,7 +139,7 @@ def _at_corner(
                     value, load_coarse(worth.values, (layers[0], bearing, worth.first_corner + each, tier))
                 )
         store(scratch, (_ON_BOUNDARY, bearing), value)
-    wedge, strength = geometry.wedges[corner.first_wedge], bounds.corner_strengths[number]
+    wedge, strength = geometry.wedges[corner.first_wedge], bounds.edges.of_edges[number]
     far = _smear(bounds, worth, site, before, scratch) * strength.far
     for bearing in range(BEARINGS):
         if faces_air(wedge, fan_of(bearing, bearing), -1.0):
@@ -164,7 +165,8 @@ def _at_ridge(
     before: float,
     scratch: np.ndarray,
 ) -> None:
-    places, panel, strength = bounds.tiers.panels, geometry.panels[number], bounds.ridge_strengths[number]
+    places, panel = bounds.tiers.panels, geometry.panels[number]
+    strength = bounds.edges.of_edges[len(geometry.corners) + number]
     if places[number, tier].ridge == NO_RIDGE:
         return
     first = tier - (tier > 0 and places[number, tier - 1].joins_next)
@@ -190,7 +192,7 @@ def _bearing_in(patches: Record, row: int) -> int:
 
 @routine
 def _smear(bounds: Bounds, worth: Worth, site: int, before: float, scratch: np.ndarray) -> Lanes:
-    """Fill `scratch` from the values in its first part. Gives the worth of a term that is far from its boundary."""
+    """Fill `scratch` from the values in its first part. Gives the worth of the term that has no boundary."""
     width, far = load(bounds.band, (FRESNEL,)) * load(bounds.band, (POWER_LANES,)), spread(0.0)
     for bearing in range(BEARINGS):
         value = load(scratch, (_ON_BOUNDARY, bearing))

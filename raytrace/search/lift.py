@@ -12,14 +12,15 @@ import numpy as np
 from raytrace.compiled import Record, inlined, kernel, routine
 from raytrace.fields.records import INTERACTION, RAY, Paths
 from raytrace.geometry.records import Geometry
-from raytrace.search.bounds import FAR_CHORD, FRESNEL, STRONGEST_EDGE, Bounds, step_of
+from raytrace.search.bounds import STRONGEST_EDGE, Bounds, step_of
 from raytrace.search.crossings import NO_ROOM, PIECE
-from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit
+from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit, nudged
 from raytrace.search.orders import THICK, is_thick_edge, reflections_left
 from raytrace.search.records import CORNER, MIRROR, Goal
 from raytrace.search.track import STRETCH, follow
 from raytrace.search.unfold import RIDGE, STOP, find_ridges, is_ridge, load_stops, place, place_ridges
-from raytrace.vectors import Vector, dot, norm, vector
+from raytrace.search.wedge_bounds import pair_bound, wedge_bound
+from raytrace.vectors import norm
 
 _RAYS_PER_CALL = 1 << 14
 _NO_PATH = 1  # in plan view, so that no other sequence of bounces need be tried
@@ -283,7 +284,7 @@ def _set_heights(
     """
     stops, marks = bench.stops, bench.marks
     secants, edges, last_edge, mark, first_edge = 1.0, 1.0, 1.0, 0, 0.0
-    leeway = 1e-9 if bench.tally[0].edges == 1 else 1e-3  # a ray from edge to edge may run along a face
+    leeway = 1e-13 if bench.tally[0].edges == 1 else 1e-3  # a ray from edge to edge may run along a face
     for index in range(1, bench.tally[0].last_stop):
         stop = stops[index]
         while marks[mark + 1].level >= 0 and (is_ridge(stop) or marks[mark + 1].along < stop.along):
@@ -301,31 +302,26 @@ def _set_heights(
                 return 0.0, 0.0, 0.0
             secants /= here.flat
             continue
+        distance = here.distance + gone
+        rest = max(marks[last_mark].distance - distance, 1e-12)
+        incoming, outgoing = direction_after(stops[index - 1], here), direction_after(stop, marks[mark])
         if stop.kind == CORNER:
             corner = geometry.corners[stop.item]
+            x, y = corner.true_x - corner.x, corner.true_y - corner.y
+            incoming, outgoing = nudged(incoming, x, y, distance), nudged(outgoing, -x, -y, rest)
             stop.wedge = _at_height(geometry.wedges, corner.first_wedge, corner.last_wedge, stop.z)
             if stop.wedge < 0:
                 return 0.0, 0.0, 0.0
-        distance = here.distance + gone
-        curvature = math.sqrt(1.0 / distance + 1.0 / max(marks[last_mark].distance - distance, 1e-12))
-        directions = direction_after(stops[index - 1], here), direction_after(stop, marks[mark])
-        last_edge = _edge_gain(geometry, bounds, stop.wedge, directions[0], directions[1], curvature, leeway)
+        curvature = math.sqrt(1.0 / distance + 1.0 / rest)
+        last_edge = wedge_bound(geometry, bounds, stop.wedge, (incoming, outgoing), curvature, leeway)
         if last_edge == 0.0:
             return 0.0, 0.0, 0.0
         if first_edge:
-            edges = _pair_gain(edges, last_edge, first_edge, distance, marks[last_mark].distance)
+            legs = first_edge, distance - first_edge, rest
+            edges = pair_bound(edges, last_edge, legs, bench.tally[0].order == THICK)
         else:
             edges, first_edge = last_edge, distance
     return secants, edges, edges if bench.tally[0].order == THICK else last_edge
-
-
-@inlined
-def _pair_gain(one: float, other: float, first: float, second: float, length: float) -> float:
-    """From the bounds on two edges, each as if it were alone, and their distances from the transmitter."""
-    correlation = math.sqrt(first * (length - second) / (second * (length - first)))
-    return min(
-        one * other * (1.0 + correlation) / max(1.0 - correlation, 1e-12), STRONGEST_EDGE * min(one, other)
-    )
 
 
 @inlined
@@ -334,39 +330,3 @@ def _at_height(rows: np.ndarray, first: int, last: int, z: float) -> int:
         if rows[number].bottom <= z < rows[number].top:
             return number
     return -1
-
-
-@inlined
-def _edge_gain(
-    geometry: Geometry,
-    bounds: Bounds,
-    number: int,
-    incoming: Vector,
-    outgoing: Vector,
-    curvature: float,
-    leeway: float,
-) -> float:
-    """A bound on the power that a wedge keeps, or 0 if either direction is inside it."""
-    wedge, strength, ahead = geometry.wedges[number], bounds.wedge_strengths[number], dot(incoming, outgoing)
-    width = curvature * bounds.band[FRESNEL, 0]
-    across = math.sqrt(max(1.0 - dot(incoming, vector(wedge.axis)) ** 2, 1e-30))
-    amplitude = strength.ahead * _term(width, ahead) + strength.far * min(0.5, width / (FAR_CHORD * across))
-    arrives = leaves = False
-    arrives_in_air = leaves_in_air = True
-    for face in range(2):
-        normal = wedge.normals[face, 0], wedge.normals[face, 1], wedge.normals[face, 2]
-        toward, away, surface = dot(incoming, normal), dot(outgoing, normal), wedge.surfaces[face]
-        arrives, leaves = arrives or toward < leeway, leaves or away > -leeway
-        arrives_in_air, leaves_in_air = arrives_in_air and toward < -1e-5, leaves_in_air and away > 1e-5
-        echo = max(
-            bounds.peak_echo[surface, step_of(abs(toward))], bounds.peak_echo[surface, step_of(abs(away))]
-        )
-        amplitude += echo * _term(width, ahead - 2.0 * toward * away)
-    if wedge.opening < math.pi:
-        arrives = leaves = arrives_in_air != leaves_in_air
-    return 1.01 * amplitude * amplitude if arrives and leaves else 0.0
-
-
-@inlined
-def _term(width: float, cosine: float) -> float:
-    return min(0.5, width / math.sqrt(max(2.0 - 2.0 * cosine, 1e-30)))

@@ -4,11 +4,15 @@ A ray's *order* is its count of edges, or THICK if its two are one thick edge: t
 or top. A thin wall diffracts wrongly without those, and they are few, so they share a single edge's limit.
 """
 
+import math
+
 from raytrace.compiled import inlined
 from raytrace.geometry.records import THICKEST_EDGE, Geometry
-from raytrace.search.records import CORNER, RIDGE_ON, Goal
+from raytrace.search.records import CORNER, RIDGE_BACK, RIDGE_ON, Goal
 
 THICK = 3
+
+_IN_PLANE = 1e-6  # metres
 
 
 @inlined
@@ -43,8 +47,26 @@ def is_thick_edge(geometry: Geometry, kind: int, item: int, next_kind: int, next
         return (
             geometry.corners[item].partners[0] == next_item or geometry.corners[item].partners[1] == next_item
         )
-    if kind != RIDGE_ON or next_kind != RIDGE_ON:
-        return False
-    near, far = geometry.panels[item], geometry.panels[next_item]
+    if is_down_face(geometry, kind, item, next_kind, next_item):
+        return (
+            max(geometry.panels[item ^ (kind == RIDGE_ON)].rim, geometry.panels[next_item].rim)
+            <= THICKEST_EDGE
+        )
+    return (
+        kind == RIDGE_ON and next_kind == RIDGE_ON and 0.0 < _gap(geometry, item, next_item) <= THICKEST_EDGE
+    )
+
+
+@inlined
+def is_down_face(geometry: Geometry, kind: int, item: int, next_kind: int, next_item: int) -> bool:
+    """Whether two turns in a row are ridges in one upright plane, with the ray running down or up it."""
+    are_ridges = kind >= RIDGE_BACK and next_kind >= RIDGE_BACK
+    return are_ridges and abs(_gap(geometry, item ^ (kind == RIDGE_ON), next_item)) < _IN_PLANE
+
+
+@inlined
+def _gap(geometry: Geometry, one: int, other: int) -> float:
+    """How far the second panel is behind the first, or infinity if they do not face the same way."""
+    near, far = geometry.panels[one], geometry.panels[other]
     is_parallel = near.normal_x * far.normal_x + near.normal_y * far.normal_y > 1.0 - 1e-9
-    return is_parallel and near.offset - far.offset <= THICKEST_EDGE
+    return near.offset - far.offset if is_parallel else math.inf

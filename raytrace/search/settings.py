@@ -12,7 +12,7 @@ MOST_DIFFRACTIONS = 2
 
 
 class Adjustable:
-    """Marks a default that `depth` may lower, so that it can be told from the same number given by a caller."""
+    """Marks a default that `depth` may lower, unlike the same number given by a caller."""
 
 
 class _AdjustableCount(Adjustable, int):

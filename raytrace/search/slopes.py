@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.compiled import Record, inlined, record, routine
-from raytrace.geometry.records import Geometry
+from raytrace.geometry.records import THICKEST_EDGE, Geometry
 from raytrace.lanes import load, spread, store, total
 from raytrace.references import by_reference
 from raytrace.search.bounds import POWER_LANES, Bounds, steepness, step_of
@@ -365,7 +365,8 @@ def _end_leg(
                 bounces, levels = min(bounces, sheaf.bounces), levels | sheaf.levels
                 flattest, steepest = min(flattest, least), max(steepest, most)
         diffracts = may_diffract(goal, source.mirrors + bounces, source.order) or (
-            child.kind == RIDGE_ON and may_round_edge(goal, source.mirrors + bounces, source.order)
+            (child.kind == RIDGE_ON or panel.rim <= THICKEST_EDGE)
+            and may_round_edge(goal, source.mirrors + bounces, source.order)
         )
         for side in range(2 if kept else 0):
             new = sheaves.by_depth[child.depth, source.slopes]
@@ -374,10 +375,11 @@ def _end_leg(
             is_open = wedge.open_above[far_side] if side else wedge.open_below[far_side]
             if is_open and reflections_left(goal, source.mirrors + new.needed, source.order) >= 0:
                 source.slopes, lit, best = source.slopes + 1, lit | tiers, max(best, kept)
-    widest, narrowest = 1.0 / norm(1.0, min(flattest, 1e9)), 1.0 / norm(1.0, steepest)
-    source.least_along = min(child.least * widest, child.least * narrowest) - _HAIR
-    source.most_along = max(child.most * widest, child.most * narrowest) + _HAIR
-    source.least_rise = min(flattest, 1e9) * widest - _HAIR
+    if not source.keeps_bearings:
+        widest, narrowest = 1.0 / norm(1.0, min(flattest, 1e9)), 1.0 / norm(1.0, steepest)
+        source.least_along = min(child.least * widest, child.least * narrowest) - _HAIR
+        source.most_along = max(child.most * widest, child.most * narrowest) + _HAIR
+        source.least_rise = min(flattest, 1e9) * widest - _HAIR
     source.earlier_legs, source.leg_start, source.ridged, source.turns = best, source.before, True, 0
     source.longest = source.near = source.far = 0.0
     return lit

@@ -8,10 +8,11 @@ from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import Lanes, load, spread
 from raytrace.search.beams import from_panel, point_on
-from raytrace.search.bounds import COUNT_LANE, FAR_CHORD, POWER_LANES, Bounds, edge_term, steepness
+from raytrace.search.bounds import COUNT_LANE, POWER_LANES, Bounds, edge_term, steepness, step_of
 from raytrace.search.compass import Fan, fan_leaving, least_chord, mirrored
-from raytrace.search.orders import THICK, is_thick_edge
+from raytrace.search.orders import THICK, is_down_face, is_thick_edge
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_BACK, Goal
+from raytrace.search.strengths import FAR_CHORD, tapered
 from raytrace.vectors import norm
 
 CHILD = record(
@@ -27,10 +28,11 @@ SOURCE = record(
     longest="f8",  # the most from that ridge, or the transmitter, to the source
     near="f8", far="f8",  # the same to the last turn: least and most
 
-    boundaries=("f8", (3, 2)), strengths=("f8", 3),  # the last edge's shadow boundaries
-    slack="f8",  # how far they may be from the true ones, as a chord
+    ahead_x="f8", ahead_y="f8",  # the way that rays travel to the last edge
+    slack="f8",  # how far they may be from that, as a chord
+    normals=("f8", (2, 2)),  # of its upright faces
     first_bend="f8",  # as a chord, at the first side of a thick edge
-    far_strength="f8", far_chord="f8",  # of the term whose boundary lies inside the wedge
+    far_chord="f8",
     axis_x="f8", axis_y="f8",  # of the last edge if it is a ridge, or zero
     least_along="f8", most_along="f8", least_rise="f8",  # of the rays that reach it, as unit vectors
 
@@ -41,12 +43,15 @@ SOURCE = record(
     reflections="i4",  # mirrors, and the bounces that every ray needs
 
     kind="i4", item="i4",
+    edge="i4",  # the last, as `Strengths` numbers it
     turn="i4",  # its number as a TURN, or -1 until a lead needs one
     mirrors="i4", diffractions="i4", order="i4",
     turns="i4",  # mirrors and corners since the last ridge
     reflections_left="i4",
     first_tier="i8", last_tier="i8",
     ridged="?", may_diffract="?", may_round_edge="?",
+    into_pocket="?", into_solid="?",  # whether rays may leave a hollow corner that way; both for other edges
+    keeps_bearings="?",  # the last edge is the second ridge of a face, and sends rays where the first would
 )  # fmt: skip
 
 
@@ -76,10 +81,21 @@ def sight_of(source: Record, x: float, y: float) -> tuple[Fan, float]:
     return left + right, max(0.5 * (from_left + from_right) - source.radius, 0.0)
 
 
+@inlined
+def _against_pocket(source: Record, fan: Fan, sign: float) -> tuple[bool, bool]:
+    """Whether a fan, or its opposite for sign -1, may point into a hollow corner's air, and its solid."""
+    may_be_in, may_be_out = True, False
+    for face in range(2):
+        x, y = sign * source.normals[face, 0], sign * source.normals[face, 1]
+        one, other = fan[0] * x + fan[1] * y, fan[2] * x + fan[3] * y
+        may_be_in, may_be_out = may_be_in and max(one, other) > 0.0, may_be_out or min(one, other) < 1e-4
+    return may_be_in, may_be_out
+
+
 @routine
 def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lanes:
-    least = source.first_bend
-    if source.axis_x or source.axis_y:
+    least, is_ridge = source.first_bend, source.axis_x != 0.0 or source.axis_y != 0.0
+    if is_ridge:
         # Keller's law: a ray keeps its component along the ridge. One that goes far must be nearly level.
         slope = min(source.most_slope, source.most_climb / max(distance, 1e-9), 1e9)
         flat = 1.0 / norm(1.0, slope)
@@ -89,11 +105,31 @@ def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lan
         if min(low, low * flat) > source.most_along or max(high, high * flat) < source.least_along:
             return spread(0.0)
         least = max(least, source.least_rise - slope * flat)
+    if not (source.into_pocket and source.into_solid):
+        may_be_in, may_be_out = _against_pocket(source, fan, 1.0)
+        if not (may_be_in if source.into_pocket else may_be_out):
+            return spread(0.0)
     curvature = math.sqrt(1.0 / max(source.before, 1e-9) + 1.0 / max(distance, 1e-9))
-    amplitude = edge_term(bounds, curvature, source.far_chord) * source.far_strength
-    for index in range(2 if source.strengths[2] == 0.0 else 3):
-        chord = least_chord(fan, source.boundaries[index, 0], source.boundaries[index, 1]) - source.slack
-        amplitude = amplitude + edge_term(bounds, curvature, max(chord, least)) * source.strengths[index]
+    strength, x, y = bounds.edges.of_edges[source.edge], source.ahead_x, source.ahead_y
+    chord = max(least_chord(fan, x, y) - source.slack, least)
+    amplitude, far = (
+        edge_term(bounds, curvature, tapered(chord, strength.taper)) * strength.ahead,
+        strength.far,
+    )
+    for face in range(1 if is_ridge else 2):
+        normal_x, normal_y = source.normals[face, 0], source.normals[face, 1]
+        one, other = fan[0] * normal_x + fan[1] * normal_y, fan[2] * normal_x + fan[3] * normal_y
+        cosine = min(abs(x * normal_x + y * normal_y) - source.slack, abs(one), abs(other)) * (
+            one * other > 0.0
+        )
+        echo = bounds.edges.echoes[source.edge, face, step_of(max(cosine, 0.0))]
+        image_x, image_y = mirrored(x, y, normal_x, normal_y, 0.0)
+        chord = tapered(max(least_chord(fan, image_x, image_y) - source.slack, least), strength.taper)
+        amplitude = amplitude + edge_term(bounds, curvature, chord) * (
+            echo * (strength.aside if is_ridge else 1.0)
+        )
+        far *= echo
+    amplitude = amplitude + edge_term(bounds, curvature, source.far_chord) * far
     return amplitude * amplitude * load(bounds.band, (POWER_LANES,)) + load(bounds.band, (COUNT_LANE,))
 
 
@@ -130,19 +166,11 @@ def _set_point(source: Record, x: float, y: float) -> None:
 
 
 @inlined
-def _set_boundary(source: Record, index: int, direction: tuple[float, float], strength: float) -> None:
-    source.boundaries[index, 0], source.boundaries[index, 1] = direction
-    source.strengths[index] = strength
-
-
-@inlined
-def _set_ahead(source: Record, fan: Fan, strength: float) -> tuple[float, float]:
-    """The boundary straight ahead of rays that arrive in a fan."""
+def _set_ahead(source: Record, fan: Fan) -> None:
     x, y = fan[0] + fan[2] + fan[1] * -1e-9, fan[1] + fan[3] + fan[0] * 1e-9
     size = norm(x, y)
-    _set_boundary(source, 0, (x / size, y / size), strength)
+    source.ahead_x, source.ahead_y = x / size, y / size
     source.slack = norm(x / size - fan[0], y / size - fan[1]) + 1e-6
-    return x / size, y / size
 
 
 @routine
@@ -159,9 +187,12 @@ def derive(sources: np.ndarray, child: Record, geometry: Geometry, bounds: Bound
                 geometry, source.kind, source.item, child.kind, child.item
             )
             source.order = THICK if is_thick else source.order + 1
-            source.first_bend = source.least_rise if is_thick and child.kind != CORNER else 0.0
+            is_down = is_down_face(geometry, source.kind, source.item, child.kind, child.item)
+            is_across = is_thick and child.kind != CORNER and not is_down
+            source.keeps_bearings = is_down or is_across
+            source.first_bend = max(source.least_rise, 0.0) if is_across else 0.0
         if child.kind == CORNER:
-            _round_corner(source, geometry, child.item, bounds.corner_strengths[child.item])
+            _round_corner(source, geometry, child.item)
         else:
             panel = geometry.panels[child.item]
             least, most = distances_to(source, panel, child.low, child.high)
@@ -170,7 +201,7 @@ def derive(sources: np.ndarray, child: Record, geometry: Geometry, bounds: Bound
                 _reflect(source, panel)
             else:
                 source.before += least
-                _cross_ridge(source, geometry, child, bounds.ridge_strengths[child.item])
+                _cross_ridge(source, geometry, child)
     source.kind, source.item, source.turn = child.kind, child.item, -1
 
 
@@ -182,22 +213,26 @@ def _reflect(source: Record, panel: Record) -> None:
     source.left_x, source.left_y = left
     source.mirrors, source.turns = source.mirrors + 1, source.turns + 1
     source.axis_x, source.axis_y = mirrored(source.axis_x, source.axis_y, x, y, 0.0)
-    for index in range(3 if source.diffractions else 0):
-        turned = mirrored(source.boundaries[index, 0], source.boundaries[index, 1], x, y, 0.0)
-        _set_boundary(source, index, turned, source.strengths[index])
+    source.ahead_x, source.ahead_y = mirrored(source.ahead_x, source.ahead_y, x, y, 0.0)
+    normals = source.normals
+    for face in range(2):
+        normals[face, 0], normals[face, 1] = mirrored(normals[face, 0], normals[face, 1], x, y, 0.0)
 
 
 @inlined
-def _round_corner(source: Record, geometry: Geometry, number: int, strength: Record) -> None:
+def _round_corner(source: Record, geometry: Geometry, number: int) -> None:
     corner = geometry.corners[number]
     fan, distance = sight_of(source, corner.x, corner.y)
     if source.order == THICK:
-        source.first_bend = least_chord(fan, source.boundaries[0, 0], source.boundaries[0, 1]) - source.slack
-    x, y = _set_ahead(source, fan, strength.ahead)
-    normals = geometry.wedges[corner.first_wedge].normals
+        source.first_bend = max(least_chord(fan, source.ahead_x, source.ahead_y) - source.slack, 0.0)
+    _set_ahead(source, fan)
+    wedge = geometry.wedges[corner.first_wedge]
     for face in range(2):
-        _set_boundary(source, 1 + face, mirrored(x, y, normals[face, 0], normals[face, 1], 0.0), 1.0)
-    source.far_strength, source.far_chord, source.axis_x, source.axis_y = strength.far, FAR_CHORD, 0.0, 0.0
+        source.normals[face, 0], source.normals[face, 1] = wedge.normals[face, 0], wedge.normals[face, 1]
+    source.into_solid, source.into_pocket = (
+        _against_pocket(source, fan, -1.0) if wedge.opening < math.pi else (True, True)
+    )
+    source.edge, source.far_chord, source.axis_x, source.axis_y = number, FAR_CHORD, 0.0, 0.0
     source.before, source.longest = source.before + distance, source.longest + distance + 2.0 * source.radius
     source.near, source.far = source.before - source.leg_start, source.longest
     source.diffractions, source.turns = source.diffractions + 1, source.turns + 1
@@ -205,15 +240,15 @@ def _round_corner(source: Record, geometry: Geometry, number: int, strength: Rec
 
 
 @inlined
-def _cross_ridge(source: Record, geometry: Geometry, child: Record, strength: Record) -> None:
+def _cross_ridge(source: Record, geometry: Geometry, child: Record) -> None:
     """`slopes` ends the old leg, and so has yet to start the new one."""
     panel, arriving = geometry.panels[child.item], geometry.panels[child.item ^ 1]
-    x, y = _set_ahead(source, fan_leaving(arriving, -child.most, -child.least), strength.ahead)
-    _set_boundary(source, 1, mirrored(x, y, panel.normal_x, panel.normal_y, 0.0), strength.aside)
-    _set_boundary(source, 2, (x, y), 0.0)
-    across = math.sqrt(max(0.0, 1.0 - max(child.least**2, child.most**2)))
-    source.far_strength, source.far_chord = strength.far, FAR_CHORD * across
-    source.axis_x, source.axis_y = panel.normal_y, -panel.normal_x
+    if not source.keeps_bearings:
+        _set_ahead(source, fan_leaving(arriving, -child.most, -child.least))
+        source.normals[0, 0], source.normals[0, 1] = panel.normal_x, panel.normal_y
+        source.edge, source.into_pocket, source.into_solid = len(geometry.corners) + child.item, True, True
+        source.far_chord = FAR_CHORD * math.sqrt(max(0.0, 1.0 - max(child.least**2, child.most**2)))
+        source.axis_x, source.axis_y = panel.normal_y, -panel.normal_x
     ends = (child.low, child.high) if child.kind == RIDGE_BACK else (child.high, child.low)
     source.left_x, source.left_y = point_on(panel, ends[0])
     source.right_x, source.right_y = point_on(panel, ends[1])

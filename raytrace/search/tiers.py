@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.compiled import record
-from raytrace.geometry.records import BLOCK, Geometry
+from raytrace.geometry.records import BLOCK, THICKEST_EDGE, Geometry
 from raytrace.geometry.scene import Scene
 from raytrace.references import by_reference
 
@@ -24,7 +24,7 @@ COLUMN_TIER = record(solid="i4", floor="i4", has_air="?")
 
 PANEL_TIER = record(sheet="i4", face="i4", ridge="i4", joins_next="?")
 """The mixtures that a ray must cross, and that it may reflect from. `ridge` is one of the three below, and
-`joins_next` says that one lies on the cut above."""
+`joins_next` says that one lies on the cut above, or that a narrow rim spans that cut."""
 
 NO_RIDGE, SHELTERED_RIDGE, OPEN_RIDGE = 0, 1, 2
 """In an outer tier, a sheltered ridge is out of reach of rays straight from the inner ones."""
@@ -204,6 +204,12 @@ def _mark_ridges(geometry: Geometry, cuts: np.ndarray, inner: list[int], panels:
         facing = wedges["open_below" if tier > inner[-1] else "open_above"][np.arange(len(panel)), panel % 2]
         kinds = np.where((facing > 0) | (tier in inner), OPEN_RIDGE, SHELTERED_RIDGE)
         np.maximum.at(panels["ridge"][:, tier], panel[here], kinds[here])
+        rims = np.minimum(geometry.panels["rim"][panel], geometry.panels["rim"][panel ^ 1])
+        reach = np.where(rims <= THICKEST_EDGE, rims * 0.999, 0.0) * (
+            wedges["normals"][..., 2].min(axis=1) < -0.5
+        )
+        above = cuts[tier + 1] - wedges["top"]
+        panels["joins_next"][panel[(above > 0) & (above < reach)], tier] = True
         panels["joins_next"][panel[np.abs(wedges["top"] - cuts[tier + 1]) <= _SAME_HEIGHT], tier] = True
 
 

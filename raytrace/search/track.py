@@ -9,6 +9,7 @@ import numpy as np
 from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
 from raytrace.search.beams import right_end
+from raytrace.search.orders import is_down_face
 from raytrace.search.records import CORNER, END, RIDGE_ON
 
 STRETCH = record(start="f8", end="f8", column="i4", panel="i4")
@@ -43,6 +44,11 @@ def follow(stretches: np.ndarray, stops: np.ndarray, last: int, geometry: Geomet
     gates, panels, count = geometry.gates, geometry.panels, 0
     for index in range(last):
         stop, following = stops[index], stops[index + 1]
+        if is_down_face(geometry, stop.kind, stop.item, following.kind, following.item):
+            stop.first_stretch, stretch = count, stretches[count]
+            stretch.start, stretch.end = stop.along, following.along
+            stretch.column, stretch.panel, count = panels[following.item].column, -1, count + 1
+            continue
         if stop.kind == END or stop.kind == CORNER:
             triangle, number = stop.triangle, _way_out(gates, stop.triangle, stop)
         else:

@@ -10,7 +10,7 @@ from raytrace.lanes import aligned, load, store
 from raytrace.search.beams import advance, new_walk
 from raytrace.search.bounds import WEIGHTS, Bounds
 from raytrace.search.brood import COUNTS, Tree, meet_panel, offer_partners, tiers_of, visit
-from raytrace.search.records import CORNER, LEAD, RIDGE_ON, TURN, Goal
+from raytrace.search.records import LEAD, MIRROR, RIDGE_ON, TURN, Goal
 from raytrace.search.relays import new_relays
 from raytrace.search.slopes import follow_heights, new_sheaves
 from raytrace.search.sources import CHILD, SOURCE, derive
@@ -74,7 +74,7 @@ def _grow(tree: Tree, most_children: int) -> None:
             continue
         source = tree.sources[counts.depth]
         top, home = start(tree, source, index)
-        if source.kind == CORNER and source.may_round_edge:
+        if source.kind != MIRROR and source.order == 1:
             offer_partners(tree, source, index)
         if top and home >= 0:
             visit(tree, source, tree.walk.beams[0], home, True)

@@ -1,0 +1,61 @@
+"""Upper bounds on the power that edges keep, for a ray whose directions are known."""
+
+import math
+
+from raytrace.compiled import inlined
+from raytrace.geometry.records import Geometry
+from raytrace.search.bounds import FRESNEL, Bounds, step_of
+from raytrace.search.strengths import FAR_CHORD, tapered
+from raytrace.vectors import Vector, dot, vector
+
+_OFF_FACE = 1e-5  # radians
+
+
+@inlined
+def wedge_bound(
+    geometry: Geometry,
+    bounds: Bounds,
+    number: int,
+    directions: tuple[Vector, Vector],
+    curvature: float,
+    leeway: float,
+) -> float:
+    """It is 0 if the wedge has no such ray. A direction may be `leeway` radians inside a face."""
+    wedge, strength, (incoming, outgoing) = (
+        geometry.wedges[number],
+        bounds.edges.of_wedges[number],
+        directions,
+    )
+    across = math.sqrt(max(1.0 - dot(incoming, vector(wedge.axis)) ** 2, 1e-30))
+    width, ahead = curvature * bounds.band[FRESNEL, 0] / across, dot(incoming, outgoing)
+    amplitude, far = strength.ahead * _term(width, ahead, across, strength.taper), strength.far
+    arrives = leaves = False
+    arrives_in_pocket = leaves_in_pocket = True
+    for face in range(2):
+        normal = wedge.normals[face, 0], wedge.normals[face, 1], wedge.normals[face, 2]
+        toward, away, echoes = dot(incoming, normal), dot(outgoing, normal), bounds.edges.peak_echo
+        arrives, leaves = arrives or toward < leeway, leaves or away > -leeway
+        arrives_in_pocket &= toward < -_OFF_FACE
+        leaves_in_pocket &= away > _OFF_FACE
+        surface = wedge.surfaces[face]
+        echo = (
+            max(echoes[surface, step_of(abs(toward))], echoes[surface, step_of(abs(away))]) * wedge.ends[face]
+        )
+        amplitude += echo * _term(width, ahead - 2.0 * toward * away, across, strength.taper)
+        far *= echo
+    amplitude += far * min(0.5, width / FAR_CHORD)
+    exists = arrives_in_pocket != leaves_in_pocket if wedge.opening < math.pi else arrives and leaves
+    return 1.01 * amplitude * amplitude if exists else 0.0
+
+
+@inlined
+def _term(width: float, cosine: float, across: float, taper: float) -> float:
+    return min(0.5, width / tapered(math.sqrt(max(2.0 - 2.0 * cosine, 1e-30)) / across, taper))
+
+
+@inlined
+def pair_bound(one: float, other: float, legs: tuple[float, float, float], is_thick: bool) -> float:
+    """From the bounds on two edges, each as if it were alone, and the lengths of the ray's three legs."""
+    correlation = math.sqrt(legs[0] * legs[2] / max((legs[0] + legs[1]) * (legs[1] + legs[2]), 1e-300))
+    apart = one * other * (1.0 + correlation) / max(1.0 - correlation, 1e-12)
+    return min(apart, min(one, other) * (1.0 if is_thick else 4.0 * max(one, other, 1.0)))
