@@ -8,12 +8,13 @@ import numpy as np
 import shapely
 
 from support import optics
-from support.building import building_of
+from support.building import UP, building_of
 from support.optics import cross, unit
 
 _TOUCH = 1e-8  # metres; closer than this is no gap
 _STEP = 1e-6  # metres; a step off a face or an edge
 _LEAST_WEDGE = np.radians(181)
+_PARALLEL = 0.94  # the cosine of 20 degrees, within which walls continue one another
 
 
 @dataclass
@@ -29,7 +30,8 @@ class Ray:
     is_plain: bool = True
     """Every step is a whole slab, so the field is beyond dispute."""
     is_countable: bool = True
-    """It does not pass through a floor where a wall stands on it, where the count of T is a convention."""
+    """It does not pass through a floor where a wall stands on it, nor by a leaf where its wall runs into
+    another. There the count of T is a convention."""
     is_optional: bool = False
     """It slips through a floor under the foot of something metal, or over its head."""
 
@@ -126,9 +128,37 @@ class BruteForce:
                 spans.setdefault(number, []).extend([start @ axis, end @ axis])
         return [(line[:3], line[3:], min(spans[n]), max(spans[n])) for n, line in enumerate(lines)]
 
+    @functools.cached_property
+    def junctions(self):
+        """Where the broad faces of two solid walls cross, as (point, the faces, the way along each)."""
+        sides = [
+            face
+            for face in self.building.faces
+            if not face.is_sheet and face.part.normal is not None and face.is_broad and not face.part.is_floor
+        ]
+        found = []
+        for faces in itertools.combinations(sides, 2):
+            normals = np.array([face.normal for face in faces])
+            if abs(normals[0] @ normals[1]) < _PARALLEL:
+                point = np.linalg.solve([*normals, UP], [*(face.normal @ face.origin for face in faces), 0])
+                ways = [
+                    face.axes[0] * np.sign(face.axes[0] @ other)
+                    for face, other in zip(faces, normals[::-1], strict=True)
+                ]
+                low, high = max(f.shape.bounds[1] for f in faces), min(f.shape.bounds[3] for f in faces)
+                middle = point + (low + high) / 2 * UP
+                if low < high and all(f.holds(middle + _STEP * w) for f, w in zip(faces, ways, strict=True)):
+                    found.append((point, faces, ways))
+        return found
+
     def _diffracted(self, before, after, tx, rx):
+        edges = [(*line, functools.partial(self._is_wedge, line[1])) for line in self.lines]
+        edges += [
+            (point, UP, *faces[0].shape.bounds[1::2], functools.partial(self._is_hollow_wedge, faces, ways))
+            for point, faces, ways in self.junctions
+        ]
         rows = []
-        for number, (origin, axis, low, high) in enumerate(self.lines):
+        for number, (origin, axis, low, high, _) in enumerate(edges):
             # Keller's law: turned about the edge into one plane, the ray is straight.
             source, observer = before[1][:, -1] - origin, after[1][:, -1] - origin
             near, far = (np.linalg.norm(np.cross(each, axis), axis=1) for each in (source, observer))
@@ -145,9 +175,7 @@ class BruteForce:
         observers = last[:, -1] if last.shape[1] else np.tile(rx, (len(points), 1))
         for number in np.unique(line):
             here = np.flatnonzero(line == number)
-            for index in here[
-                self._is_wedge(self.lines[number][1], points[here], sources[here], observers[here])
-            ]:
+            for index in here[edges[number][-1](points[here], sources[here], observers[here])]:
                 yield paths[index], [*before[0][one[index]], None, *after[0][other[index]][::-1]]
 
     def _is_wedge(self, axis, points, sources, observers):
@@ -175,6 +203,28 @@ class BruteForce:
         outward = np.outer(np.cos(middle), east) + np.outer(np.sin(middle), north)
         is_wedge[is_wedge] = ~self.building.is_solid_at(points[is_wedge] + _STEP * outward)
         return is_wedge
+
+    def _is_hollow_wedge(self, faces, ways, points, sources, observers):
+        """Whether the faces hold a pocket of air, with just one leg in it, and one of them ends there on a
+        wall that lets waves through."""
+        is_open, ends = np.ones(len(points), bool), np.zeros(len(points), bool)
+        sine = abs(cross(*ways)[2])
+        for own, other in ((0, 1), (1, 0)):
+            near = points + 100 * _STEP * ways[own]
+            is_open &= faces[own].holds(near) & ~self.building.is_solid_at(near + _STEP * faces[own].normal)
+            wall, met = faces[own].part, faces[other].part
+            beyond = points - ((met.thickness + 1e-3) * ways[own] + wall.thickness / 2 * ways[other]) / sine
+            goes_on = [
+                prism.holds(beyond)
+                for prism in self.building.prisms
+                if prism.part.normal is not None and abs(prism.part.normal @ wall.normal) > 1 - 1e-9
+            ]
+            ends |= ~np.any(goes_on, axis=0) & (not met.is_metal)
+        arrives, leaves = (
+            np.all([(each - points) @ face.normal > 0 for face in faces], axis=0)
+            for each in (sources, observers)
+        )
+        return is_open & ends & (arrives != leaves)
 
     # What a path meets
 
@@ -246,6 +296,12 @@ class BruteForce:
         passages = [(near, far, {part}) for near, far, part in crossings if near == far]
         passages += _joined(each for each in solids if each[2].is_floor)
         passages += _joined(each for each in solids if not each[2].is_floor)
+        touched = {part for _, _, part in solids}
+        free = {part for part in touched if any(part.gives_way_to(other) for other in touched)}
+        heavy = {other for other in touched if any(part.gives_way_to(other) for part in free)}
+        if any(parts & heavy and parts - heavy - free for _, _, parts in passages):
+            ray.is_plain = ray.is_countable = False
+        passages = [passage for passage in passages if passage[2] - free]
         ray.kinds += "T" * len(passages)
         reached = -1.0
         for near, far, parts in sorted(passages, key=lambda passage: passage[0]):

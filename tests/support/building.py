@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from support.optics import MEDIA, cross, unit
+from support.optics import MEDIA, cross, permittivity, unit, wavenumber
 
 UP = np.array([0.0, 0.0, 1.0])
 
@@ -18,6 +18,8 @@ class Part:
     layers: list
     normal: np.ndarray | None
     """None for a block, which is a half-space from every side."""
+    host: "Part | None" = None
+    """The wall round a door or a pane."""
 
     @property
     def thickness(self):
@@ -30,6 +32,17 @@ class Part:
     @property
     def is_metal(self):
         return any(medium == MEDIA["metal"] for medium, _ in self.layers)
+
+    @property
+    def absorption_db(self):
+        """At 5 GHz, straight through."""
+        nepers = sum(-np.sqrt(permittivity(medium, 5e9)).imag * depth for medium, depth in self.layers)
+        return 20 * np.log10(np.e) * wavenumber(5e9) * nepers
+
+    def gives_way_to(self, other):
+        """Of a leaf and its wall a ray pays for the thicker, unless the thinner absorbs 2 dB more."""
+        is_pair = self.host is other or other.host is self
+        return is_pair and self.thickness < other.thickness and self.absorption_db < other.absorption_db + 2
 
     def layers_from(self, side):
         return self.layers if self.normal is None or side @ self.normal > 0 else self.layers[::-1]
@@ -161,7 +174,7 @@ def _add_wall(building, plan, wall, sheets):
             pieces += [(reached, near, *wall.z, part)]
             pieces += [(near, far, wall.z[0], opening.z[0], part), (near, far, opening.z[1], wall.z[1], part)]
             if opening.material:
-                leaf = Part(_layers(plan, opening.material, opening.thickness), normal)
+                leaf = Part(_layers(plan, opening.material, opening.thickness), normal, host=part)
                 pieces += [(near, far, *opening.z, leaf)]
             reached = far
         for near, far, bottom, top, made_of in [*pieces, (reached, last, *wall.z, part)]:
