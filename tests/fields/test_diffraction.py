@@ -1,84 +1,47 @@
-"""Edges: exact answers, and a total field with no jumps."""
-
-from dataclasses import replace
+"""Edges leave no jump in the total field."""
 
 import numpy as np
 import pytest
 from support import random_plans
-from support.compare import polarimetric
+from support.continuity import BAND, assert_continuous, boundary_jumps, size, totals
 from support.scenes import every_ray, rectangle, wall
 
 import raytrace as rt
 
-FREQUENCIES = np.array([1e9, 5e9, 10e9])
-BAND = (1e9, 10e9)
 FAR = 400
+TALL = (-FAR, FAR)
 
 
-def totals(rays):
-    """H as (receiver, frequency, receiving V or H, transmitting V or H)."""
-    summed = np.zeros((len(rays.rx), len(FREQUENCIES), 2, 2), complex)
-    np.add.at(summed, rays.receiver, polarimetric(rays, FREQUENCIES))
-    return summed
+def arc(radius, first_deg, last_deg, rise=0.0):
+    def path(shares):
+        angles = np.radians(first_deg + shares * (last_deg - first_deg))
+        return np.column_stack([radius * np.cos(angles), radius * np.sin(angles), rise + 0 * angles])
+
+    return path
 
 
-def size(matrices):
-    return np.linalg.norm(matrices, axis=(-2, -1))
+def toward(distance, angle_deg):
+    return arc(distance, angle_deg, angle_deg)(np.zeros(1))[0]
 
 
 def obstacle(shape, material):
     """Something with an edge through the origin and a face along +x, and the angle of air round that edge."""
     thickness = {"metal": 0.01, "concrete": 0.1, "plasterboard": 0.025}[material]
-    tall = (-FAR, FAR)
     if shape == "screen":
-        return rt.Plan(walls=[wall([[0, 0], [FAR, 0]], material, thickness, tall)]), "sheet", 360
+        return rt.Plan(walls=[wall([[0, 0], [FAR, 0]], material, thickness, TALL)]), "sheet", 360
     if shape == "bent screen":
-        return rt.Plan(walls=[wall([[0, -FAR], [0, 0], [FAR, 0]], material, thickness, tall)]), "sheet", 270
+        return rt.Plan(walls=[wall([[0, -FAR], [0, 0], [FAR, 0]], material, thickness, TALL)]), "sheet", 270
     if shape == "bent wall":
         points = np.add([[0, -FAR], [0, 0], [FAR, 0]], [thickness / 2, -thickness / 2])
-        return rt.Plan(walls=[wall(points, material, thickness, tall)]), "solid", 270
+        return rt.Plan(walls=[wall(points, material, thickness, TALL)]), "solid", 270
     if shape == "wall end":
         points = [[0, -thickness / 2], [FAR, -thickness / 2]]
-        return rt.Plan(walls=[wall(points, material, thickness, tall)]), "solid", 355
+        return rt.Plan(walls=[wall(points, material, thickness, TALL)]), "solid", 355
     return (
-        rt.Plan(objects=[rt.Object(outline=rectangle(0, -FAR, FAR, 0), z=tall, material=material)]),
+        rt.Plan(objects=[rt.Object(outline=rectangle(0, -FAR, FAR, 0), z=TALL, material=material)]),
         "solid",
         270,
     )
-
-
-def boundary_jumps(plan, tx, path, settings, samples):
-    """Points just before, just after and on each place along `path(0..1)` where undiffracted rays change."""
-    plain = replace(settings, max_diffractions=0)
-
-    def kinds_at(shares):
-        rays = rt.trace(plan, tx, path(shares), (5e9, 5e9), plain)
-        return np.array(
-            [
-                " ".join(sorted(f"<{kinds}>" for kinds in rays.kinds[rays.receiver == n]))
-                for n in range(len(shares))
-            ]
-        )
-
-    shares = np.linspace(0, 1, samples)
-    kinds = kinds_at(shares)
-    changes = np.flatnonzero(kinds[1:] != kinds[:-1])
-    low, high = shares[changes], shares[changes + 1]
-    for _ in range(5 if len(changes) else 0):
-        between = np.linspace(low, high, 17, axis=1)
-        first = (kinds_at(between.ravel()).reshape(between.shape) != kinds[changes, None]).argmax(axis=1)
-        low, high = (between[np.arange(len(changes)), first + side] for side in (-1, 0))
-    return path(np.concatenate([low - 2e-8, high + 2e-8, (low + high) / 2]))
-
-
-def assert_continuous(plan, tx, points, settings):
-    """The jump left over is a small part of the jump in the field without diffraction."""
-    plain = replace(settings, max_diffractions=0)
-    before, after, on = np.split(totals(rt.trace(plan, tx, points, BAND, settings)), 3)
-    bare_before, bare_after, _ = np.split(totals(rt.trace(plan, tx, points, BAND, plain)), 3)
-    allowed = 0.01 * size(bare_after - bare_before) + 0.001 * size(before)
-    excess = (np.maximum(size(after - before), size(on - before)) / allowed).max(axis=1)
-    assert (excess < 1).all(), (points[: len(on)][~(excess < 1)], excess[~(excess < 1)])
 
 
 @pytest.mark.parametrize("material", ["metal", "concrete", "plasterboard"])
@@ -86,12 +49,7 @@ def assert_continuous(plan, tx, points, settings):
 @pytest.mark.parametrize(("source_deg", "rise"), [(50, 0.0), (125, 2.5)])
 def test_the_field_is_continuous_round_an_edge(source_deg, rise, shape, material):
     plan, walls, opening_deg = obstacle(shape, material)
-
-    def circle(shares):
-        angles = np.radians(1 + shares * (opening_deg - 2))
-        return np.column_stack([2 * np.cos(angles), 2 * np.sin(angles), rise + 0 * angles])
-
-    tx = [3 * np.cos(np.radians(source_deg)), 3 * np.sin(np.radians(source_deg)), 0]
+    tx, circle = toward(3, source_deg), arc(2, 1, opening_deg - 1, rise)
     settings = every_ray(1, 1, max_reflections_if_diffracted=0, walls=walls)
     points = boundary_jumps(plan, tx, circle, settings, 700)
     assert len(points) >= 2 * 3
@@ -116,3 +74,84 @@ def test_the_field_is_continuous_along_a_walk_through_a_random_plan(walls, seed)
 
     settings = every_ray(1, 1, max_reflections_if_diffracted=1, walls=walls)
     assert_continuous(plan, tx, boundary_jumps(plan, tx, circle, settings, 200), settings)
+
+
+@pytest.mark.parametrize("material", ["metal", "concrete", "plasterboard"])
+@pytest.mark.parametrize(("source_deg", "rise"), [(50, 0.0), (125, 0.0), (70, 1.5)])
+def test_a_second_edge_mends_the_jumps_round_the_end_of_a_wall(source_deg, rise, material):
+    """Among them are those in the plane of the end face, where a corner goes out of sight."""
+    plan, _, opening_deg = obstacle("wall end", material)
+    tx, settings = toward(3, source_deg), every_ray(1, 2, max_reflections_if_diffracted=0)
+    points = boundary_jumps(plan, tx, arc(2, 1, opening_deg - 1, rise), settings, 300)
+    assert (np.abs(points[:, 0]) < 1e-5).any()
+    assert_continuous(plan, tx, points, settings)
+
+
+@pytest.mark.parametrize("material", ["metal", "concrete", "glass"])
+@pytest.mark.parametrize("first", ["end", "top"])
+@pytest.mark.parametrize("side", [1, -1], ids=["same side", "opposite sides"])
+def test_a_second_edge_mends_the_jump_where_it_hides_the_first(side, first, material):
+    if first == "end":
+        screen = wall([[-2, -FAR], [-2, 0.3]], "metal", 0.001, TALL)
+    else:
+        screen = wall([[-2, -FAR], [-2, FAR]], "metal", 0.001, (-FAR, 0.3))
+    plan = rt.Plan(walls=[screen, wall([[0, 0], [0, -side * FAR]], material, 0.02, TALL)])
+    tx, settings = [-4, -0.2, -0.1], every_ray(0, 2, walls="sheet")
+    points = boundary_jumps(plan, tx, arc(2, -40, 41, 0.4), settings, 60)
+    assert len(points)
+    assert_continuous(plan, tx, points, settings)
+
+
+@pytest.mark.parametrize("diffractions", [1, 2])
+@pytest.mark.parametrize("source_deg", [55, 118])
+@pytest.mark.parametrize(
+    ("material", "thickness", "leaf", "depth"),
+    [("brick", 0.12, "wood", 0.04), ("plasterboard", 0.025, "wood", 0.045), ("brick", 0.12, "metal", 0.002)],
+    ids=["thinner", "thicker", "metal"],
+)
+def test_the_field_is_continuous_behind_a_door_jamb(
+    material, thickness, leaf, depth, source_deg, diffractions
+):
+    door = rt.Opening(at=FAR, width=FAR - 1, z=TALL, material=leaf, thickness=depth)
+    plan = rt.Plan(walls=[wall([[-FAR, 0], [FAR, 0]], material, thickness, TALL, openings=[door])])
+    tx, settings = toward(3, source_deg), every_ray(0, diffractions)
+    points = boundary_jumps(plan, tx, arc(2, source_deg + 160, source_deg + 200.1), settings, 200)
+    assert len(points)
+    assert_continuous(plan, tx, points, settings)
+
+
+@pytest.mark.parametrize("source_deg", [35, 140, 250])
+@pytest.mark.parametrize("junction", ["T", "L"])
+def test_the_field_is_continuous_round_a_junction(junction, source_deg):
+    """Of the rays that go through the walls. Those that reflect first are left out."""
+    if junction == "T":
+        walls = [
+            wall([[-FAR, 0], [FAR, 0]], "brick", 0.12, TALL),
+            wall([[0, 0], [0, FAR]], "plasterboard", 0.05, TALL),
+        ]
+    else:
+        walls = [wall([[FAR, 0], [0, 0], [0, FAR]], "brick", 0.12, TALL)]
+    plan, tx, settings = rt.Plan(walls=walls), toward(3, source_deg), every_ray(0, 1)
+    path, shares = arc(2, source_deg + 172, source_deg + 188), np.linspace(0, 1, 800)
+    fields = totals(rt.trace(plan, tx, path(shares), BAND, settings))
+    # The field turns fast across a mitre. Only a jump stays as large when it is looked at more closely.
+    roughest = np.argsort(size(np.diff(fields, 2, axis=0)).max(axis=1))[-12:]
+    rx = path(np.linspace(shares[roughest], shares[roughest + 2], 100).ravel())
+    close = totals(rt.trace(plan, tx, rx, BAND, settings)).reshape(100, 12, *fields.shape[1:])
+    assert (size(np.diff(close, axis=0)) / size(fields).mean(axis=0)).max() < 0.01
+
+
+@pytest.mark.seeds(3)
+def test_a_second_edge_mends_the_jumps_among_random_screens(seed):
+    """They are endlessly tall, since a ray stops abruptly at the end of its edge."""
+    rng = np.random.default_rng([51, seed])
+    walls = []
+    for centre in rng.permutation(random_plans.box((0, 0), (4, 3)))[:3]:
+        half = toward(rng.uniform(0.5, 1.2), rng.uniform(0, 180))[:2]
+        made_of = random_plans.pick(rng, [("metal", 0.002), ("glass", 0.012), ("brick", 0.1)])
+        walls.append(wall([centre - half, centre + half], *made_of, TALL))
+    plan, tx, start = rt.Plan(walls=walls), rng.uniform(-0.2, 0.2, 3), rng.uniform(0, 360)
+    settings = every_ray(0, 2, walls="sheet")
+    points = boundary_jumps(plan, tx, arc(6, start, start + 359, rng.uniform(0, 3)), settings, 100)
+    assert len(points)
+    assert_continuous(plan, tx, points, settings)

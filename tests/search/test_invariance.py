@@ -39,6 +39,17 @@ def low_limits(walls):
     return every_ray(2, 1, max_reflections_if_diffracted=1, walls=walls)
 
 
+def small_scene(seed):
+    """With few enough edges to follow every pair."""
+    rng = np.random.default_rng([61, seed])
+    plan = random_plans.indoors(rng, features=1) if seed % 2 else random_plans.outdoors(rng, features=2)
+    return rng, plan, random_plans.points_in_air(rng, plan, 2)
+
+
+def two_edges(walls):
+    return every_ray(1, 2, max_reflections_if_diffracted=3, walls=walls)
+
+
 def assert_same_fields(found, expected, antennas, expected_antennas, place=lambda points: points, step=1):
     """Ray by ray. `place` takes points of `expected` to those of `found`; a `step` of -1 reverses them."""
     twins = [
@@ -73,10 +84,28 @@ def test_swapping_the_ends(walls, seed):
     assert_same_fields(back, out, antennas[::-1], antennas, step=-1)
 
 
+@pytest.mark.seeds(4)
+def test_swapping_the_ends_with_two_diffractions(walls, seed):
+    rng, plan, (here, there) = small_scene(seed)
+    antennas = [rt.Dipole(rng.normal(size=3)) for _ in range(2)]
+    out, back = (rt.trace(plan, *ends, BAND, two_edges(walls)) for ends in ((here, there), (there, here)))
+    assert (np.char.count(out.kinds, "D") == 2).any()
+    assert_same_fields(back, out, antennas[::-1], antennas, step=-1)
+
+
 @pytest.mark.seeds(2)
 @pytest.mark.parametrize("motion", ["turned", "mirrored", "map coordinates", "shuffled"])
 def test_moving_the_plan(motion, walls, seed):
-    rng, plan, points = random_scene(seed, 3)
+    assert_unmoved_by(motion, *random_scene(seed, 3), low_limits(walls))
+
+
+@pytest.mark.seeds(2)
+@pytest.mark.parametrize("motion", ["mirrored", "map coordinates"])
+def test_moving_the_plan_with_two_diffractions(motion, walls, seed):
+    assert_unmoved_by(motion, *small_scene(seed), two_edges(walls))
+
+
+def assert_unmoved_by(motion, rng, plan, points, settings):
     angle = rng.uniform(0, 2 * np.pi) if motion in ("turned", "mirrored") else 0.0
     matrix = np.array([[np.cos(angle), -np.sin(angle), 0], [np.sin(angle), np.cos(angle), 0], [0, 0, 1]])
     matrix[0] *= -1 if motion == "mirrored" else 1
@@ -88,8 +117,8 @@ def test_moving_the_plan(motion, walls, seed):
         )
     axes, placed = rng.normal(size=(2, 3)), points @ matrix.T + shift
     assert_same_fields(
-        rt.trace(other, placed[0], placed[1:], BAND, low_limits(walls)),
-        rt.trace(plan, points[0], points[1:], BAND, low_limits(walls)),
+        rt.trace(other, placed[0], placed[1:], BAND, settings),
+        rt.trace(plan, points[0], points[1:], BAND, settings),
         [rt.Dipole(matrix @ axis) for axis in axes],
         [rt.Dipole(axis) for axis in axes],
         lambda points: points @ matrix.T + shift,

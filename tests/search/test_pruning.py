@@ -128,13 +128,39 @@ def test_a_ray_that_is_only_just_significant_stays(scene, walls, seed, record_pr
         assert_same_rays(pruned, every, margins_db(every, dynamic_range_db) >= 0)
 
 
-@pytest.mark.seeds(1)
-@pytest.mark.parametrize("walls", ["solid", "sheet"])
-def test_dynamic_range_with_two_diffractions(walls, seed):
-    rng = np.random.default_rng([20, len(walls), seed])
+def two_things(rng):
     plan = random_plans.outdoors(rng, features=2)
-    points = points_in_air(rng, plan, 4)
-    every = rt.trace(plan, points[0], points[1:], pick(rng, BANDS), unpruned(rng, walls, 2))
+    return plan, points_in_air(rng, plan, 4)
+
+
+def one_room(rng):
+    plan = random_plans.indoors(rng, features=1)
+    return plan, points_in_air(rng, plan, 3)
+
+
+def endlessly_tall(rng):
+    """Junctions and jambs, with no floor or top to add rays."""
+    plan = random_plans.indoors(rng, features=3)
+    tall = {"z": (-500, 500)}
+    walls = [
+        each.model_copy(update={**tall, "openings": [one.model_copy(update=tall) for one in each.openings]})
+        for each in plan.walls
+    ]
+    plan = plan.model_copy(update={"walls": walls, "slabs": [], "objects": []})
+    return plan, points_in_air(rng, plan, 3)
+
+
+@pytest.mark.seeds(2)
+@pytest.mark.parametrize("walls", ["solid", "sheet"])
+@pytest.mark.parametrize("scene", [two_things, one_room, endlessly_tall])
+def test_dynamic_range_with_two_diffractions(scene, walls, seed):
+    rng = np.random.default_rng([20, len(walls), seed])
+    plan, points = scene(rng)
+    settings = dataclasses.replace(
+        unpruned(rng, walls, 2), max_reflections_if_diffracted=3 if scene is two_things else 2
+    )
+    every = rt.trace(plan, points[0], points[1:], pick(rng, BANDS), settings)
+    assert (np.char.count(every.kinds, "D") == 2).any()
     for dynamic_range_db in (rng.uniform(5, 30), rng.uniform(30, 60)):
         pruned = retraced(plan, every, dynamic_range_db=dynamic_range_db)
         assert_same_rays(pruned, every, margins_db(every, dynamic_range_db) >= 0)
@@ -147,7 +173,11 @@ def test_counts_keep_exactly_the_rays_within_them(scene, walls, seed):
     rng = np.random.default_rng([30 + SCENES.index(scene), len(walls), seed])
     plan, points = scene(rng)
     settings = rt.Settings(
-        max_reflections=3, max_reflections_if_diffracted=1, dynamic_range_db=None, walls=walls
+        max_reflections=3,
+        max_diffractions=1,
+        max_reflections_if_diffracted=1,
+        dynamic_range_db=None,
+        walls=walls,
     )
     every = rt.trace(plan, points[0], points[1:4], BANDS[2], settings)
     interactions = np.char.str_len(every.kinds)

@@ -14,7 +14,7 @@ from support.scenes import room
 import raytrace as rt
 
 BAND = (6e9, 7e9)
-LIMITS = {"max_reflections": 3, "max_reflections_if_diffracted": 1}
+LIMITS = {"max_reflections": 3, "max_reflections_if_diffracted": 1, "dynamic_range_db": 25}
 
 ELSEWHERE = f"""
 import sys
