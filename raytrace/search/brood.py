@@ -366,6 +366,9 @@ def offer_partners(tree: Tree, source: Record, index: int) -> None:
 def _pass_on(
     tree: Tree, source: Record, index: int, kind: int, item: int, column: int, window: Window
 ) -> None:
+    best = spread(0.0)  # A ray that goes down a face may change tier.
+    for tier in range(source.first_tier, source.last_tier if kind != CORNER else 0):
+        best = larger(best, load(tree.gains, (index, tier)))
     for tier in range(source.first_tier, source.last_tier):
-        store(tree.gains, (tree.counts[0].children, tier), load(tree.gains, (index, tier)))
+        store(tree.gains, (tree.counts[0].children, tier), larger(best, load(tree.gains, (index, tier))))
     _adopt(tree, source, kind, item, tree.geometry.columns[column].level_bits, window)

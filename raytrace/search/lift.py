@@ -15,7 +15,7 @@ from raytrace.geometry.records import Geometry
 from raytrace.search.bounds import STRONGEST_EDGE, Bounds, step_of
 from raytrace.search.crossings import NO_ROOM, PIECE
 from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit, nudged
-from raytrace.search.orders import THICK, is_thick_edge, reflections_left
+from raytrace.search.orders import THICK, is_down_face, is_thick_edge, reflections_left
 from raytrace.search.records import CORNER, MIRROR, Goal
 from raytrace.search.track import STRETCH, follow
 from raytrace.search.unfold import RIDGE, STOP, find_ridges, is_ridge, load_stops, place, place_ridges
@@ -225,6 +225,8 @@ def _try_ray(
     tally, stops = bench.tally[0], bench.stops
     if tally.ridges:
         tally.is_followed = False
+        if tally.ridges == 2 and bench.climbs[1] == 0.0 and _runs_down_face(geometry, bench):
+            return 0
         if not place_ridges(bench.ridges, tally.ridges, stops, geometry.panels, bench.climbs):
             return 0
         if not place(stops, geometry.panels, 0, tally.last_stop):
@@ -244,6 +246,12 @@ def _try_ray(
         return NO_ROOM
     outcome = emit(bench, geometry, bounds, goal, threshold / edges)
     return NO_ROOM if outcome == NO_ROOM else 0
+
+
+@inlined
+def _runs_down_face(geometry: Geometry, bench: Bench) -> bool:
+    stop, following = bench.stops[bench.ridges[0].stop], bench.stops[bench.ridges[0].stop + 1]
+    return is_down_face(geometry, stop.kind, stop.item, following.kind, following.item)
 
 
 @inlined

@@ -43,6 +43,7 @@ NEARLY_PARALLEL = 0.02
 _LOWEST_STOREY = 1.5
 _MOST_CUTS = 24
 _SAME_HEIGHT = 1e-7
+_CLEARANCE = 1e-3  # metres of air over the highest edge, for rays that run along a roof
 
 
 @by_reference
@@ -111,8 +112,8 @@ def _tiers(scene: Scene, low: float, high: float, diffracts: bool) -> tuple[Tier
 
 def _cuts(scene: Scene, low: float, high: float, diffracts: bool) -> np.ndarray:
     geometry = scene.geometry
-    bottom = float(geometry.wedges["bottom"].min(initial=low)) if diffracts else low
-    top = float(geometry.wedges["top"].max(initial=high)) if diffracts else high
+    bottom = float((geometry.wedges["bottom"] - _CLEARANCE).min(initial=low)) if diffracts else low
+    top = float((geometry.wedges["top"] + _CLEARANCE).max(initial=high)) if diffracts else high
     areas: dict[float, float] = defaultdict(float)
     spans = geometry.spans.tolist()
     for (first, last), area in zip(
