@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from support import optics
-from support.compare import POLARISATIONS, error_db
+from support.compare import POLARISATIONS, error_db, polarimetric
 from support.optics import C, free_space
 from support.scenes import BAND, FREQUENCIES, endless_wall, every_ray, field, ground, rectangle, wall
 
@@ -81,7 +81,7 @@ def test_two_rays_over_the_ground(polarisation):
 
 
 @pytest.mark.parametrize("walls", ["solid", "sheet"])
-@pytest.mark.parametrize("diffractions", [0, 1])
+@pytest.mark.parametrize("diffractions", [0, 1, 2])
 @pytest.mark.parametrize("air", ["air", "own", "layers"])
 def test_a_wall_of_air_changes_nothing(air, diffractions, walls):
     materials = {
@@ -189,6 +189,20 @@ def test_dipole_gain(elevation_deg):
 def test_crossed_antennas_give_a_null(sending, receiving):
     found = field(rt.Plan(), [0, 0, 1], [4, 0, 1], None, tx_antenna=sending, rx_antenna=receiving)
     assert (np.abs(found) < 1e-7 * np.abs(free_space(4, FREQUENCIES))).all()
+
+
+def test_metal_flips_the_hand_of_circular_polarisation():
+    """An antenna sends and receives the hand that has its field along theta - j phi, seen from itself."""
+    plan = rt.Plan(walls=[endless_wall(3, "metal", 0.01)])
+    rays = rt.trace(plan, [0, 0, 0], [1, 0.3, 0.2], BAND, every_ray(1))
+    assert rays.kinds.tolist() == ["", "R"]
+    right, left = np.array([1, -1j]) / np.sqrt(2), np.array([1, 1j]) / np.sqrt(2)
+    matrices = (
+        polarimetric(rays, FREQUENCIES) / free_space(rays.length[:, None], FREQUENCIES)[..., None, None]
+    )
+    for receiving, expected in ((right, [1, 0]), (left, [0, 1])):
+        found = np.abs(matrices @ right @ receiving)
+        np.testing.assert_allclose(found.T, [expected] * len(FREQUENCIES), atol=2e-3)
 
 
 @pytest.mark.parametrize("walls", ["solid", "sheet"])

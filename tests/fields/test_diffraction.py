@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from support import random_plans
-from support.continuity import BAND, assert_continuous, boundary_jumps, size, totals
+from support.continuity import BAND, FREQUENCIES, assert_continuous, boundary_jumps, size, totals
+from support.optics import free_space
 from support.scenes import every_ray, rectangle, wall
 
 import raytrace as rt
@@ -155,3 +156,13 @@ def test_a_second_edge_mends_the_jumps_among_random_screens(seed):
     points = boundary_jumps(plan, tx, arc(6, start, start + 359, rng.uniform(0, 3)), settings, 100)
     assert len(points)
     assert_continuous(plan, tx, points, settings)
+
+
+@pytest.mark.parametrize("walls", ["solid", "sheet"])
+def test_a_second_edge_mends_the_jump_in_the_plane_of_a_strip(walls):
+    """The ray from the far end passes from one side of the metal to the other there."""
+    plan = rt.Plan(walls=[wall([[-1, 0], [0, 0]], "metal", 0.002, TALL)])
+    rx = [[2, -0.003, 0], [2, 0.003, 0]]
+    rays = rt.trace(plan, [-3, 1.1, 0], rx, BAND, every_ray(0, 2, walls=walls))
+    below, above = totals(rays, rays.kinds != "")
+    assert (size(above - below) < 0.02 * np.abs(free_space(5, FREQUENCIES))).all()

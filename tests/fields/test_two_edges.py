@@ -87,3 +87,23 @@ def test_a_metal_column_against_the_method_of_moments(thickness, tx, polarisatio
     is_dark = ~np.isin(np.arange(len(rx)), rays.receiver[rays.kinds == ""])
     assert error_db(found, expected) < -40
     assert error_db(found[is_dark], expected[is_dark]) < -33
+
+
+def test_map_cells_equal_links_with_two_diffractions():
+    """Maps read tables in single precision, and links work every coefficient out."""
+    tall = (-FAR, FAR)
+    plan = rt.Plan(
+        walls=[
+            wall([[0, 0], [7.3, 0], [7.3, 4.1], [0, 4.1], [0, 0]], "brick", 0.1, tall),
+            wall([[2.4, 0], [2.4, 3]], "metal", 0.1, tall),
+            wall([[4.9, 1.2], [4.9, 4.1]], "concrete", 0.3, tall),
+        ]
+    )
+    tx, band = [1.13, 0.87, 1.9], (3.1e9, 10.6e9)
+    settings = rt.Settings(max_reflections=0, max_reflections_if_diffracted=2, dynamic_range_db=25)
+    cells = rt.coverage(plan, tx, band, height=1.1, spacing=0.7, settings=settings)
+    losses, (x, y) = cells.path_loss_db.values, np.meshgrid(cells.x, cells.y)
+    in_air = ~np.isnan(losses)
+    rays = rt.trace(plan, tx, np.stack([x, y, 1.1 + 0 * x], axis=-1)[in_air], band, settings)
+    assert len(np.unique(rays.receiver[np.char.count(rays.kinds, "D") == 2])) > 20
+    np.testing.assert_allclose(losses[in_air], rays.channel().path_loss_db, rtol=0, atol=0.2)
