@@ -10,12 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.channel.prospects import prospects_of
-from raytrace.search.driver import FLOOR, Search
+from raytrace.search.driver import FLOOR, Search, limits_of
 from raytrace.search.settings import MOST_DIFFRACTIONS, MOST_REFLECTIONS, Settings
 
 NOTICED_DB = 0.5
-
-_SECOND_EDGE = 2  # reflections that it counts as
 
 _NOTHING, _REFLECTIONS, _DIFFRACTED, _INTERACTIONS, _RANGE, _NO_RAY = range(6)
 
@@ -95,8 +93,8 @@ class Gauge:
         limit = settings.max_reflections
         lost[_REFLECTIONS] = beyond(limit - reflections, limit + 1, order == 0) * (most > limit)
         if not is_convex:
-            second = settings.max_reflections_if_diffracted
-            once, twice = min(second, limit), min(second - _SECOND_EDGE, limit)
+            limits = limits_of(settings)
+            once, twice = limits.reflections_if_diffracted, limits.reflections_if_twice
             left = np.where(order == 2, twice, once) - reflections
             lost[_DIFFRACTED] = beyond(left, once + 1, order != 0)
         if (allowed := settings.max_interactions) is not None:

@@ -61,7 +61,8 @@ def double_transition(
         4c / pi  ∬ exp(2ruv - u^2 - v^2 - 2c (x1 u + x2 v) exp(j pi / 4)) du dv,  u, v > 0
 
     In polar coordinates that is two sectors. Each has a closed form when it is narrow, a right angle, or far
-    from its boundary, and this blends those. It is within 2% or 0.007, and its jumps at both boundaries are exact.
+    from its boundary, and this blends those. It is within 2% or 0.007, and its jumps on both boundaries are
+    exact.
     `alone` is G(c x1) and G(c x2): the edges as they would be if the ray ended at the other.
     """
     radius = math.sqrt(max(first * first + second * second + 2.0 * correlation * first * second, 1e-60))

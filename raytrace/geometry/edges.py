@@ -76,35 +76,39 @@ def _junctions(ring: Sequence[Spoke], nearby: Nearby, z: float) -> Iterator[Wedg
         ways = [(math.cos(angle), math.sin(angle), 0.0) for angle in angles]
         normals = (-ways[0][1], ways[0][0], 0.0), (ways[1][1], -ways[1][0], 0.0)
         walls = outermost(solids[0], normals[0]), outermost(solids[1], normals[1])
-        if any(
-            wall.kind != WALL or not wall.is_broad(normal)
-            for wall, normal in zip(walls, normals, strict=True)
-        ):
-            continue
-        ends = []
-        for own, other in ((0, 1), (1, 0)):
-            # Just beyond the other wall's far face, in the middle of this one's thickness.
-            back, inside = (
-                -(walls[other].thickness + _PAST) / math.sin(opening),
-                -0.5 * walls[own].thickness / math.sin(opening),
-            )
-            x, y, _ = (back * a + inside * b for a, b in zip(ways[own], ways[other], strict=True))
-            ends.append(not any(body.is_parallel(walls[own]) for body in nearby((x, y), z)))
+        ends = _ends(walls, ways, normals, opening, lambda offset: nearby(offset, z))
         if any(ends[own] and not walls[1 - own].opaque for own in (0, 1)):
             surfaces = walls[0].surface(normals[0]), walls[1].surface(normals[1])
             weights = float(ends[0] > ends[1]), float(ends[1] > ends[0])
             yield Wedge(
-                (0.0, 0.0, 1.0),
-                ways[0],
-                normals,
-                opening,
-                surfaces,
-                walls,
-                weights,
-                first,
-                last,
-                (ends[0], ends[1]),
+                (0.0, 0.0, 1.0), ways[0], normals, opening, surfaces, walls, weights, first, last, ends
             )
+
+
+def _ends(
+    walls: tuple[Body, Body],
+    ways: Sequence[Vector],
+    normals: Sequence[Vector],
+    opening: float,
+    bodies_at: Callable[[tuple[float, float]], Sequence[Body]],
+) -> tuple[bool, bool]:
+    """Whether each face of a hollow corner ends there. `ways` run along the faces, away from the corner."""
+    is_broad = [
+        wall.kind == WALL and wall.is_broad(normal) for wall, normal in zip(walls, normals, strict=True)
+    ]
+
+    def ends(own: int, other: int) -> bool:
+        if not all(is_broad):
+            # In a jamb only a metal leaf has an edge of its own. Any other gives way to the wall, or blends.
+            return is_broad[own] and walls[own].opaque and walls[own].is_parallel(walls[other])
+        # Just beyond the other wall's far face, in the middle of this one's thickness.
+        back, inside = -(walls[other].thickness + _PAST), -0.5 * walls[own].thickness
+        x, y, _ = (
+            (back * a + inside * b) / math.sin(opening) for a, b in zip(ways[own], ways[other], strict=True)
+        )
+        return not any(body.is_parallel(walls[own]) for body in bodies_at((x, y)))
+
+    return ends(0, 1), ends(1, 0)
 
 
 def horizontal_edges(

@@ -30,7 +30,7 @@ from raytrace.geometry.records import (
     Geometry,
 )
 
-_HAIR = 5e-8  # metres; well under the welding distance
+_HAIR = 1e-9  # metres; well under the distance that `search.ends` moves the ends by
 _OFF_CENTRE = 0.49997  # keeps a corner off the line of its own sheet
 
 _SIDE = np.dtype(

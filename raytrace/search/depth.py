@@ -26,13 +26,10 @@ def size_of(plan: Plan) -> int:
     """Its points and jambs, which count for more unless everything is endlessly tall."""
     points = sum(len(wall.points) + 2 * len(wall.openings) for wall in plan.walls)
     points += sum(len(item.outline) for item in plan.objects)
-    parts = [
-        *plan.walls,
-        *plan.slabs,
-        *plan.objects,
-        *(each for wall in plan.walls for each in wall.openings),
-    ]
-    return points * (1 if all(part.z[1] - part.z[0] > _ENDLESS for part in parts) else _BOUNCES)
+    heights = [each.z for each in plan.walls] + [each.z for each in plan.objects]
+    heights += [each.z for wall in plan.walls for each in wall.openings]
+    is_endless = not plan.slabs and all(top - bottom > _ENDLESS for bottom, top in heights)
+    return points * (1 if is_endless else _BOUNCES)
 
 
 def fitted_to(plan: Plan, settings: Settings) -> Settings:

@@ -18,7 +18,7 @@ from raytrace.fields.responses import weigh
 from raytrace.fields.tables import Tables
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import Scene
-from raytrace.search.bounds import STRONGEST_EDGE, bounds_for
+from raytrace.search.bounds import bounds_for
 from raytrace.search.ends import Ends, goal_for
 from raytrace.search.head_start import head_start
 from raytrace.search.leads import Leads, TooManyLeadsError
@@ -33,8 +33,10 @@ FLOOR = 1e-15
 
 MOST_RAYS = 20_000_000
 
-_SECOND_EDGE = 2  # reflections that it counts as
 _UNLIMITED = 1 << 30
+_SECOND_EDGE = 2  # reflections that it counts as
+_ROUNDING = 1 - 1e-4  # a bound can be exact, to single precision
+_OUT_OF_REACH = 250.0  # metres above or below every end
 _RECEIVERS_AT_ONCE = 16384
 _LEADS_PER_TASK = 100_000
 _SCOUTING = 0.1  # of the work, for the progress bar
@@ -78,13 +80,7 @@ class Search(NamedTuple):
         self, group: np.ndarray, use: Callable[[Paths], Result], progress: Callable[[float], object]
     ) -> Iterator[Result]:
         settings = self.settings
-        limits = Limits(
-            settings.max_reflections,
-            settings.max_diffractions,
-            min(settings.max_reflections_if_diffracted, settings.max_reflections),
-            min(max(settings.max_reflections_if_diffracted - _SECOND_EDGE, -1), settings.max_reflections),
-            _UNLIMITED if settings.max_interactions is None else settings.max_interactions,
-        )
+        limits = limits_of(settings)
         thresholds = np.zeros(len(group))
         if settings.dynamic_range_db is not None:
             strongest = np.full(len(group), FLOOR)
@@ -93,7 +89,7 @@ class Search(NamedTuple):
                 for receivers, gains in self._pass(group, scout, strongest, self._gains, lambda part: None):
                     np.maximum.at(strongest, receivers, gains)
                 progress(_SCOUTING * len(group) / len(scouts))
-            thresholds = _least_significant(strongest, settings.dynamic_range_db)
+            thresholds = _least_significant(strongest, settings.dynamic_range_db) * _ROUNDING
 
         def finish(paths: Paths) -> Result:
             rays = paths.rays
@@ -121,9 +117,7 @@ class Search(NamedTuple):
         transmitter, receivers = self.transmitter.records, self.receivers.records[group]
         receivers["threshold"] = thresholds / self.tables.weights.sum(dtype=float)
         heights = np.append(transmitter["z"], receivers["z"])
-        has_others = _may_bounce(geometry, heights, limits) or _may_meet_ridge(
-            geometry, self.tables, heights, limits, receivers["threshold"].min()
-        )
+        has_others = _has_others(geometry, heights, limits)
         with head_start():
             for is_plain in (True, False) if has_others else (True,):
                 bounds = bounds_for(self.scene, self.tables, heights, limits, is_plain)
@@ -142,6 +136,17 @@ class Search(NamedTuple):
         _LOG.debug("%s: %d leads found in %.2f s and lifted in %.2f s", limits, count, *seconds)
 
 
+def limits_of(settings: Settings) -> Limits:
+    most, if_diffracted = settings.max_reflections, settings.max_reflections_if_diffracted
+    return Limits(
+        most,
+        settings.max_diffractions,
+        min(if_diffracted, most),
+        min(max(if_diffracted - _SECOND_EDGE, -1), most),
+        _UNLIMITED if settings.max_interactions is None else settings.max_interactions,
+    )
+
+
 def too_many_rays() -> InputError:
     return InputError(
         f"these settings give more than {MOST_RAYS:,} rays. Lower max_reflections or max_diffractions, set a"
@@ -149,21 +154,13 @@ def too_many_rays() -> InputError:
     )
 
 
-def _may_bounce(geometry: Geometry, heights: np.ndarray, limits: Limits) -> bool:
-    """Whether any level face looks towards one of the ends."""
+def _has_others(geometry: Geometry, heights: np.ndarray, limits: Limits) -> bool:
+    """Whether a ray may bounce or meet a ridge. One that is `_OUT_OF_REACH` stands for an endless wall."""
     z, facing = geometry.levels["z"], geometry.levels["facing"]
-    return limits.reflections > 0 and bool(np.where(facing > 0, z < heights.max(), z > heights.min()).any())
-
-
-def _may_meet_ridge(
-    geometry: Geometry, tables: Tables, heights: np.ndarray, limits: Limits, threshold: float
-) -> bool:
-    """False if every ridge is so far above or below the ends that a ray turned back there is too weak."""
-    z = geometry.wedges["top"][geometry.wedges["axis"][:, 2] == 0]
-    if not limits.diffractions or not len(z):
-        return False
-    height = np.maximum(z - heights.max(), heights.min() - z).min()
-    return height < 20 or STRONGEST_EDGE / (4 * np.pi * tables.wavenumbers.min() * height**3) >= threshold
+    faces_an_end = np.where(facing > 0, z < heights.max(), z > heights.min())
+    ridges = geometry.wedges["top"][geometry.wedges["axis"][:, 2] == 0]
+    is_near = (ridges > heights.min() - _OUT_OF_REACH) & (ridges < heights.max() + _OUT_OF_REACH)
+    return bool((limits.reflections and faces_an_end.any()) or (limits.diffractions and is_near.any()))
 
 
 def _least_significant(strongest: np.ndarray, dynamic_range_db: float) -> np.ndarray:

@@ -15,14 +15,15 @@ from raytrace.geometry.records import Geometry
 from raytrace.search.bounds import STRONGEST_EDGE, Bounds, step_of
 from raytrace.search.crossings import NO_ROOM, PIECE
 from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit, nudged
-from raytrace.search.orders import THICK, is_down_face, is_thick_edge, reflections_left
+from raytrace.search.orders import THICK, is_thick_edge, reflections_left
 from raytrace.search.records import CORNER, MIRROR, Goal
 from raytrace.search.track import STRETCH, follow
 from raytrace.search.unfold import RIDGE, STOP, find_ridges, is_ridge, load_stops, place, place_ridges
-from raytrace.search.wedge_bounds import pair_bound, wedge_bound
+from raytrace.search.wedge_bounds import Bound, pair_bound, wedge_bound
 from raytrace.vectors import norm
 
 _RAYS_PER_CALL = 1 << 14
+_SHORTEST_LEG = 1e-5  # metres between two edges; where they meet there is no ray
 _NO_PATH = 1  # in plan view, so that no other sequence of bounces need be tried
 
 
@@ -225,8 +226,6 @@ def _try_ray(
     tally, stops = bench.tally[0], bench.stops
     if tally.ridges:
         tally.is_followed = False
-        if tally.ridges == 2 and bench.climbs[1] == 0.0 and _runs_down_face(geometry, bench):
-            return 0
         if not place_ridges(bench.ridges, tally.ridges, stops, geometry.panels, bench.climbs):
             return 0
         if not place(stops, geometry.panels, 0, tally.last_stop):
@@ -246,12 +245,6 @@ def _try_ray(
         return NO_ROOM
     outcome = emit(bench, geometry, bounds, goal, threshold / edges)
     return NO_ROOM if outcome == NO_ROOM else 0
-
-
-@inlined
-def _runs_down_face(geometry: Geometry, bench: Bench) -> bool:
-    stop, following = bench.stops[bench.ridges[0].stop], bench.stops[bench.ridges[0].stop + 1]
-    return is_down_face(geometry, stop.kind, stop.item, following.kind, following.item)
 
 
 @inlined
@@ -291,7 +284,8 @@ def _set_heights(
     bounds on the power that all its edges keep, and the last of them.
     """
     stops, marks = bench.stops, bench.marks
-    secants, edges, last_edge, mark, first_edge = 1.0, 1.0, 1.0, 0, 0.0
+    secants, edges, last_edge, mark = 1.0, 1.0, 1.0, 0
+    first_edge, earlier = 0.0, Bound(0.0, 0.0, 0.0)  # how far along it is, and its bound
     leeway = 1e-13 if bench.tally[0].edges == 1 else 1e-3  # a ray from edge to edge may run along a face
     for index in range(1, bench.tally[0].last_stop):
         stop = stops[index]
@@ -321,14 +315,14 @@ def _set_heights(
             if stop.wedge < 0:
                 return 0.0, 0.0, 0.0
         curvature = math.sqrt(1.0 / distance + 1.0 / rest)
-        last_edge = wedge_bound(geometry, bounds, stop.wedge, (incoming, outgoing), curvature, leeway)
-        if last_edge == 0.0:
+        bound = wedge_bound(geometry, bounds, stop.wedge, (incoming, outgoing), curvature, leeway)
+        if bound.power == 0.0 or (first_edge and distance - first_edge < _SHORTEST_LEG):
             return 0.0, 0.0, 0.0
+        edges = last_edge = bound.power
         if first_edge:
             legs = first_edge, distance - first_edge, rest
-            edges = pair_bound(edges, last_edge, legs, bench.tally[0].order == THICK)
-        else:
-            edges, first_edge = last_edge, distance
+            edges = pair_bound(earlier, bound, legs, bench.tally[0].order == THICK)
+        first_edge, earlier = distance, bound
     return secants, edges, edges if bench.tally[0].order == THICK else last_edge
 
 

@@ -8,11 +8,11 @@ from raytrace.compiled import Record, inlined, record, routine
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import Lanes, load, spread
 from raytrace.search.beams import from_panel, point_on
-from raytrace.search.bounds import COUNT_LANE, POWER_LANES, Bounds, edge_term, steepness, step_of
+from raytrace.search.bounds import COUNT_LANE, FRESNEL, POWER_LANES, Bounds, edge_term, steepness, step_of
 from raytrace.search.compass import Fan, fan_leaving, least_chord, mirrored
 from raytrace.search.orders import THICK, is_down_face, is_thick_edge
 from raytrace.search.records import CORNER, END, MIRROR, RIDGE_BACK, Goal
-from raytrace.search.strengths import FAR_CHORD, tapered
+from raytrace.search.strengths import FAR_CHORD, THICK_MARGIN, tapered
 from raytrace.vectors import norm
 
 CHILD = record(
@@ -31,7 +31,7 @@ SOURCE = record(
     ahead_x="f8", ahead_y="f8",  # the way that rays travel to the last edge
     slack="f8",  # how far they may be from that, as a chord
     normals=("f8", (2, 2)),  # of its upright faces
-    first_bend="f8",  # as a chord, at the first side of a thick edge
+    first_rise="f8", first_bend="f8", stretch="f8",  # what the first side of a thick ridge or corner costs
     far_chord="f8",
     axis_x="f8", axis_y="f8",  # of the last edge if it is a ridge, or zero
     least_along="f8", most_along="f8", least_rise="f8",  # of the rays that reach it, as unit vectors
@@ -92,9 +92,15 @@ def _against_pocket(source: Record, fan: Fan, sign: float) -> tuple[bool, bool]:
     return may_be_in, may_be_out
 
 
+@inlined
+def _widened(source: Record, chord: float) -> float:
+    """The chord at which one edge is as weak as a thick one. See `THICK_MARGIN`."""
+    return max(chord + source.first_bend, chord * source.stretch)
+
+
 @routine
 def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lanes:
-    least, is_ridge = source.first_bend, source.axis_x != 0.0 or source.axis_y != 0.0
+    least, is_ridge = 0.0, source.axis_x != 0.0 or source.axis_y != 0.0
     if is_ridge:
         # Keller's law: a ray keeps its component along the ridge. One that goes far must be nearly level.
         slope = min(source.most_slope, source.most_climb / max(distance, 1e-9), 1e9)
@@ -104,14 +110,14 @@ def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lan
         low, high = min(one, other), max(one, other)
         if min(low, low * flat) > source.most_along or max(high, high * flat) < source.least_along:
             return spread(0.0)
-        least = max(least, source.least_rise - slope * flat)
+        least = max(source.least_rise - slope * flat, source.first_rise)
     if not (source.into_pocket and source.into_solid):
         may_be_in, may_be_out = _against_pocket(source, fan, 1.0)
         if not (may_be_in if source.into_pocket else may_be_out):
             return spread(0.0)
     curvature = math.sqrt(1.0 / max(source.before, 1e-9) + 1.0 / max(distance, 1e-9))
     strength, x, y = bounds.edges.of_edges[source.edge], source.ahead_x, source.ahead_y
-    chord = max(least_chord(fan, x, y) - source.slack, least)
+    chord = _widened(source, max(least_chord(fan, x, y) - source.slack, least))
     amplitude, far = (
         edge_term(bounds, curvature, tapered(chord, strength.taper)) * strength.ahead,
         strength.far,
@@ -124,12 +130,14 @@ def _edge_gain(bounds: Bounds, source: Record, fan: Fan, distance: float) -> Lan
         )
         echo = bounds.edges.echoes[source.edge, face, step_of(max(cosine, 0.0))]
         image_x, image_y = mirrored(x, y, normal_x, normal_y, 0.0)
-        chord = tapered(max(least_chord(fan, image_x, image_y) - source.slack, least), strength.taper)
+        chord = tapered(
+            _widened(source, max(least_chord(fan, image_x, image_y) - source.slack, least)), strength.taper
+        )
         amplitude = amplitude + edge_term(bounds, curvature, chord) * (
             echo * (strength.aside if is_ridge else 1.0)
         )
         far *= echo
-    amplitude = amplitude + edge_term(bounds, curvature, source.far_chord) * far
+    amplitude = amplitude + edge_term(bounds, curvature, _widened(source, source.far_chord)) * far
     return amplitude * amplitude * load(bounds.band, (POWER_LANES,)) + load(bounds.band, (COUNT_LANE,))
 
 
@@ -190,9 +198,9 @@ def derive(sources: np.ndarray, child: Record, geometry: Geometry, bounds: Bound
             is_down = is_down_face(geometry, source.kind, source.item, child.kind, child.item)
             is_across = is_thick and child.kind != CORNER and not is_down
             source.keeps_bearings = is_down or is_across
-            source.first_bend = max(source.least_rise, 0.0) if is_across else 0.0
+            source.first_rise = max(source.least_rise, 0.0) if is_across else 0.0
         if child.kind == CORNER:
-            _round_corner(source, geometry, child.item)
+            _round_corner(source, geometry, bounds, child.item)
         else:
             panel = geometry.panels[child.item]
             least, most = distances_to(source, panel, child.low, child.high)
@@ -220,11 +228,12 @@ def _reflect(source: Record, panel: Record) -> None:
 
 
 @inlined
-def _round_corner(source: Record, geometry: Geometry, number: int) -> None:
+def _round_corner(source: Record, geometry: Geometry, bounds: Bounds, number: int) -> None:
     corner = geometry.corners[number]
     fan, distance = sight_of(source, corner.x, corner.y)
     if source.order == THICK:
         source.first_bend = max(least_chord(fan, source.ahead_x, source.ahead_y) - source.slack, 0.0)
+        source.stretch = source.first_bend * math.sqrt(distance) / (THICK_MARGIN * bounds.band[FRESNEL, 0])
     _set_ahead(source, fan)
     wedge = geometry.wedges[corner.first_wedge]
     for face in range(2):

@@ -22,6 +22,10 @@ STRENGTH = record(
 
 FAR_CHORD = 1.73
 
+THICK_MARGIN = 1.3
+"""A thick edge is no stronger than one edge that bends the ray as much as both, nor than this times the
+product of two edges' terms."""
+
 
 @by_reference
 class Strengths(NamedTuple):

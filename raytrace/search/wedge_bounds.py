@@ -1,14 +1,24 @@
 """Upper bounds on the power that edges keep, for a ray whose directions are known."""
 
 import math
+from typing import NamedTuple
 
 from raytrace.compiled import inlined
 from raytrace.geometry.records import Geometry
 from raytrace.search.bounds import FRESNEL, Bounds, step_of
-from raytrace.search.strengths import FAR_CHORD, tapered
+from raytrace.search.strengths import FAR_CHORD, THICK_MARGIN, tapered
 from raytrace.vectors import Vector, dot, vector
 
 _OFF_FACE = 1e-5  # radians
+
+
+class Bound(NamedTuple):
+    power: float
+    """0 if the wedge has no such ray."""
+    bend: float
+    """One over the amplitude of the term straight ahead, if that is far from its boundary."""
+    along_face: float
+    """The strength of that term, as half of a thick edge."""
 
 
 @inlined
@@ -19,8 +29,8 @@ def wedge_bound(
     directions: tuple[Vector, Vector],
     curvature: float,
     leeway: float,
-) -> float:
-    """It is 0 if the wedge has no such ray. A direction may be `leeway` radians inside a face."""
+) -> Bound:
+    """A direction may be `leeway` radians inside a face."""
     wedge, strength, (incoming, outgoing) = (
         geometry.wedges[number],
         bounds.edges.of_wedges[number],
@@ -45,17 +55,30 @@ def wedge_bound(
         far *= echo
     amplitude += far * min(0.5, width / FAR_CHORD)
     exists = arrives_in_pocket != leaves_in_pocket if wedge.opening < math.pi else arrives and leaves
-    return 1.01 * amplitude * amplitude if exists else 0.0
+    # On a face that reflects with -1 the direct and the reflected term all but cancel. On metal they may add.
+    along_face = 3.0 if geometry.bodies[wedge.bodies[0]].opaque else strength.ahead + 0.5
+    return Bound(1.01 * amplitude * amplitude * exists, _chord(ahead, across) / width, along_face)
 
 
 @inlined
 def _term(width: float, cosine: float, across: float, taper: float) -> float:
-    return min(0.5, width / tapered(math.sqrt(max(2.0 - 2.0 * cosine, 1e-30)) / across, taper))
+    return min(0.5, width / tapered(_chord(cosine, across), taper))
 
 
 @inlined
-def pair_bound(one: float, other: float, legs: tuple[float, float, float], is_thick: bool) -> float:
+def _chord(cosine: float, across: float) -> float:
+    return math.sqrt(max(2.0 - 2.0 * cosine, 1e-30)) / across
+
+
+@inlined
+def pair_bound(one: Bound, other: Bound, legs: tuple[float, float, float], is_thick: bool) -> float:
     """From the bounds on two edges, each as if it were alone, and the lengths of the ray's three legs."""
     correlation = math.sqrt(legs[0] * legs[2] / max((legs[0] + legs[1]) * (legs[1] + legs[2]), 1e-300))
-    apart = one * other * (1.0 + correlation) / max(1.0 - correlation, 1e-12)
-    return min(apart, min(one, other) * (1.0 if is_thick else 4.0 * max(one, other, 1.0)))
+    closeness = 1.0 / max(1.0 - correlation * correlation, 1e-12)
+    if is_thick:
+        apart = THICK_MARGIN * math.sqrt(closeness) / (max(one.bend, 2.0) * max(other.bend, 2.0))
+        return (
+            max(one.along_face, other.along_face) * min(apart, 1.0 / max(one.bend + other.bend, 2.0))
+        ) ** 2
+    apart = one.power * other.power * (1.0 + correlation) ** 2 * closeness
+    return min(apart, min(one.power, other.power) * 4.0 * max(one.power, other.power, 1.0))
