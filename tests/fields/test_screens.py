@@ -38,7 +38,7 @@ def test_a_thin_metal_screen_is_a_knife_edge(walls, diffractions, edge):
 def test_there_is_signal_behind_a_metal_screen(thickness):
     plan = rt.Plan(walls=[wall([[0, -FAR], [0, 0]], "metal", thickness, (-FAR, FAR))])
     for antenna in POLARISATIONS:
-        settings = rt.Settings(max_diffractions=2)
+        settings = rt.Settings(max_reflections=1, max_reflections_if_diffracted=1)
         found = field(
             plan, [-3, -1, 0], [3, -1.2, 0.3], settings, FREQUENCIES, tx_antenna=antenna, rx_antenna=antenna
         )
