@@ -147,6 +147,7 @@ def picture(reference: Reference, predicted: np.ndarray, errors: Errors) -> Figu
         _draw_responses(ax, predicted[receiver], reference.fields["V"][receiver], reference.frequencies)
         x, y, _ = reference.rx[receiver]
         ax.set_title(f"The {name} receiver, at ({x:.2f}, {y:.2f}): {errors.waveform_db[receiver]:.1f} dB")
+    figure.legend(*responses[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
@@ -158,7 +159,6 @@ def _draw_responses(ax: Axes, predicted: np.ndarray, exact: np.ndarray, frequenc
     ax.plot(nanoseconds, levels[1], "tab:orange", linewidth=1, label="rays")
     ax.fill_between(nanoseconds, top - _SHOWN_DB, levels[2], color="0.85", label="difference")
     ax.set(xlim=(0, _SHOWN_NS), ylim=(top - _SHOWN_DB, top), xlabel="Delay, ns", ylabel="Power, dB")
-    ax.legend(loc="upper right")
 
 
 def _found(folders: list[Path], pattern: str) -> Iterator[Path]:
