@@ -2,11 +2,12 @@
 
 The coefficient is Kouyoumjian and Pathak's, with each term weighted by the jump that it has to cancel:
 
-    D = (D1 + D2) (I - T) + D3 R0 + D4 Rn
+    D = D1 (I - T) + D2 R0 Rn + D3 R0 + D4 Rn
 
 T is what a ray keeps just inside the edge, and R0 and Rn are the faces' reflections. All three are 2x2
 matrices in the edge's basis (u = axis x k, v = k x u). They are taken at angles that treat source and
 observer alike and are the true ones on each boundary, so D is reciprocal and the total field is continuous.
+D2 has no boundary, and its weight makes the field vanish along a lossy face. On a screen it goes with D1.
 """
 
 import math
