@@ -23,7 +23,7 @@ BLOCKED, NO_ROOM = -1, -2
 
 _GRAZE = 1e-11  # metres; a ray that starts on a level face is not inside its solid
 _GAP = 1e-9
-_AT_END = 1e-5  # metres; a ray that leaves a hollow corner through one wall may touch a hair of the other
+_AT_END = 1e-7  # metres; a ray that leaves a hollow corner through one wall may touch a hair of the other
 
 
 @inlined
@@ -83,7 +83,9 @@ def _walls(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, g
             is_inside, near, far = _inside(piece, span, enters, leaves)
             if not is_inside:
                 continue
-            body = geometry.bodies[span.body]
+            body, is_hair = geometry.bodies[span.body], far < _AT_END or near > piece.length - _AT_END
+            if body.opaque and is_hair:
+                continue
             if body.opaque or count == len(rows):
                 return BLOCKED if body.opaque else NO_ROOM
             if near > reached + _GAP:
@@ -94,7 +96,7 @@ def _walls(rows: np.ndarray, count: int, piece: Record, stretches: np.ndarray, g
             row = rows[count]
             _set(row, piece, geometry, span.body, 0.5 * (near + far), 1.0)
             row.share, row.passage = weight, passages
-            row.is_bare = not span.is_overlap and far > _AT_END and near < piece.length - _AT_END
+            row.is_bare = not (span.is_overlap or is_hair)
             count = _add_to_passage(rows, passage, count)
     return settle_charges(rows, first, count, geometry, vector(piece.direction)) if count > first else count
 

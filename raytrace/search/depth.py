@@ -12,14 +12,15 @@ from raytrace.search.settings import Adjustable, Settings
 
 _DEPTHS = (
     # The greatest size, and `max_reflections`, `max_reflections_if_diffracted` and `dynamic_range_db` there.
-    (100, (8, 5, 35.0)),
-    (200, (6, 3, 33.0)),
-    (1000, (6, 2, 30.0)),
+    (50, (8, 5, 40.0)),
+    (150, (8, 4, 35.0)),
+    (300, (7, 3, 33.0)),
+    (2000, (6, 2, 30.0)),
     (math.inf, (4, 1, 25.0)),
 )
 _NAMES = "max_reflections", "max_reflections_if_diffracted", "dynamic_range_db"
 _ENDLESS = 100.0  # metres of height
-_BOUNCES = 4  # how many times larger floors and the tops of things make a plan
+_BOUNCES = 8  # how many times larger floors and the tops of things make a plan
 
 
 def size_of(plan: Plan) -> int:

@@ -39,7 +39,7 @@ class Settings:
     it is the other side of the same wall's end or top."""
     max_interactions: int | None = None
     """Reflections, transmissions and diffractions together. None lets a ray cross any number of walls."""
-    dynamic_range_db: float | None = _AdjustableRange(35.0)
+    dynamic_range_db: float | None = _AdjustableRange(40.0)
     """Keep the rays within this of their receiver's strongest, and above -150 dB. None keeps every ray."""
     walls: Literal["solid", "sheet"] = "solid"
     """`"sheet"` collapses each wall and slab to its middle plane."""

@@ -39,14 +39,12 @@ def wedge_bound(
     across = math.sqrt(max(1.0 - dot(incoming, vector(wedge.axis)) ** 2, 1e-30))
     width, ahead = curvature * bounds.band[FRESNEL, 0] / across, dot(incoming, outgoing)
     amplitude, far = strength.ahead * _term(width, ahead, across, strength.taper), strength.far
-    arrives = leaves = False
-    arrives_in_pocket = leaves_in_pocket = True
+    least_toward, most_toward, least_away, most_away = 1.0, -1.0, 1.0, -1.0
     for face in range(2):
         normal = wedge.normals[face, 0], wedge.normals[face, 1], wedge.normals[face, 2]
         toward, away, echoes = dot(incoming, normal), dot(outgoing, normal), bounds.edges.peak_echo
-        arrives, leaves = arrives or toward < leeway, leaves or away > -leeway
-        arrives_in_pocket &= toward < -_OFF_FACE
-        leaves_in_pocket &= away > _OFF_FACE
+        least_toward, most_toward = min(least_toward, toward), max(most_toward, toward)
+        least_away, most_away = min(least_away, away), max(most_away, away)
         surface = wedge.surfaces[face]
         echo = (
             max(echoes[surface, step_of(abs(toward))], echoes[surface, step_of(abs(away))]) * wedge.ends[face]
@@ -54,7 +52,16 @@ def wedge_bound(
         amplitude += echo * _term(width, ahead - 2.0 * toward * away, across, strength.taper)
         far *= echo
     amplitude += far * min(0.5, width / FAR_CHORD)
-    exists = arrives_in_pocket != leaves_in_pocket if wedge.opening < math.pi else arrives and leaves
+    if wedge.opening < math.pi:  # One leg is clearly in the air, and the other clearly in the solid.
+        exists = most_toward * least_away > 0.0 and min(abs(most_toward), abs(least_away)) > _OFF_FACE
+    else:
+        exists = least_toward < leeway and most_away > -leeway
+    if (
+        wedge.opening > 2.0 * math.pi - 1e-6 and leeway > _OFF_FACE
+    ):  # A leg in a sheet is on neither side of it.
+        tangent = vector(wedge.tangent)
+        exists &= most_toward > _OFF_FACE or dot(incoming, tangent) > 0.0
+        exists &= most_away > _OFF_FACE or dot(outgoing, tangent) < 0.0
     # On a face that reflects with -1 the direct and the reflected term all but cancel. On metal they may add.
     along_face = 3.0 if geometry.bodies[wedge.bodies[0]].opaque else strength.ahead + 0.5
     return Bound(1.01 * amplitude * amplitude * exists, _chord(ahead, across) / width, along_face)

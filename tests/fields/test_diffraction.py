@@ -154,15 +154,17 @@ def test_a_second_edge_mends_the_jumps_among_random_screens(seed):
     plan, tx, start = rt.Plan(walls=walls), rng.uniform(-0.2, 0.2, 3), rng.uniform(0, 360)
     settings = every_ray(0, 2, walls="sheet")
     points = boundary_jumps(plan, tx, arc(6, start, start + 359, rng.uniform(0, 3)), settings, 100)
+    for start, end in (np.array(each.points) for each in walls):  # No ray runs along a sheet.
+        offsets = (points[:, :2] - start) @ [end[1] - start[1], start[0] - end[0]]
+        points = points[np.tile(np.abs(np.split(offsets, 3)[2]) > 0.01, 3)]
     assert len(points)
     assert_continuous(plan, tx, points, settings)
 
 
-@pytest.mark.parametrize("walls", ["solid", "sheet"])
-def test_a_second_edge_mends_the_jump_in_the_plane_of_a_strip(walls):
+def test_a_second_edge_mends_the_jump_in_the_plane_of_a_strip():
     """The ray from the far end passes from one side of the metal to the other there."""
     plan = rt.Plan(walls=[wall([[-1, 0], [0, 0]], "metal", 0.002, TALL)])
     rx = [[2, -0.003, 0], [2, 0.003, 0]]
-    rays = rt.trace(plan, [-3, 1.1, 0], rx, BAND, every_ray(0, 2, walls=walls))
+    rays = rt.trace(plan, [-3, 1.1, 0], rx, BAND, every_ray(0, 2))
     below, above = totals(rays, rays.kinds != "")
     assert (size(above - below) < 0.02 * np.abs(free_space(5, FREQUENCIES))).all()

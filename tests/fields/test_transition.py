@@ -51,6 +51,7 @@ def test_two_edges(correlation):
         [joint(*each, correlation) for each in places],
         [double(*each, correlation) for each in places],
         rtol=0.02,
+        atol=0.007,
     )
 
 

@@ -49,7 +49,7 @@ def test_the_defaults():
         "max_diffractions": 2,
         "max_reflections_if_diffracted": 5,
         "max_interactions": None,
-        "dynamic_range_db": 35,
+        "dynamic_range_db": 40,
         "walls": "solid",
     }
     assert dataclasses.asdict(rt.Settings()) == expected
