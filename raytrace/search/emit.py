@@ -27,7 +27,15 @@ MARK = record(
 """A point of the path whose height is known: an end, a bounce off a level face, or a ridge."""
 
 TALLY = record(
-    rays="i8", rows="i8", last_stop="i8", ridges="i8", edges="i8", order="i8", receiver="i8", is_followed="?"
+    rays="i8",
+    rows="i8",
+    last_stop="i8",
+    ridges="i8",
+    edges="i8",
+    order="i8",
+    receiver="i8",
+    is_followed="?",
+    may_be_thick="?",
 )
 
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from raytrace.compiled import Record, inlined, kernel, routine
 from raytrace.fields.records import INTERACTION, RAY, Paths
-from raytrace.geometry.records import Geometry
+from raytrace.geometry.records import THICKEST_EDGE, Geometry
 from raytrace.search.bounds import STRONGEST_EDGE, Bounds, step_of
 from raytrace.search.crossings import NO_ROOM, PIECE
 from raytrace.search.emit import MARK, TALLY, Bench, bounces_land, direction_after, emit, nudged
-from raytrace.search.orders import THICK, is_thick_edge, reflections_left
+from raytrace.search.orders import THICK, is_down_face, is_thick_edge, reflections_left
 from raytrace.search.records import CORNER, MIRROR, Goal
 from raytrace.search.track import STRETCH, follow
 from raytrace.search.unfold import RIDGE, STOP, find_ridges, is_ridge, load_stops, place, place_ridges
@@ -104,6 +104,7 @@ def _lift_lead(
         is_thick |= is_thick_edge(geometry, stop.kind, stop.item, following.kind, following.item)
     tally.last_stop, tally.edges, tally.ridges = last, last - 1 - mirrors, last - 1 - mirrors - corners
     tally.receiver, tally.order, tally.is_followed = lead.receiver, THICK if is_thick else tally.edges, False
+    tally.may_be_thick = is_thick
     if tally.ridges:
         if find_ridges(bench.ridges, stops, geometry.panels, last) < 0:
             return True
@@ -224,6 +225,10 @@ def _try_ray(
 ) -> int:
     """Emit the ray with the marks on the bench, if it exists and may matter. Gives NO_ROOM, _NO_PATH or 0."""
     tally, stops = bench.tally[0], bench.stops
+    if tally.ridges == 2 and tally.may_be_thick:
+        tally.order = THICK if _is_one_face(geometry, bench, last_mark) else 2
+        if reflections_left(goal, tally.last_stop - 3 + last_mark - 3, tally.order) < 0:
+            return 0
     if tally.ridges:
         tally.is_followed = False
         if not place_ridges(bench.ridges, tally.ridges, stops, geometry.panels, bench.climbs):
@@ -245,6 +250,17 @@ def _try_ray(
         return NO_ROOM
     outcome = emit(bench, geometry, bounds, goal, threshold / edges)
     return NO_ROOM if outcome == NO_ROOM else 0
+
+
+@inlined
+def _is_one_face(geometry: Geometry, bench: Bench, last_mark: int) -> bool:
+    """Whether two ridges that are a thick edge in plan are one at the heights of the marks too."""
+    stop, following = bench.stops[bench.ridges[0].stop], bench.stops[bench.ridges[1].stop]
+    is_down = is_down_face(geometry, stop.kind, stop.item, following.kind, following.item)
+    for index in range(1, last_mark):
+        if bench.marks[index].leg == 1 and bench.marks[index].level >= 0:
+            return False
+    return bench.climbs[1] <= (THICKEST_EDGE if is_down else 0.0)
 
 
 @inlined

@@ -177,7 +177,8 @@ def _balance(
     ridges: np.ndarray, count: int, stops: np.ndarray, panels: np.ndarray, climbs: np.ndarray
 ) -> tuple[float, float]:
     """The zero of `_tension`, which only rises, by the Illinois method. Negative if it is off the panel."""
-    low, high = 0.0, panels[stops[ridges[0].stop].item].length
+    # Two ridges may meet at the very end of the panel, where the ray between them has no direction.
+    low, high = -_OVERHANG, panels[stops[ridges[0].stop].item].length + _OVERHANG
     at_low = at_high = second = 0.0
     along, moved = low, 0
     for attempt in range(100):

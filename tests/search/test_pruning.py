@@ -139,14 +139,15 @@ def one_room(rng):
 
 
 def endlessly_tall(rng):
-    """Junctions and jambs, with no floor or top to add rays."""
+    """Junctions, jambs and a pier, with no floor or top to add rays."""
     plan = random_plans.indoors(rng, features=3)
     tall = {"z": (-500, 500)}
     walls = [
         each.model_copy(update={**tall, "openings": [one.model_copy(update=tall) for one in each.openings]})
         for each in plan.walls
     ]
-    plan = plan.model_copy(update={"walls": walls, "slabs": [], "objects": []})
+    pier = rt.Object(outline=box((5.5, 0), (0.6, 0.9), 0.3), material="concrete", **tall)
+    plan = plan.model_copy(update={"walls": walls, "slabs": [], "objects": [pier]})
     return plan, points_in_air(rng, plan, 3)
 
 
