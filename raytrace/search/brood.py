@@ -115,7 +115,7 @@ def meet_panel(tree: Tree, source: Record, tiers: Range, top: int, gate: Record)
             echo = load(bounds.echo, (bounds.tiers.panels[number, tier].face, step))
             store(tree.gains, (spare, tier), in_air(walk, beam, tier) * echo)
         if _is_worthwhile(tree, source, 1, edge, allowed, number, low, high, fan_leaving(panel, least, most)):
-            _adopt(tree, source, MIRROR, number, beam.levels, window)
+            adopt(tree, source, MIRROR, number, beam.levels, window)
     if diffracts and _is_ridge_worthwhile(tree, source, beam, edge * allowed, number, window):
         for kind in range(RIDGE_BACK, RIDGE_ON + 1 - rounds_edge):
             _offer_ridge(tree, source, beam, kind, number, edge, window)
@@ -246,11 +246,11 @@ def _offer_ridge(
         store(tree.gains, (spare, tier), gain)
         best = larger(best, gain)
     if _is_alive(tree, best, source.reflections + source.diffractions + 1):
-        _adopt(tree, source, kind, panel, beam.levels, window)
+        adopt(tree, source, kind, panel, beam.levels, window)
 
 
 @routine
-def _adopt(tree: Tree, source: Record, kind: int, item: int, levels: int, window: Window) -> None:
+def adopt(tree: Tree, source: Record, kind: int, item: int, levels: int, window: Window) -> None:
     counts, gains = tree.counts[0], tree.gains
     index, levels = tree.child_of[kind, item], 0 if tree.goal.is_plain else levels
     child = tree.children[min(index, counts.children)]
@@ -336,39 +336,4 @@ def _offer_corner(tree: Tree, source: Record, beam: Record, number: int) -> None
         best = larger(best, gain)
     is_alive = _is_alive(tree, best, source.reflections + source.diffractions + 1)
     if is_alive and _is_corner_worthwhile(tree, source, number, fan, distance):
-        _adopt(tree, source, CORNER, number, beam.levels, (0.0, 0.0, 0.0, 0.0))
-
-
-@routine
-def offer_partners(tree: Tree, source: Record, index: int) -> None:
-    """Let the rays of an edge, child `index`, go along its faces, as no beam does. Overwrites that child."""
-    geometry, panels = tree.geometry, tree.geometry.panels
-    if source.kind == CORNER:
-        corner = geometry.corners[source.item]
-        for face in range(2):
-            if corner.partners[face] >= 0 and source.may_round_edge:
-                column = geometry.gates[3 * corner.triangle].column
-                _pass_on(tree, source, index, CORNER, corner.partners[face], column, (0.0, 0.0, 0.0, 0.0))
-        return
-    own = np.int64(source.item ^ (source.kind == RIDGE_ON))
-    for side in range(2):
-        number = panels[own ^ 1].next ^ 1 if side else own
-        while number >= 0 and max(panels[own].rim, panels[number].rim) < math.inf:
-            panel = panels[number]
-            is_thick = is_thick_edge(geometry, source.kind, source.item, RIDGE_ON, number)
-            for kind in range(RIDGE_BACK, RIDGE_ON + 1):
-                if source.may_round_edge if is_thick else source.may_diffract:
-                    _pass_on(tree, source, index, kind, number, panel.column, (0.0, panel.length, -1.0, 1.0))
-            number = panels[number ^ 1].next ^ 1 if side else panel.next
-
-
-@inlined
-def _pass_on(
-    tree: Tree, source: Record, index: int, kind: int, item: int, column: int, window: Window
-) -> None:
-    best = spread(0.0)  # A ray that goes down a face may change tier.
-    for tier in range(source.first_tier, source.last_tier if kind != CORNER else 0):
-        best = larger(best, load(tree.gains, (index, tier)))
-    for tier in range(source.first_tier, source.last_tier):
-        store(tree.gains, (tree.counts[0].children, tier), larger(best, load(tree.gains, (index, tier))))
-    _adopt(tree, source, kind, item, tree.geometry.columns[column].level_bits, window)
+        adopt(tree, source, CORNER, number, beam.levels, (0.0, 0.0, 0.0, 0.0))

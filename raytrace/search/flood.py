@@ -23,7 +23,7 @@ from raytrace.search.beams import (
     start_from_window,
     start_in_triangle,
 )
-from raytrace.search.bounds import POWER_LANES, WEIGHTS, Bounds, step_of
+from raytrace.search.bounds import POWER_LANES, STRONGEST_EDGE, WEIGHTS, Bounds, step_of
 from raytrace.search.compass import (
     BEARINGS,
     BORDERS,
@@ -43,6 +43,7 @@ _PATCH = 0.5  # metres
 _MOST_BYTES = 400e6
 _RELAY = 2.5  # metres after which light is handed to the patch that it crosses
 _FAINTEST = 1e-4
+_UNPRUNED = 2  # sources with fewer reflections are so few that their layers are not worth a flood
 
 
 @by_reference
@@ -96,7 +97,7 @@ def mapped_worth(geometry: Geometry, bounds: Bounds, goal: Goal) -> Worth:
         _flood(geometry, bounds, goal, light, walks[share], bearings, np.zeros((len(owners), 2), bool))
 
     for edges, count in enumerate(counts):
-        leaving = np.full(shape, np.float32(_FAINTEST).view(np.uint32) >> 16, np.uint16)
+        leaving = np.full(shape, _coarse(_FAINTEST), np.uint16)
         for reflections in range(count):
             layer, from_edges = worth.leaving[edges] + reflections, worth.meeting[edges] + reflections
             values[layer] = values[layer - 1] if reflections else leaving
@@ -105,6 +106,9 @@ def mapped_worth(geometry: Geometry, bounds: Bounds, goal: Goal) -> Worth:
                 diffract(
                     geometry, bounds, goal, worth, sites, (worth.leaving[edges - 1] + reflections, from_edges)
                 )
+            if reflections >= max(count - _UNPRUNED, *counts[edges + 1 :], 0):
+                values[layer] = _coarse(min(worth.greatest * STRONGEST_EDGE**edges, 1e30))
+                continue
             ends = (0, tier_count) if reflections < counts[1] else (tiers.first_inner, tiers.last_inner)
             stage = int(layer), reflections, int(from_edges) if edges else -1
             light = _Light(
@@ -119,6 +123,11 @@ def mapped_worth(geometry: Geometry, bounds: Bounds, goal: Goal) -> Worth:
             )
             list(in_threads(functools.partial(flood, light), range(len(walks))))
     return worth
+
+
+def _coarse(value: float) -> np.uint16:
+    """Rounded up to what `lanes.load_coarse` reads."""
+    return np.uint16((int(np.float32(value).view(np.uint32)) >> 16) + 1)
 
 
 def _patches(geometry: Geometry, bounds: Bounds, most: float) -> np.ndarray:

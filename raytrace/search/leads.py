@@ -13,7 +13,7 @@ from raytrace.search.records import LEAD, TURN, Goal
 from raytrace.search.tree import grow
 from raytrace.search.worth import uniform_worth
 
-_MOST_LEADS = 30_000_000
+_MOST_LEADS = 40_000_000
 _SHARES = 16  # the same for any number of threads, so that results are too
 
 

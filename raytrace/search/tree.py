@@ -7,9 +7,10 @@ import numpy as np
 from raytrace.compiled import Record, inlined, kernel
 from raytrace.geometry.records import Geometry
 from raytrace.lanes import aligned, load, store
+from raytrace.search.along_faces import offer_partners
 from raytrace.search.beams import advance, new_walk
 from raytrace.search.bounds import WEIGHTS, Bounds
-from raytrace.search.brood import COUNTS, Tree, meet_panel, offer_partners, tiers_of, visit
+from raytrace.search.brood import COUNTS, Tree, meet_panel, tiers_of, visit
 from raytrace.search.records import LEAD, MIRROR, RIDGE_ON, TURN, Goal
 from raytrace.search.relays import new_relays
 from raytrace.search.slopes import follow_heights, new_sheaves
