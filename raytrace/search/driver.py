@@ -123,7 +123,7 @@ class Search(NamedTuple):
                 bounds = bounds_for(self.scene, self.tables, heights, limits, is_plain)
                 goal = goal_for(self.scene, bounds.tiers, limits, is_plain, transmitter, receivers)
                 leads.search(geometry, bounds, goal, lambda part: progress(part / (4 if has_others else 2)))
-        parts, turns = leads.in_parts(_LEADS_PER_TASK)
+        parts, turns = leads.in_parts(_LEADS_PER_TASK, receivers)
         count, searched = sum(map(len, parts)), time.perf_counter()
 
         def work(part: np.ndarray) -> list[Result]:

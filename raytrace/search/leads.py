@@ -1,4 +1,4 @@
-"""All the leads of a search, gathered from the threads and sorted by receiver."""
+"""All the leads of a search, gathered from the threads and dealt out by receiver."""
 
 import threading
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from raytrace.search.tree import grow
 from raytrace.search.worth import uniform_worth
 
 _MOST_LEADS = 40_000_000
+_TILE = 2.0  # metres
 _SHARES = 16  # the same for any number of threads, so that results are too
 
 
@@ -63,22 +64,28 @@ class Leads:
             self._parts.append((leads, offset))
             self._turns.append(turns)
 
-    def in_parts(self, most: int) -> tuple[list[np.ndarray], np.ndarray]:
-        """The leads, in parts of about `most` that each hold whole receivers, and their turns."""
-        starts = np.append(0, self._counts.cumsum())
+    def in_parts(self, most: int, receivers: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
+        """The leads, in parts of about `most` that each hold whole receivers, and their turns.
+
+        A part's receivers are neighbours and its leads stay in the tree's order, so that one path after
+        another crosses the same triangles.
+        """
+        order = np.lexsort((receivers["y"], receivers["x"] // _TILE))
+        counts, part_of = self._counts[order], np.empty(len(order), np.int64)
+        part_of[order] = (counts.cumsum() - counts) // min(most, counts.sum() // 8 + 500)
+        starts = np.append(0, np.bincount(part_of, self._counts).astype(np.int64).cumsum())
         leads, filled = np.empty(starts[-1], LEAD), starts.copy()
         while self._parts:
-            _deal(*self._parts.pop(0), leads, filled)
-        size = min(most, len(leads) // 8 + 500)
-        cuts = np.unique(starts[np.searchsorted(starts, np.arange(size, len(leads), size))])
-        return np.split(leads, cuts), np.concatenate(self._turns)
+            _deal(*self._parts.pop(0), part_of, leads, filled)
+        return np.split(leads, np.unique(starts)[1:-1]), np.concatenate(self._turns)
 
 
 @kernel
-def _deal(leads: np.ndarray, offset: int, dealt: np.ndarray, filled: np.ndarray) -> None:
+def _deal(leads: np.ndarray, offset: int, part_of: np.ndarray, dealt: np.ndarray, filled: np.ndarray) -> None:
     for index in range(len(leads)):
-        place = filled[leads[index].receiver]
-        filled[leads[index].receiver] += 1
+        part = part_of[leads[index].receiver]
+        place = filled[part]
+        filled[part] += 1
         dealt[place] = leads[index]
         if leads[index].turn >= 0:
             dealt[place].turn += offset

@@ -22,7 +22,7 @@ from raytrace.search.unfold import RIDGE, STOP, find_ridges, is_ridge, load_stop
 from raytrace.search.wedge_bounds import Bound, pair_bound, wedge_bound
 from raytrace.vectors import norm
 
-_RAYS_PER_CALL = 1 << 14
+_FIRST_ROOM, _LARGEST_BATCH = 1 << 16, 1 << 18  # rays
 _SHORTEST_LEG = 1e-5  # metres between two edges; where they meet there is no ray
 _NO_PATH = 1  # in plan view, so that no other sequence of bounces need be tried
 
@@ -30,9 +30,9 @@ _NO_PATH = 1  # in plan view, so that no other sequence of bounces need be tried
 def lift(
     geometry: Geometry, bounds: Bounds, goal: Goal, leads: np.ndarray, turns: np.ndarray, most_rays: int
 ) -> Iterator[Paths]:
-    """The rays of leads that are sorted by receiver, with all of a receiver's in one batch.
+    """The rays of some leads, in order of receiver, and with all of a receiver's in one batch.
 
-    A batch is overwritten by the next. One receiver's rays may be cut short past `most_rays`.
+    A batch is overwritten by the next. It raises OverflowError if one receiver has over `most_rays`.
     """
     stops = goal.limits.reflections + goal.limits.diffractions + 2
     bench = Bench(
@@ -45,19 +45,25 @@ def lift(
         np.zeros((len(geometry.levels), 2)),
         np.empty(stops * (len(geometry.panels) // 2 + 2), STRETCH),
         np.zeros(1, PIECE),
-        _room(geometry, _RAYS_PER_CALL),
+        _room(geometry, _FIRST_ROOM),
     )
-    tally, start = bench.tally[0], 0
-    while start < len(leads):
-        reached = _lift_leads(geometry, bounds, goal, bench, leads, turns, start)
-        rays = bench.paths.rays
-        if reached > start:
-            yield bench.paths.select(slice(tally["rays"]))
-        elif len(rays) > most_rays:
-            raise OverflowError
+    tally, waiting = bench.tally[0], [leads]
+    while waiting:
+        part, start = waiting.pop(), 0
+        tally["rays"] = tally["rows"] = 0
+        while (start := _lift_leads(geometry, bounds, goal, bench, part, turns, start)) < len(part):
+            paths, receivers = bench.paths, np.unique(part["receiver"])
+            if len(paths.rays) >= _LARGEST_BATCH and len(receivers) > 1:
+                is_later = part["receiver"] >= receivers[len(receivers) // 2]
+                waiting += [part[is_later], part[~is_later]]
+                break
+            if len(paths.rays) > most_rays:
+                raise OverflowError
+            bench = bench._replace(paths=_room(geometry, 4 * len(paths.rays)))
+            bench.paths.rays[: tally["rays"]] = paths.rays[: tally["rays"]]
+            bench.paths.interactions[: tally["rows"]] = paths.interactions[: tally["rows"]]
         else:
-            bench = bench._replace(paths=_room(geometry, 4 * len(rays)))
-        start = reached
+            yield bench.paths.select(np.argsort(bench.paths.rays["receiver"][: tally["rays"]], kind="stable"))
 
 
 def _room(geometry: Geometry, rays: int) -> Paths:
@@ -74,19 +80,13 @@ def _lift_leads(
     turns: np.ndarray,
     start: int,
 ) -> int:
-    """Gives the first lead of the first receiver whose rays did not fit."""
+    """Add to the rays on the bench. Gives the first lead whose rays did not fit."""
     tally = bench.tally[0]
-    tally.rays = tally.rows = whole_rays = 0
     for index in range(start, len(leads)):
-        if leads[index].receiver != leads[start].receiver:
-            start, whole_rays = index, tally.rays
-            if 4 * tally.rays > 3 * len(bench.paths.rays) or 4 * tally.rows > 3 * len(
-                bench.paths.interactions
-            ):
-                return start
+        rays, rows = tally.rays, tally.rows
         if not _lift_lead(geometry, bounds, goal, bench, leads[index], turns):
-            tally.rays = whole_rays
-            return start
+            tally.rays, tally.rows = rays, rows
+            return index
     return len(leads)
 
 
