@@ -10,15 +10,14 @@ import math
 from raytrace.plan.model import Plan
 from raytrace.search.settings import Adjustable, Settings
 
-_DEPTHS = (
-    # The greatest size, and `max_reflections`, `max_reflections_if_diffracted` and `dynamic_range_db` there.
-    (50, (8, 5, 40.0)),
-    (150, (8, 4, 35.0)),
-    (300, (7, 3, 33.0)),
-    (2000, (6, 2, 30.0)),
-    (math.inf, (4, 1, 25.0)),
+_NAMES = "max_reflections", "max_diffractions", "max_reflections_if_diffracted", "dynamic_range_db"
+_DEPTHS = (  # The greatest size, and the limits up to it.
+    (50, (8, 2, 5, 40.0)),
+    (150, (8, 2, 4, 35.0)),
+    (300, (7, 2, 3, 33.0)),
+    (2000, (6, 2, 2, 30.0)),
+    (math.inf, (4, 1, 1, 25.0)),
 )
-_NAMES = "max_reflections", "max_reflections_if_diffracted", "dynamic_range_db"
 _ENDLESS = 100.0  # metres of height
 _BOUNCES = 8  # how many times larger floors and the tops of things make a plan
 

@@ -27,13 +27,13 @@ class _AdjustableRange(Adjustable, float):
 class Settings:
     """Limits of the ray search. Every ray within them is found.
 
-    The defaults of the two limits on reflections and of the dynamic range are lowered on large plans. A value
-    that is given is always kept. Each result records the settings that it used.
+    The default numbers are lowered on large plans. A value that is given is always kept. Each result records
+    the settings that it used.
     """
 
     max_reflections: int = _AdjustableCount(8)
     """Floors and ceilings count like walls."""
-    max_diffractions: int = 2
+    max_diffractions: int = _AdjustableCount(2)
     max_reflections_if_diffracted: int = _AdjustableCount(5)
     """A second limit on reflections, for rays that also meet an edge. A second edge counts as two, unless
     it is the other side of the same wall's end or top."""
