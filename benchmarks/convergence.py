@@ -1,9 +1,10 @@
-"""How far a map moves, and how much longer it takes, when each limit of the search is raised.
+"""How far a map moves, and how much longer it takes, when the limits of the search are raised.
 
-python benchmarks/convergence.py [PLAN] [SPACING]
+python benchmarks/convergence.py [PLAN] [SPACING] [X,Y,Z]
 """
 
 import dataclasses
+import json
 import sys
 import time
 
@@ -12,30 +13,38 @@ import numpy as np
 import raytrace as rt
 
 
-def timed_map(plan: rt.Plan, spacing: float, settings: rt.Settings) -> tuple[np.ndarray, float]:
-    start = time.perf_counter()
-    losses = rt.coverage(plan, spacing=spacing, settings=settings)["path_loss_db"].to_numpy()
-    return losses, time.perf_counter() - start
+def main(name: str = "townhouse", spacing: str = "1", point: str = "") -> None:
+    plan = rt.load_plan(name)
+    tx = [float(each) for each in point.split(",")] if point else None
 
+    def timed_map(settings: rt.Settings) -> tuple[np.ndarray, float]:
+        start = time.perf_counter()
+        losses = rt.coverage(plan, tx, spacing=float(spacing), settings=settings)["path_loss_db"].to_numpy()
+        return losses, time.perf_counter() - start
 
-def main(name: str = "townhouse", spacing: str = "0.5") -> None:
-    plan, default = rt.load_plan(name), rt.Settings()
-    timed_map(plan, 4 * float(spacing), default)  # compiles, and builds the scene
-    losses, seconds = timed_map(plan, float(spacing), default)
+    first = rt.coverage(plan, tx, spacing=float(spacing))  # compiles, and builds the scene
+    default = rt.Settings(**json.loads(first.attrs["settings"]))
+    losses, seconds = timed_map(default)
     reached = np.isfinite(losses)
-    raised = {
+    raised: dict = {
         "max_reflections": default.max_reflections + 2,
         "max_reflections_if_diffracted": default.max_reflections_if_diffracted + 1,
         "dynamic_range_db": (default.dynamic_range_db or 0) + 10,
     }
-    print(
-        f"{name}, {reached.sum()} cells. Change in path loss, dB: median, 90%, 99%. Time over the default's."
-    )
-    for field, value in raised.items():
-        others, longer = timed_map(plan, float(spacing), dataclasses.replace(default, **{field: value}))
-        changes = np.percentile(np.abs(others[reached] - losses[reached]), [50, 90, 99])
+    print(f"{name}, {reached.sum()} cells, {default}")
+    print("Change in path loss, dB: median, 90%, 99%. Time over the default's. Cells that move over 0.5 dB,")
+    print("and how many of those the default map had marked as cut off.")
+    for changes in [*({field: value} for field, value in raised.items()), raised]:
+        others, longer = timed_map(dataclasses.replace(default, **changes))
+        moved = np.abs(others[reached] - losses[reached])
+        marked = first["cut_off_db"].to_numpy()[reached][moved > 0.5] > 0.5
+        label = "all three" if changes is raised else "{}={:g}".format(*next(iter(changes.items())))
+        figures = (f"{each:5.2f}" for each in np.percentile(moved, [50, 90, 99]))
         print(
-            f"{field}={value:g}".ljust(34), *(f"{each:5.2f}" for each in changes), f"{longer / seconds:5.1f}x"
+            label.ljust(34),
+            *figures,
+            f"{longer / seconds:5.1f}x {len(marked):4} {marked.sum():4}",
+            flush=True,
         )
 
 

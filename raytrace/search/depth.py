@@ -6,8 +6,13 @@ not given is lowered on large plans. That depends on the plan alone, never on th
 
 import dataclasses
 import math
+from collections import defaultdict
 
-from raytrace.plan.model import Plan
+import numpy as np
+import shapely
+
+from raytrace.geometry.bodies import is_air
+from raytrace.plan.model import Plan, stack_of
 from raytrace.search.settings import Adjustable, Settings
 
 _NAMES = "max_reflections", "max_diffractions", "max_reflections_if_diffracted", "dynamic_range_db"
@@ -19,22 +24,42 @@ _DEPTHS = (  # The greatest size, and the limits up to it.
     (math.inf, (4, 1, 1, 25.0)),
 )
 _ENDLESS = 100.0  # metres of height
+_PEN = 0.01  # metres; half the width that walls are drawn with, to merge them
 _BOUNCES = 8  # how many times larger floors and the tops of things make a plan
 
 
 def size_of(plan: Plan) -> int:
-    """Its points and jambs, which count for more unless everything is endlessly tall."""
-    points = sum(len(wall.points) + 2 * len(wall.openings) for wall in plan.walls)
-    points += sum(len(item.outline) for item in plan.objects)
-    heights = [each.z for each in plan.walls] + [each.z for each in plan.objects]
-    heights += [each.z for wall in plan.walls for each in wall.openings]
+    """Its ends, bends, junctions and jambs, which count for more unless everything is endlessly tall.
+
+    It is the same however the walls are cut into pieces, and if some are drawn twice.
+    """
+    layers: dict[tuple[float, str], list[shapely.Geometry]] = defaultdict(list)
+    heights = [each.z for each in plan.objects]
+    for wall in plan.walls:
+        if is_air(stack_of(plan, wall.material, wall.thickness)):
+            continue
+        line = shapely.LineString(wall.points)
+        layers[round(wall.z[0], 3), "walls"].append(line.buffer(_PEN, cap_style="square", join_style="mitre"))
+        for opening in wall.openings:
+            middle = line.interpolate(opening.at + opening.width / 2)
+            layers[round(wall.z[0], 3), "openings"].append(middle.buffer(_PEN, cap_style="square"))
+        heights += [wall.z, *(opening.z for opening in wall.openings)]
+    outlines = shapely.simplify(
+        np.array([shapely.union_all(each) for each in layers.values()], object), _PEN / 10
+    )
+    rings = shapely.get_rings(shapely.get_parts(outlines))
+    points = int((shapely.get_num_points(rings) - 1).sum()) // 2 + sum(
+        len(each.outline) for each in plan.objects
+    )
     is_endless = not plan.slabs and all(top - bottom > _ENDLESS for bottom, top in heights)
     return points * (1 if is_endless else _BOUNCES)
 
 
 def fitted_to(plan: Plan, settings: Settings) -> Settings:
     """The settings that a search of this plan uses, with none left adjustable."""
-    size = size_of(plan)
+    # With no dynamic range nothing prunes the search, and deep defaults would give rays without end.
+    is_unpruned = settings.dynamic_range_db is None and isinstance(settings.max_diffractions, Adjustable)
+    size = math.inf if is_unpruned else size_of(plan)
     depths: dict = dict(zip(_NAMES, next(depths for most, depths in _DEPTHS if size <= most), strict=True))
     chosen = {
         name: value for name, value in depths.items() if isinstance(getattr(settings, name), Adjustable)

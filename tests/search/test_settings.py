@@ -3,6 +3,7 @@
 import dataclasses
 import json
 
+import numpy as np
 import pytest
 from support.scenes import endless_wall, rectangle, wall
 
@@ -62,6 +63,21 @@ def test_a_large_plan_lowers_a_default_but_never_a_given_value(name):
     assert getattr(fitted_to(large, rt.Settings()), name) < default
     for given in (int(default), int(default) + 1, 0):
         assert getattr(fitted_to(large, rt.Settings(**{name: given})), name) == given
+
+
+def test_a_second_edge_is_kept_on_a_large_plan_or_without_a_dynamic_range_only_if_asked_for():
+    for plan, more in ((posts(2000), {}), (posts(1), {"dynamic_range_db": None})):
+        assert fitted_to(plan, rt.Settings(**more)).max_diffractions == 1
+        assert fitted_to(plan, rt.Settings(max_diffractions=2, **more)).max_diffractions == 2
+
+
+@pytest.mark.parametrize("angle", [0.0, 0.37])
+def test_the_defaults_do_not_depend_on_how_a_wall_is_drawn(angle):
+    points = np.linspace(0, 30, 301)[:, None] * [np.cos(angle), np.sin(angle)]
+    whole, pieces = [wall(points[[0, -1]])], [wall(points[n : n + 2]) for n in range(300)]
+    of_air = [wall(points[[0, -1]] + n, "air") for n in range(100)]
+    drawings = [wall(points)], pieces, whole * 100, whole + of_air
+    assert {fitted_to(rt.Plan(walls=each), rt.Settings()) for each in drawings} == {rt.Settings()}
 
 
 def test_the_settings_of_a_result_are_not_lowered_again():
