@@ -1,4 +1,4 @@
-"""The edges that diffract: wherever more than a half turn of air surrounds a line.
+"""The edges that diffract: wherever more than a half turn of air surrounds a line, and where walls meet.
 
 Vertical and horizontal edges are found the same way, from the ring of solids and sheets round the line.
 """

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from raytrace.compiled import Record, inlined, routine
 from raytrace.geometry.records import THICKEST_EDGE
 from raytrace.lanes import larger, load, spread, store
@@ -31,7 +29,7 @@ def offer_partners(tree: Tree, source: Record, index: int) -> None:
 def _offer_rim(tree: Tree, source: Record, index: int) -> None:
     """The ridges above and below a ridge, in its own panel and in those that continue it."""
     geometry, panels = tree.geometry, tree.geometry.panels
-    own = np.int64(source.item ^ (source.kind == RIDGE_ON))
+    own = int(source.item ^ (source.kind == RIDGE_ON))
     height = geometry.wedges[panels[own].last_wedge - 1].top - geometry.wedges[panels[own].first_wedge].top
     along = max(abs(source.least_along), abs(source.most_along))
     drift = along / math.sqrt(max(1.0 - along * along, 1e-12))  # along the edges, for each metre between them

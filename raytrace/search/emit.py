@@ -175,7 +175,7 @@ def emit(bench: Bench, geometry: Geometry, bounds: Bounds, goal: Goal, least: fl
     assign(ray.arrival, vector(piece.direction))
     ray.length, ray.first, ray.last, ray.receiver = piece.along, tally.rows, count, tally.receiver
     ray.reflections, ray.order, ray.interactions = (
-        stop + mark - tally.edges - tally.ridges,
+        stop - tally.edges + marks[mark].bounces,
         tally.order,
         interactions,
     )

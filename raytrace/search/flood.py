@@ -1,6 +1,7 @@
 """Light from the receivers, walked back through the plan reflection by reflection and edge by edge.
 
-It is only ever rounded up and spread wider, so it bounds what any ray can bring them.
+It is only ever rounded up and spread wider, so it bounds what a ray can bring them. `glow` takes it round
+the edges.
 """
 
 import functools

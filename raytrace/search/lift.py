@@ -227,7 +227,8 @@ def _try_ray(
     tally, stops = bench.tally[0], bench.stops
     if tally.ridges == 2 and tally.may_be_thick:
         tally.order = THICK if _is_one_face(geometry, bench, last_mark) else 2
-        if reflections_left(goal, tally.last_stop - 3 + last_mark - 3, tally.order) < 0:
+        mirrors, bounces = tally.last_stop - 3, last_mark - 3
+        if reflections_left(goal, mirrors + bounces, tally.order) < 0:
             return 0
     if tally.ridges:
         tally.is_followed = False
