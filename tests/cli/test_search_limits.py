@@ -46,4 +46,4 @@ def test_a_large_plan_shows_its_lowered_defaults(raytrace, flat, command):
 
 
 def test_help_says_which_defaults_are_lowered(raytrace):
-    assert " ".join(raytrace("link --help").out.split()).count("lowered on large plans") == 3
+    assert " ".join(raytrace("link --help").out.split()).count("lowered on large plans") == 4

@@ -41,7 +41,7 @@ def check(walls, record_property):
         }
         record_property("rays", len(pairs))
         record_property("fields", len(errors))
-        record_property("worst_field_db", max(errors.values(), default=-300))
+        record_property("worst_field_db", float(max(errors.values(), default=-300)))
         assert [(error, rays[row]) for row, error in errors.items() if error > -50] == []
 
     return compare

@@ -223,5 +223,5 @@ def test_gain_is_the_band_mean_for_the_best_polarisation(band, seed, record_prop
     middles = band[0] + (band[1] - band[0]) * (np.arange(300) + 0.5) / 300
     largest = np.linalg.svd(polarimetric(rays, np.unique(middles)), compute_uv=False)[..., 0]
     errors = np.abs(rays.gain_db - 10 * np.log10(np.mean(largest**2, axis=1)))
-    record_property("worst_gain_db", errors.max(initial=0))
+    record_property("worst_gain_db", float(errors.max(initial=0)))
     assert errors.max(initial=0) < 0.1, rays[errors.argmax()]

@@ -33,5 +33,5 @@ def test_same_rays_and_same_field(name, record_property):
     np.testing.assert_allclose(rays.length[found], reference["length"][expected], rtol=0, atol=1e-6)
 
     errors = error_db(rays.channel(frequencies).transfer, reference["transfer"])
-    record_property("worst_field_db", errors.max())
+    record_property("worst_field_db", float(errors.max()))
     assert errors.max() < -40

@@ -108,7 +108,9 @@ def test_a_second_edge_counts_as_two_reflections_unless_it_is_the_same_thick_edg
     """Round the end of a tall block, with a mirror behind the transmitter."""
     block = rt.Object(outline=rectangle(0, -200, width, 0), z=(-200, 200), material="metal")
     plan = rt.Plan(walls=[endless_wall(-3, "metal", 0.01)], objects=[block])
-    settings = rt.Settings(max_reflections=1, max_reflections_if_diffracted=limit, dynamic_range_db=None)
+    settings = rt.Settings(
+        max_reflections=1, max_diffractions=2, max_reflections_if_diffracted=limit, dynamic_range_db=None
+    )
     rays = rt.trace(plan, [-1, -2, 1], [width + 1, -1.5, 1.2], settings=settings)
     round_the_end = [
         ray for ray in rays if ray.length < 50 and ray.points[-3][:2] == pytest.approx((0, 0), abs=1e-3)

@@ -50,7 +50,7 @@ def test_cells_equal_links(band, walls, antennas, record_property):
     assert in_air.sum() >= 50
     assert np.ptp(channel.local_mean_loss_db) > 35
     path_loss, local_mean, first_path, spread = (cells[name].values[in_air] for name in LAYERS)
-    record_property("worst_cell_db", np.abs(path_loss - channel.path_loss_db).max())
+    record_property("worst_cell_db", float(np.abs(path_loss - channel.path_loss_db).max()))
     np.testing.assert_allclose(path_loss, channel.path_loss_db, rtol=0, atol=0.2)
     np.testing.assert_allclose(local_mean, channel.local_mean_loss_db, rtol=0, atol=0.2)
     np.testing.assert_allclose(first_path, channel.first_path_delay * 1e9, rtol=1e-9)
