@@ -58,13 +58,14 @@ def size_of(plan: Plan) -> int:
 
 def fitted_to(plan: Plan, settings: Settings) -> Settings:
     """The settings that a search of this plan uses, with none left adjustable."""
+    adjustable = {name for name in _NAMES if isinstance(getattr(settings, name), Adjustable)}
+    if not adjustable:
+        return settings
     # With no dynamic range nothing prunes the search, and deep defaults would give rays without end.
-    is_unpruned = settings.dynamic_range_db is None and isinstance(settings.max_diffractions, Adjustable)
+    is_unpruned = settings.dynamic_range_db is None and "max_diffractions" in adjustable
     size = math.inf if is_unpruned else size_of(plan)
-    depths: dict = dict(zip(_NAMES, next(depths for most, depths in _DEPTHS if size <= most), strict=True))
-    chosen = {
-        name: value for name, value in depths.items() if isinstance(getattr(settings, name), Adjustable)
-    }
+    depths = next(depths for most, depths in _DEPTHS if size <= most)
+    chosen: dict = {name: value for name, value in zip(_NAMES, depths, strict=True) if name in adjustable}
     if "max_reflections_if_diffracted" in chosen and "max_reflections" not in chosen:
         # Whoever asks for reflections expects them on both sides of an edge.
         chosen["max_reflections_if_diffracted"] = max(chosen["max_reflections_if_diffracted"], 2)
