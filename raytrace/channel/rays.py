@@ -23,7 +23,7 @@ from raytrace.channel.cut_off import CutOff
 from raytrace.channel.reception import Links, Reception, pulse_of
 from raytrace.channel.statistics import band_weights, frozen, loss_db
 from raytrace.channel.summing import add_transfers, path_powers
-from raytrace.channel.table import Ray, angles_deg, interactions_of, kinds_of, table_of
+from raytrace.channel.table import Interaction, Ray, angles_deg, interactions_of, kinds_of, table_of
 from raytrace.channel.weigher import Weigher, bare_weigher
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.diffuse.fading import add_fading
@@ -37,6 +37,7 @@ from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_for
 
 _MOST_DEFAULT_FREQUENCIES = 20_001
+_DESCRIBED_AT_ONCE = 200
 
 
 class Found(NamedTuple):
@@ -195,16 +196,36 @@ class Rays:
             numbers += sorted(
                 (first + np.argsort(-self.gain_db[first:last], kind="stable")[:strongest]).tolist()
             )
-        return table_of((number, self[number]) for number in numbers)
+        return table_of(zip(numbers, self._described(numbers), strict=True))
 
     def __len__(self) -> int:
         return len(self.length)
 
     def __getitem__(self, index: int) -> Ray:
-        index = range(len(self))[operator.index(index)]
-        part = int(np.searchsorted(self._starts, index, "right")) - 1
-        found, ray, own = self._parts[part], self._records[index], index - self._starts[part]
-        interactions = interactions_of(found.paths, own, found.stacks, self.band, found.bodies, self.tx)
+        return self._described([range(len(self))[operator.index(index)]])[0]
+
+    def __repr__(self) -> str:
+        rays, receivers = len(self), len(self.rx)
+        return (
+            f"<Rays: {rays:,} ray{'s' * (rays != 1)} to {receivers:,} receiver{'s' * (receivers != 1)},"
+            f" {self.band[0] / 1e9:g} to {self.band[1] / 1e9:g} GHz"
+            f"{', cut off by the limits (see .notice)' if self.notice else ''}>"
+        )
+
+    def _described(self, numbers: Sequence[int]) -> list[Ray]:
+        """Many at once cost far less than each alone."""
+        met: list[tuple[Interaction, ...]] = []
+        owners = np.searchsorted(self._starts, numbers, "right") - 1
+        for part, run in itertools.groupby(zip(owners, numbers, strict=True), operator.itemgetter(0)):
+            found, own = self._parts[part], np.array([number for _, number in run]) - self._starts[part]
+            for some in np.array_split(own, math.ceil(len(own) / _DESCRIBED_AT_ONCE)):
+                met += interactions_of(
+                    found.paths.select(some), found.stacks, self.band, found.bodies, self.tx
+                )
+        return [self._ray(index, interactions) for index, interactions in zip(numbers, met, strict=True)]
+
+    def _ray(self, index: int, interactions: tuple[Interaction, ...]) -> Ray:
+        ray = self._records[index]
         start, end = (tuple(point.tolist()) for point in (self.tx, self.rx[ray["receiver"]]))
         return Ray(
             receiver=int(ray["receiver"]),
@@ -216,14 +237,6 @@ class Rays:
             departure_deg=angles_deg(ray["departure"]),
             arrival_deg=angles_deg(-ray["arrival"]),
             interactions=interactions,
-        )
-
-    def __repr__(self) -> str:
-        rays, receivers = len(self), len(self.rx)
-        return (
-            f"<Rays: {rays:,} ray{'s' * (rays != 1)} to {receivers:,} receiver{'s' * (receivers != 1)},"
-            f" {self.band[0] / 1e9:g} to {self.band[1] / 1e9:g} GHz"
-            f"{', cut off by the limits (see .notice)' if self.notice else ''}>"
         )
 
     def _fine_grid(self) -> np.ndarray:

@@ -73,20 +73,37 @@ def _gains(paths: Paths, stacks: Stacks, band: Band) -> np.ndarray:
     ports = bare_ports(np.eye(2)[rows // 2 % 2], np.eye(2)[rows % 2], interpolation.nodes)
     transfer = np.zeros((len(rows), len(nodes)), complex)
     add_interpolated(interpolation, each, ports, rows, transfer)
-    matrices = transfer.reshape(-1, 2, 2, len(nodes)).transpose(0, 3, 1, 2)
-    return np.maximum(np.linalg.norm(matrices, 2, (2, 3)) ** 2 @ (weights * nodes**2), 1e-300)
+    a, b, c, d = transfer.reshape(-1, 4, len(nodes)).swapaxes(0, 1)
+    half = (np.abs([a, b, c, d]) ** 2).sum(axis=0) / 2
+    largest = half + np.sqrt(np.maximum(half**2 - np.abs(a * d - b * c) ** 2, 0))  # singular value, squared
+    return np.maximum(largest @ (weights * nodes**2), 1e-300)
 
 
 def interactions_of(
-    paths: Paths, index: int, stacks: Stacks, band: Band, bodies: list[Body], start: np.ndarray
-) -> tuple[Interaction, ...]:
-    ray = paths.rays[index]
-    rows = paths.interactions[ray["first"] : ray["last"]]
+    paths: Paths, stacks: Stacks, band: Band, bodies: list[Body], start: np.ndarray
+) -> list[tuple[Interaction, ...]]:
+    """For each ray. An interaction's loss is what the ray up to it has lost beyond the ray before it."""
+    cuts = [_cuts(paths.interactions["kind"][ray["first"] : ray["last"]]) for ray in paths.rays]
+    counts = [len(each) for each in cuts]
+    beginnings = np.repeat(paths.rays, counts)
+    beginnings["last"] = beginnings["first"] + np.concatenate(cuts)
+    losses = np.split(loss_db(_gains(paths._replace(rays=beginnings), stacks, band)), np.cumsum(counts)[:-1])
+    return [
+        _described(paths, ray, starts, np.diff(own), bodies, start)
+        for ray, starts, own in zip(paths.rays, cuts, losses, strict=True)
+    ]
+
+
+def _cuts(kinds: np.ndarray) -> list[int]:
+    """Where each of a ray's interactions starts among its rows, and where the last one ends."""
     # A passage's rows are in order of place, so the one that counts as its T need not come first.
-    starts = [0, *np.flatnonzero(rows["kind"] != SAME_PASSAGE)[1:].tolist(), len(rows)] if len(rows) else [0]
-    beginnings = np.repeat(paths.rays[index : index + 1], len(starts))
-    beginnings["last"] = ray["first"] + starts
-    losses = np.diff(loss_db(_gains(paths._replace(rays=beginnings), stacks, band)))
+    return [0, *np.flatnonzero(kinds != SAME_PASSAGE)[1:].tolist(), len(kinds)] if len(kinds) else [0]
+
+
+def _described(
+    paths: Paths, ray: np.void, starts: list[int], losses: np.ndarray, bodies: list[Body], start: np.ndarray
+) -> tuple[Interaction, ...]:
+    rows = paths.interactions[ray["first"] : ray["last"]]
     # Rays keep no places, to save memory. A micrometre hides the hair by which the search moves the ends.
     legs = np.diff(rows["along"], prepend=0.0)[:, None] * np.vstack([ray["departure"], rows["onward"]])[:-1]
     points, interactions = (start + legs.cumsum(axis=0)).round(6) + 0.0, []

@@ -207,7 +207,7 @@ def _on_plan(arguments: Namespace, plan: "Plan", coupling: "Coupling", model: "N
 def _devices(arguments: Namespace, plan: "Plan") -> "Devices":
     import numpy as np
 
-    from raytrace.studies import maps
+    from raytrace.studies.grids import named_transmitters
     from raytrace.studies.places import Places
     from raytrace.studies.site_interference import Devices
 
@@ -216,7 +216,7 @@ def _devices(arguments: Namespace, plan: "Plan") -> "Devices":
         given = Places(plan, is_outdoors=False).anywhere(
             arguments.scatter, 1.2, np.random.default_rng(arguments.seed)
         )
-    return Devices(*maps._transmitters(plan, given), arguments.devices)
+    return Devices(*named_transmitters(plan, given), arguments.devices)
 
 
 def _warn_of_range(study: "Study") -> None:

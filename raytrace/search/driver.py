@@ -4,6 +4,7 @@ Significance is relative to each receiver's strongest ray, which is not known at
 come first, and the strongest ray that they find sets a threshold that the true one can only exceed.
 """
 
+import functools
 import logging
 import time
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ import numpy as np
 
 from raytrace.compiled import in_threads
 from raytrace.errors import InputError
+from raytrace.fields.records import Paths
 from raytrace.fields.tables import Tables
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import Scene
@@ -37,12 +39,44 @@ _SCOUTING = 0.1  # of the work, for the progress bar
 _LOG = logging.getLogger("raytrace")
 
 
+class Watch(NamedTuple):
+    """Receivers whose rays are kept whole, whatever else is made of a search."""
+
+    is_watched: np.ndarray
+    """For each receiver."""
+    kept: list[Paths]
+
+
+class _Grown(NamedTuple):
+    """One pass's leads, ready to be lifted."""
+
+    parts: list[np.ndarray]
+    turns: np.ndarray
+    lifter_for: Callable[[bool], Lifter]
+    """With matrices, or with interactions."""
+
+    def lifted(self, use: Callable[[Batch], Result], matrices: bool) -> Iterator[list[Result]]:
+        """What `use` makes of the batches of each part."""
+        lifter = self.lifter_for(matrices)
+        return in_threads(lambda part: [use(batch) for batch in lifter.batches(part, self.turns)], self.parts)
+
+    def only_for(self, is_chosen: np.ndarray) -> "_Grown":
+        """`is_chosen` is (pack, lane)."""
+        masks, parts = (is_chosen << np.arange(is_chosen.shape[1])).sum(axis=1), []
+        for part in self.parts:
+            leads = part[part["lanes"] & masks[part["pack"]] != 0]
+            leads["lanes"] &= masks[leads["pack"]]
+            parts += [leads] if len(leads) else []
+        return self._replace(parts=parts)
+
+
 class Search(NamedTuple):
     scene: Scene
     tables: Tables
     settings: Settings
     transmitter: Ends
     receivers: Ends
+    watch: Watch | None = None
 
     def run(
         self, use: Callable[[Batch], Result], progress: Callable[[float], object], *, matrices: bool
@@ -79,34 +113,41 @@ class Search(NamedTuple):
             span, scouts = max(10 ** (-self.settings.dynamic_range_db / 10), 1e-300), _scouts(limits)
             thresholds[:] = floor = FLOOR * ROUNDING / self.tables.free_space
             for scout in scouts:
-                list(self._pass(envelopes, group, scout, 1.0, lambda batch: None, lambda part: None, False))
+                scouted = self._grown(envelopes, group, scout, 1.0, lambda part: None)
+                list(scouted.lifted(lambda batch: None, False))
                 progress(_SCOUTING * len(numbers) / len(scouts))
             thresholds[:] = np.maximum(thresholds * span, floor)
 
-        def finish(batch: Batch) -> Result:
+        def finished(batch: Batch) -> Batch:
             rays = batch.paths.rays
             rays["receiver"] = numbers[rays["receiver"]]
             moved = np.einsum(
                 "ij,ij->i", rays["arrival"], self.receivers.shifts.take(rays["receiver"], axis=0)
             )
             rays["length"] += np.einsum("ij,j->i", rays["departure"], self.transmitter.shifts[0]) - moved
-            return use(batch)
+            return batch
 
         def advance(part: float) -> None:
             progress(part * (1 - _SCOUTING) * len(numbers))
 
-        yield from self._pass(envelopes, group, limits, span, finish, advance, matrices)
+        grown, started = self._grown(envelopes, group, limits, span, advance), time.perf_counter()
+        for results in grown.lifted(lambda batch: use(finished(batch)), matrices):
+            yield from results
+            advance(0.5 / len(grown.parts))
+        _LOG.debug("lifted in %.2f s", time.perf_counter() - started)
+        if self.watch is not None:
+            watched = grown.only_for(self.watch.is_watched[numbers[group.lanes]])
+            kept = list(watched.lifted(lambda batch: finished(batch).paths.packed(), False))
+            self.watch.kept.extend(paths for part in kept for paths in part)
 
-    def _pass(
+    def _grown(
         self,
         envelopes: Envelopes,
         group: Packed,
         limits: Limits,
         span: float,
-        use: Callable[[Batch], Result],
         progress: Callable[[float], object],
-        matrices: bool,
-    ) -> Iterator[Result]:
+    ) -> _Grown:
         geometry, leads, started = self.scene.geometry, Leads(group.packs), time.perf_counter()
         transmitter = self.transmitter.records
         heights = np.append(transmitter["z"], group.packs["z"])
@@ -118,18 +159,9 @@ class Search(NamedTuple):
                 leads.search(geometry, bounds, goal, lambda part: progress(part / (4 if has_others else 2)))
         parts, turns = leads.in_parts(_PATHS_PER_TASK)
         scales = scales_for(self.tables, self.scene.zones, envelopes.starts)
-        lifter = Lifter(geometry, bounds, scales, goal, matrices)
-        searched = time.perf_counter()
-        for results in in_threads(lambda part: [use(batch) for batch in lifter.batches(part, turns)], parts):
-            yield from results
-            progress(0.5 / len(parts))
-        counts, seconds = (
-            (sum(map(len, parts)), leads.paths),
-            (searched - started, time.perf_counter() - searched),
-        )
-        _LOG.debug(
-            "%s: %d leads for %d paths, found in %.2f s and lifted in %.2f s", limits, *counts, *seconds
-        )
+        counts = sum(map(len, parts)), leads.paths
+        _LOG.debug("%s: %d leads for %d paths in %.2f s", limits, *counts, time.perf_counter() - started)
+        return _Grown(parts, turns, functools.partial(Lifter, geometry, bounds, scales, goal))
 
 
 def limits_of(settings: Settings) -> Limits:

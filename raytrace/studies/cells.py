@@ -16,7 +16,6 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.diffuse.fading import blend_for, responses
 from raytrace.diffuse.reverberation import Reverberation
 from raytrace.diffuse.spray import spray_for
-from raytrace.errors import InputError
 from raytrace.fields.band_mean import Others, band_means
 from raytrace.fields.records import RAY
 from raytrace.fields.stencils import in_lanes
@@ -57,17 +56,11 @@ def cells_of(
     diffuse: Diffuse | None,
     antennas: Pair,
     radio: Radio,
-    height: float,
     advance: Callable[[float], object],
 ) -> np.ndarray:
     """As (field of `Cells`, cell)."""
     holders = search.receivers.inside
     is_solid = [body is not None and not body.hollow for body in holders]
-    if all(is_solid) and holders[0] is not None:
-        raise InputError(
-            f"at height {height:g} m every cell is inside a solid, such as {holders[0].label}."
-            " Give another height."
-        )
     summer, is_left = _Summer(search, diffuse, antennas, radio), np.array([body is None for body in holders])
     layers = np.full((len(Cells._fields), len(holders)), np.nan)
     layers[:2], layers[-2:] = np.inf, summer.gauge.without_rays()

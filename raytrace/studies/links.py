@@ -1,6 +1,6 @@
 """Rays from one transmitter to chosen points."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,12 +72,13 @@ def found_between(
             raise buried(name(index), receivers[index], body)
         if not is_apart[index]:
             raise InputError(f"{name(index)} is at the transmitter, {shown_point(tx[0])}. Move them apart.")
-    return _find(search, advance)
+    return found_among(search, search.run(lambda batch: batch.paths.packed(), advance, matrices=False))
 
 
-def _find(search: Search, advance: Callable[[float], object]) -> Found:
+def found_among(search: Search, batches: Iterable[Paths]) -> Found:
+    """Joins the packed batches of rays to the search's receivers."""
     rays, interactions = np.empty(0, RAY), np.empty(0, INTERACTION)
-    for paths in search.run(lambda batch: batch.paths.packed(), advance, matrices=False):
+    for paths in batches:
         if len(rays) + len(paths.rays) > MOST_RAYS:
             raise too_many_rays()
         paths.rays["first"] += len(interactions)

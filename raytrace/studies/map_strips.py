@@ -15,7 +15,8 @@ from raytrace.channel.cut_off import _NO_RAY, _RANGE, CutOff
 from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
 from raytrace.studies import maps
-from raytrace.studies.setup import progress_bar, search_for, transmitter_in
+from raytrace.studies.grids import area_to_map, grid_over
+from raytrace.studies.setup import progress_bar
 from raytrace.studies.workers import Workers
 
 _CELLS = 8192  # in a strip; each strip grows its own beam trees
@@ -51,12 +52,11 @@ def coverage_on(
         rx_antenna=rx_antenna,
         **others,
     )
-    names, transmitters = maps._transmitters(plan, tx)
-    maps._antennas(tx_antenna, rx_antenna, len(names), band)  # A worker's warnings would go unseen.
-    x, y = maps._axes(maps._area(plan, transmitters, area), spacing, len(names))
-    placed = transmitter_in(plan, settings, transmitters[0], "tx" if tx else f"transmitter {names[0]!r}")
-    cells = np.column_stack([np.tile(x, len(y)), np.repeat(y, len(x)), np.full(len(x) * len(y), height)])
-    in_air = [body is None for body in search_for(*placed, cells, band, settings).receivers.inside]
+    # Checked here, since a worker's warnings would go unseen.
+    mapper = maps.Mapper(plan, tx, band, settings, tx_antenna, rx_antenna, None)
+    grid = grid_over(area_to_map(plan, mapper.transmitters, area), height, spacing, len(mapper.names))
+    x, y = grid.x, grid.y
+    in_air = [body is None for body in mapper.search(0, grid.cells()).receivers.inside]
     strips, half = _strips(np.reshape(in_air, (len(y), len(x))).sum(axis=1)), spacing / 2
     areas = [(x[0] - half, y[rows[0]] - half, x[-1] + half, y[rows[-1]] + half) for rows in strips]
     parts: dict[int, xr.Dataset] = {}

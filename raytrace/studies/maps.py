@@ -1,6 +1,7 @@
 """Coverage maps: the same rays as a link's, summed cell by cell and not kept."""
 
 import dataclasses
+import itertools
 import json
 from collections.abc import Sequence
 from typing import Any
@@ -13,23 +14,23 @@ from raytrace._version import __version__
 from raytrace.antennas.base import Antenna
 from raytrace.antennas.pair import Pair, pair_of
 from raytrace.antennas.simple import VERTICAL
-from raytrace.arguments import DEFAULT_BAND, Band, as_area, as_band, as_metres, as_points
+from raytrace.arguments import DEFAULT_BAND, Band, as_band
 from raytrace.channel.cut_off import CutOff
+from raytrace.channel.rays import Found
 from raytrace.diffuse.sources import reverberation_in
 from raytrace.errors import InputError
-from raytrace.geometry.scene import extent_of
+from raytrace.geometry.bodies import Body
 from raytrace.plan.model import Plan, Transmitter
+from raytrace.search.driver import Search, Watch
 from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_for, radio_record
 from raytrace.studies.cells import Cells, Diffuse, cells_of
+from raytrace.studies.grids import Grid, area_to_map, grid_over, named_transmitters
+from raytrace.studies.links import found_among
 from raytrace.studies.positioning import position_errors
 from raytrace.studies.setup import check_kinds, progress_bar, search_for, transmitter_in
 
 FORMAT_VERSION = 1
-MOST_CELLS = 4_000_000
-"""Times the number of transmitters."""
-
-_MARGIN = 5.0  # metres round a plan that has no area
 
 _LAYERS = {
     "path_loss_db": ("Path loss", "dB"),
@@ -68,95 +69,105 @@ def coverage(
     with the least path loss. Cells inside a solid are NaN; where nothing arrives, losses are infinite.
     `tx_antenna` is one for all transmitters, or one for each.
     """
-    settings, band = check_kinds(plan, settings), as_band(band)
-    names, transmitters = _transmitters(plan, tx)
-    pairs, radio = _antennas(tx_antenna, rx_antenna, len(names), band), radio_for(radio, band)
-    height, spacing = as_metres(height, "height"), as_metres(spacing, "spacing")
-    x, y = _axes(_area(plan, transmitters, area), spacing, len(names))
-    cells = np.column_stack([np.tile(x, len(y)), np.repeat(y, len(x)), np.full(len(x) * len(y), height)])
-    placed = [
-        transmitter_in(
-            plan, settings, point, f"transmitter {name!r}" if len(names) > 1 or tx is None else "tx"
-        )
-        for name, point in zip(names, transmitters, strict=True)
-    ]
-    layers = np.empty((len(names), len(Cells._fields), len(cells)))
-    with progress_bar(len(cells) * len(names), progress) as advance:
-        for number, (each, point, pair) in enumerate(zip(placed, transmitters, pairs, strict=True)):
-            search = search_for(*each, cells, band, settings)
-            reverberation = reverberation_in(plan, settings.walls == "sheet", point)
-            diffuse = None if reverberation is None else Diffuse(reverberation, cells, band)
-            layers[number] = cells_of(search, diffuse, pair, radio, height, advance)
-    attributes = {
-        "format_version": FORMAT_VERSION,
-        "raytrace_version": __version__,
-        "plan": plan.name or "",
-        "band": list(band),
-        "height": height,
-        "spacing": spacing,
-        "settings": json.dumps(dataclasses.asdict(settings)),
-        "tx_antenna": repr(tx_antenna),
-        "rx_antenna": repr(rx_antenna),
-        "radio": json.dumps(radio_record(radio)),
-    }
-    coordinates: dict[str, Any] = {
-        "x": ("x", x, {"units": "m"}),
-        "y": ("y", y, {"units": "m"}),
-        "transmitter": names,
-    }
-    for axis, values in zip("xyz", transmitters.T, strict=True):
-        coordinates[f"transmitter_{axis}"] = "transmitter", values, {"units": "m"}
-    values_of, cut_off = _variables(Cells(*layers.swapaxes(0, 1)), transmitters, cells, radio)
-    variables = {}
-    for name, (title, unit) in _LAYERS.items():
-        values = values_of[name].reshape(*values_of[name].shape[:-1], len(y), len(x))
-        described = {"long_name": title} | ({"units": unit} if unit else {})
-        variables[name] = ("transmitter", "y", "x")[-values.ndim :], values, described
-    variables["best_server"][2]["comment"] = "-1 where there is none"
-    if notice := cut_off.notice(settings, "cell"):
-        attributes["notice"] = notice
-    return xr.Dataset(variables, coordinates, attributes)
+    mapper = Mapper(plan, tx, band, settings, tx_antenna, rx_antenna, radio)
+    grid = grid_over(area_to_map(plan, mapper.transmitters, area), height, spacing, len(mapper.names))
+    (cells,), _ = mapper.run([grid], progress=progress)
+    return cells
 
 
-def _transmitters(plan: Plan, tx: Any) -> tuple[list[str], np.ndarray]:
-    given = plan.transmitters if tx is None else [tx] if isinstance(tx, Transmitter) else tx
-    if not isinstance(given, list | tuple):
-        given = as_points(given, "tx").tolist()
-    if not given:
-        raise InputError("there is no transmitter. Give tx as [x, y, z], or add `transmitters` to the plan.")
-    points = as_points([each.position if isinstance(each, Transmitter) else each for each in given], "tx")
-    names = [getattr(each, "name", None) or f"tx{number}" for number, each in enumerate(given[: len(points)])]
-    return names, points
+class Mapper:
+    """Checks what `coverage` is given, and makes maps with it."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        tx: Any,
+        band: Band,
+        settings: Settings | None,
+        tx_antenna: Antenna | Sequence[Antenna],
+        rx_antenna: Antenna,
+        radio: Radio | None,
+    ) -> None:
+        self.plan, self.settings, self.band = plan, check_kinds(plan, settings), as_band(band)
+        self.names, self.transmitters = named_transmitters(plan, tx)
+        self._pairs = _antennas(tx_antenna, rx_antenna, len(self.names), self.band)
+        self._radio, is_named = radio_for(radio, self.band), len(self.names) > 1 or tx is None
+        self._placed = [
+            transmitter_in(plan, self.settings, point, f"transmitter {name!r}" if is_named else "tx")
+            for name, point in zip(self.names, self.transmitters, strict=True)
+        ]
+        self._given = {"tx_antenna": repr(tx_antenna), "rx_antenna": repr(rx_antenna)}
+
+    def search(self, number: int, points: np.ndarray) -> Search:
+        """From one of the transmitters."""
+        return search_for(*self._placed[number], points, self.band, self.settings)
+
+    def run(
+        self, grids: Sequence[Grid], probes: np.ndarray | None = None, *, progress: bool = False
+    ) -> tuple[list[xr.Dataset], list[Found]]:
+        """A map on each grid, and each transmitter's rays to the (n, 3) `probes`, if there are any.
+
+        They all share one search for each transmitter, since growing its beams takes much of the time.
+        """
+        probes, cells = np.empty((0, 3)) if probes is None else probes, [grid.cells() for grid in grids]
+        points, ends = np.concatenate([probes, *cells]), np.cumsum([len(probes), *map(len, cells)])
+        spans = [slice(*each) for each in itertools.pairwise(ends)]
+        layers, found = np.empty((len(self.names), len(Cells._fields), len(points))), []
+        with progress_bar(len(points) * len(self.names), progress) as advance:
+            for number, (point, pair) in enumerate(zip(self.transmitters, self._pairs, strict=True)):
+                search = self.search(number, points)
+                for grid, span in zip(grids, spans, strict=True):
+                    _check_open(search.receivers.inside[span], grid.height)
+                watch = Watch(np.arange(len(points)) < len(probes), []) if len(probes) else None
+                reverberation = reverberation_in(self.plan, self.settings.walls == "sheet", point)
+                diffuse = None if reverberation is None else Diffuse(reverberation, points, self.band)
+                layers[number] = cells_of(search._replace(watch=watch), diffuse, pair, self._radio, advance)
+                if watch is not None:
+                    found.append(found_among(self.search(number, probes), watch.kept))
+        return [
+            self._dataset(grid, layers[..., span]) for grid, span in zip(grids, spans, strict=True)
+        ], found
+
+    def _dataset(self, grid: Grid, layers: np.ndarray) -> xr.Dataset:
+        """`layers` are (transmitter, field of `Cells`, cell)."""
+        attributes = {
+            "format_version": FORMAT_VERSION,
+            "raytrace_version": __version__,
+            "plan": self.plan.name or "",
+            "band": list(self.band),
+            "height": grid.height,
+            "spacing": grid.spacing,
+            "settings": json.dumps(dataclasses.asdict(self.settings)),
+            **self._given,
+            "radio": json.dumps(radio_record(self._radio)),
+        }
+        coordinates: dict[str, Any] = {
+            "x": ("x", grid.x, {"units": "m"}),
+            "y": ("y", grid.y, {"units": "m"}),
+            "transmitter": self.names,
+        }
+        for axis, values in zip("xyz", self.transmitters.T, strict=True):
+            coordinates[f"transmitter_{axis}"] = "transmitter", values, {"units": "m"}
+        each = Cells(*layers.swapaxes(0, 1))
+        values_of, cut_off = _variables(each, self.transmitters, grid.cells(), self._radio)
+        variables = {}
+        for name, (title, unit) in _LAYERS.items():
+            values = values_of[name].reshape(*values_of[name].shape[:-1], len(grid.y), len(grid.x))
+            described = {"long_name": title} | ({"units": unit} if unit else {})
+            variables[name] = ("transmitter", "y", "x")[-values.ndim :], values, described
+        variables["best_server"][2]["comment"] = "-1 where there is none"
+        if notice := cut_off.notice(self.settings, "cell"):
+            attributes["notice"] = notice
+        return xr.Dataset(variables, coordinates, attributes)
 
 
-def _area(plan: Plan, transmitters: np.ndarray, area: Any) -> np.ndarray:
-    """As (low or high, x or y)."""
-    if area is not None:
-        return as_area(area)
-    extent = extent_of(plan, transmitters[0])
-    if (extent[1] - extent[0]).min() > 0.5:
-        return extent
-    points = np.concatenate([extent, transmitters[:, :2]])
-    return np.array([points.min(axis=0) - _MARGIN, points.max(axis=0) + _MARGIN])
-
-
-def _axes(area: np.ndarray, spacing: float, transmitters: int) -> list[np.ndarray]:
-    """Cell centres along x and y. Cells that do not divide the area evenly overhang both its sides alike."""
-    if spacing <= 0:
-        raise InputError(f"spacing is {spacing:g}. Give a positive number of metres, such as 0.25.")
-    sizes = area[1] - area[0]
-    counts = np.maximum(np.ceil(sizes / max(spacing, 1e-30) - 1e-6), 1)
-    if counts.prod() * transmitters > MOST_CELLS:
-        enough = 1.1 * np.sqrt(sizes.prod() * transmitters / MOST_CELLS)
+def _check_open(holders: Sequence[Body | None], height: float) -> None:
+    solids = [body for body in holders if body is not None and not body.hollow]
+    if len(solids) == len(holders):
         raise InputError(
-            f"spacing {spacing:g} m over {sizes[0]:g} by {sizes[1]:g} m asks for"
-            f" {counts.prod() * transmitters:,.0f} cells, over the limit of {MOST_CELLS:,}."
-            f" Give a spacing of at least {enough:.2g} m, or a smaller area."
+            f"at height {height:g} m every cell is inside a solid, such as {solids[0].label}."
+            " Give another height."
         )
-    return [
-        middle + (np.arange(count) - (count - 1) / 2) * spacing
-        for middle, count in zip(area.mean(axis=0), counts, strict=True)
-    ]
 
 
 def _antennas(tx_antenna: Any, rx_antenna: Any, count: int, band: Band) -> list[Pair]:

@@ -13,6 +13,7 @@ from raytrace.models.spectra import decibels
 from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
 from raytrace.studies import maps
+from raytrace.studies.grids import area_to_map, grid_over
 from raytrace.studies.interference import Coupling
 from raytrace.studies.links import trace
 from raytrace.studies.setup import progress_bar, transmitter_in
@@ -82,7 +83,7 @@ class Site(NamedTuple):
     ) -> xr.Dataset:
         """On `y` and `x`. Traced cells are NaN inside a solid, and minus infinity where no ray arrives."""
         names, positions, _ = self.devices
-        x, y = maps._axes(maps._area(self.plan, positions, area), spacing, 1)
+        x, y, *_ = grid_over(area_to_map(self.plan, positions, area), height, spacing, 1)
         power, nearest = np.zeros((len(y), len(x))), np.full((len(y), len(x)), np.inf)
         attributes: dict[str, object] = {"height": height, "spacing": spacing}
         with progress_bar(len(names), progress and len(names) > 1) as advance:
