@@ -64,7 +64,10 @@ class Array:
         return len(self.positions)
 
     def __repr__(self) -> str:
-        return f"<Array: {len(self)} element{'s' * (len(self) != 1)}>"
+        kinds = set(map(repr, self.elements))
+        kind = kinds.pop() if len(kinds) == 1 else f"{len(kinds)} different antennas"
+        size = " x ".join(f"{each:.4g}" for each in np.ptp(self.positions, axis=0).round(6))
+        return f"<Array: {len(self)} element{'s' * (len(self) != 1)} of {kind}, across {size} m>"
 
 
 def _turned(antenna: Antenna, turn: np.ndarray) -> Antenna:

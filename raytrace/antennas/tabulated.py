@@ -54,7 +54,10 @@ class _Lookup(NamedTuple):
 
 
 class Tabulated(Antenna):
-    """Made by `load_antenna`. `source` is the path that it was given."""
+    """Made by `load_antenna`."""
+
+    source: str | os.PathLike[str]
+    """The path that it was given."""
 
     def __init__(self, source: str | os.PathLike[str], pattern: Pattern) -> None:
         spheres, frequencies = pattern[:2]

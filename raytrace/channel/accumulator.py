@@ -8,6 +8,7 @@ import numpy as np
 from raytrace import hrp
 from raytrace.channel.reception import Links, Reception
 from raytrace.channel.statistics import frozen, loss_db
+from raytrace.channel.wording import many, spanned
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.signals.radio import Radio, pulse_energy
 
@@ -68,9 +69,12 @@ class Accumulator:
 
     def plot(self, receiver: int = 0, *, ax: "Axes | None" = None, **line: Any) -> "Axes":
         """Draw the taps' magnitudes round the first path. Other keywords go to matplotlib's `plot`."""
-        from raytrace.signals.plots import plot_taps
+        from raytrace.signals.plots import plot_taps, row_of
 
-        return plot_taps(self.taps[receiver], self.first_path_index[receiver], ax, line)
+        return plot_taps(row_of(self.taps, receiver), self.first_path_index[receiver], ax, line)
 
     def __repr__(self) -> str:
-        return f"<Accumulator: {len(self.taps)} receiver{'s' * (len(self.taps) != 1)}, {TAPS} taps>"
+        return (
+            f"<Accumulator: {many(len(self.taps), 'receiver')}, {TAPS:,} taps,"
+            f" power {spanned(self.power_dbm, '.1f', 'dBm')}, range {spanned(self.range, '.2f', 'm')}>"
+        )

@@ -1,6 +1,7 @@
 """The channel between every element of one array and every element of another."""
 
 import itertools
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,8 +10,12 @@ from raytrace.arguments import as_count
 from raytrace.channel.channel import Channel
 from raytrace.channel.impulse import taper
 from raytrace.channel.statistics import frozen
+from raytrace.channel.wording import many, spanned, swept
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.fields.records import Paths
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _FIRST_WITHIN_DB = 20
 
@@ -54,11 +59,18 @@ class ArrayChannel:
         rows = self._pairs[as_count(rx, "rx", 0, len(self._pairs) - 1)]
         return rows[as_count(tx, "tx", 0, len(rows) - 1)]
 
+    def plot(self, receiver: int = 0, *, ax: "Axes | None" = None, **line: Any) -> "Axes":
+        """Draw |H| in decibels for each pair of elements. Other keywords go to matplotlib's `plot`."""
+        from raytrace.signals.plots import plot_pairs, row_of
+
+        return plot_pairs(self.frequencies, row_of(self.transfer, receiver), ax, line)
+
     def __repr__(self) -> str:
-        count, receiving, sending, frequencies = self.transfer.shape
+        count, receiving, sending, _ = self.transfer.shape
+        losses = np.array([pair.path_loss_db for row in self._pairs for pair in row])
         return (
-            f"<ArrayChannel: {count} receiver{'s' * (count != 1)}, {receiving} by {sending} elements,"
-            f" {frequencies} frequencies>"
+            f"<ArrayChannel: {many(count, 'receiver')}, {receiving} by {sending} elements,"
+            f" {swept(self.frequencies)}, path loss {spanned(losses, '.1f', 'dB')}>"
         )
 
 

@@ -1,11 +1,13 @@
 """Statistics of the rays at each receiver, from their powers alone, so that they do not fade."""
 
 import math
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from raytrace.arguments import MOST_VALUES
+from raytrace.channel.wording import many, spanned
 from raytrace.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,7 +35,8 @@ class Arrivals(NamedTuple):
         return Arrivals(*(each[order] for each in both))
 
 
-class DelayProfile(NamedTuple):
+@dataclass(frozen=True, eq=False, repr=False)
+class DelayProfile:
     """The paths' power gains and the mean diffuse one, added up in bins of delay."""
 
     delays: np.ndarray
@@ -43,9 +46,16 @@ class DelayProfile(NamedTuple):
 
     def plot(self, receiver: int = 0, *, ax: "Axes | None" = None, **line: Any) -> "Axes":
         """Draw it in decibels. Other keywords go to matplotlib's `plot`."""
-        from raytrace.signals.plots import plot_profile
+        from raytrace.signals.plots import plot_profile, row_of
 
-        return plot_profile(self.delays, self.power[receiver], ax, line)
+        return plot_profile(self.delays, row_of(self.power, receiver), ax, line)
+
+    def __repr__(self) -> str:
+        delays = self.delays * 1e9
+        return (
+            f"<DelayProfile: {many(len(self.power), 'receiver')}, {many(len(self.delays), 'bin')} of"
+            f" {delays[1] - delays[0]:.4g} ns from {spanned(delays, '.1f', 'ns')}>"
+        )
 
 
 class Shares:
@@ -95,8 +105,8 @@ class Shares:
             widths[each] = _first_fall(self.values[rays], scaled, level) / spreads[each]
         return widths
 
-    def delay_profile(self, resolution: float, also: np.ndarray) -> DelayProfile:
-        """Its bins `also` hold these delays."""
+    def delay_profile(self, resolution: float, also: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The bins' delays and powers. They `also` hold these delays."""
         bins, every = (np.floor(each / resolution + 0.5) for each in (self.arrivals.delay, also))
         every = np.append(bins, every)
         first, last = (every.min() - 1, every.max() + 1) if len(every) else (0, 1)
@@ -106,7 +116,7 @@ class Shares:
             )
         power = np.zeros((self._count, int(last - first) + 1))
         np.add.at(power, (self.arrivals.receiver, (bins - first).astype(int)), self.arrivals.power)
-        return DelayProfile(np.arange(first, last + 1) * resolution, power)
+        return np.arange(first, last + 1) * resolution, power
 
 
 def _first_fall(shares: np.ndarray, delays: np.ndarray, level: float) -> float:

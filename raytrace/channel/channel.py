@@ -12,6 +12,7 @@ from raytrace.channel.arrivals import Arrivals, DelayProfile, Shares
 from raytrace.channel.impulse import Window, impulse_response
 from raytrace.channel.statistics import Profile, band_weights, frozen, loss_db, profile_of
 from raytrace.channel.tail import Tail
+from raytrace.channel.wording import many, spanned, swept
 from raytrace.signals.waveform import Waveform
 
 if TYPE_CHECKING:
@@ -211,16 +212,14 @@ class Channel:
 
     def plot(self, receiver: int = 0, *, ax: "Axes | None" = None, **line: Any) -> "Axes":
         """Draw |H| in decibels against frequency. Other keywords go to matplotlib's `plot`."""
-        from raytrace.signals.plots import plot_transfer
+        from raytrace.signals.plots import plot_transfer, row_of
 
-        return plot_transfer(self.frequencies, self.transfer[receiver], ax, line)
+        return plot_transfer(self.frequencies, row_of(self.transfer, receiver), ax, line)
 
     def __repr__(self) -> str:
-        count, (low, high) = len(self.transfer), (self.frequencies.min() / 1e9, self.frequencies.max() / 1e9)
-        losses = dict.fromkeys(f"{loss:.1f}" for loss in np.sort(self.path_loss_db)[[0, -1] if count else []])
         return (
-            f"<Channel: {count} receiver{'s' * (count != 1)}, {len(self.frequencies)} frequencies from"
-            f" {low:g} to {high:g} GHz, path loss {' to '.join(losses) or 'none'} dB>"
+            f"<Channel: {many(len(self.transfer), 'receiver')}, {swept(self.frequencies)},"
+            f" path loss {spanned(self.path_loss_db, '.1f', 'dB')}>"
         )
 
 

@@ -5,7 +5,7 @@ import itertools
 import math
 import operator
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from raytrace.antennas.arrays import Array, as_array
 from raytrace.antennas.base import Antenna
 from raytrace.antennas.pair import Pair, pair_of
 from raytrace.antennas.simple import VERTICAL
-from raytrace.arguments import MOST_VALUES, Band, as_frequencies, as_generator
+from raytrace.arguments import MOST_VALUES, Band, as_count, as_frequencies, as_generator, as_metres
 from raytrace.channel.accumulator import Accumulator
 from raytrace.channel.array_channel import ArrayChannel, mirrorings, stretches
 from raytrace.channel.arrivals import Arrivals
@@ -25,6 +25,7 @@ from raytrace.channel.statistics import band_weights, frozen, loss_db
 from raytrace.channel.summing import add_transfers, path_powers
 from raytrace.channel.table import Interaction, Ray, angles_deg, interactions_of, kinds_of, table_of
 from raytrace.channel.weigher import Weigher, bare_weigher
+from raytrace.channel.wording import many, spanned
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.diffuse.fading import add_fading
 from raytrace.diffuse.spray import spray_for
@@ -33,8 +34,12 @@ from raytrace.errors import InputError
 from raytrace.fields.records import Paths
 from raytrace.fields.slab import Stacks
 from raytrace.geometry.bodies import Body
+from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_DEFAULT_FREQUENCIES = 20_001
 _DESCRIBED_AT_ONCE = 200
@@ -88,8 +93,13 @@ class Rays:
         settings: Settings,
         tails: Tails | None = None,
         motion: tuple[np.ndarray, np.ndarray] | None = None,
+        plan: Plan | None = None,
     ) -> None:
-        """Each of `parts` is one search, for the next few receivers. `motion` is times and velocities."""
+        """Each of `parts` is one search, for the next few receivers. `motion` is times and velocities.
+
+        `plan` is only for drawing.
+        """
+        self._plan = plan or Plan()
         self._parts, self._starts = parts, np.cumsum([0, *(len(part.paths.rays) for part in parts)])
         self._records = rays = _joined([part.paths.rays for part in parts])
         self._cut_off = CutOff(*map(np.concatenate, zip(*(part.cut_off for part in parts), strict=True)))
@@ -188,15 +198,29 @@ class Rays:
 
     def table(self, receiver: int | None = None, *, strongest: int | None = 20) -> str:
         """Angles, walls and losses of the `strongest` rays (None for all) of one receiver or of each."""
-        if receiver is not None and receiver not in range(len(self.rx)):
-            raise InputError(f"receiver is {receiver!r}. Give a number from 0 to {len(self.rx) - 1}.")
-        numbers: list[int] = []
-        for each in range(len(self.rx)) if receiver is None else [receiver]:
-            first, last = np.searchsorted(self.receiver, [each, each + 1])
-            numbers += sorted(
-                (first + np.argsort(-self.gain_db[first:last], kind="stable")[:strongest]).tolist()
-            )
+        receivers = range(len(self.rx)) if receiver is None else [receiver]
+        numbers = [number for each in receivers for number in sorted(self._strongest(each, strongest))]
         return table_of(zip(numbers, self._described(numbers), strict=True))
+
+    def plot(
+        self,
+        receiver: int = 0,
+        *,
+        strongest: int | None = 10,
+        height: float | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw a receiver's `strongest` rays by `gain_db`, up to 500, over the plan.
+
+        The section is at z = `height`, by default the receiver's. On a route, people are where they then are.
+        """
+        from raytrace.report.rays_plot import MOST_DRAWN_RAYS, plot_rays
+
+        numbers = self._strongest(receiver, strongest)[:MOST_DRAWN_RAYS]
+        rays, ends = dict(zip(numbers, self._described(numbers), strict=True)), (self.tx, self.rx[receiver])
+        plan = self._plan if self.times is None else self._plan.at(self.times[receiver])
+        height = as_metres(ends[1][2] if height is None else height, "height")
+        return plot_rays(plan, ends, receiver, rays, height, ax)
 
     def __len__(self) -> int:
         return len(self.length)
@@ -205,12 +229,14 @@ class Rays:
         return self._described([range(len(self))[operator.index(index)]])[0]
 
     def __repr__(self) -> str:
-        rays, receivers = len(self), len(self.rx)
-        return (
-            f"<Rays: {rays:,} ray{'s' * (rays != 1)} to {receivers:,} receiver{'s' * (receivers != 1)},"
-            f" {self.band[0] / 1e9:g} to {self.band[1] / 1e9:g} GHz"
-            f"{', cut off by the limits (see .notice)' if self.notice else ''}>"
-        )
+        in_sight = int((self._records["first"] == self._records["last"]).sum())
+        parts = [
+            f"{many(len(self), 'ray')} to {many(len(self.rx), 'receiver')} ({in_sight:,} in line of sight)",
+            spanned(np.divide(self.band, 1e9), "g", "GHz"),
+        ]
+        parts += [f"delays {spanned(self.delay * 1e9, '.1f', 'ns')}"] if len(self) else []
+        parts += ["cut off by the limits (see .notice)"] if self.notice else []
+        return f"<Rays: {', '.join(parts)}>"
 
     def _described(self, numbers: Sequence[int]) -> list[Ray]:
         """Many at once cost far less than each alone."""
@@ -238,6 +264,13 @@ class Rays:
             arrival_deg=angles_deg(-ray["arrival"]),
             interactions=interactions,
         )
+
+    def _strongest(self, receiver: int, count: int | None) -> list[int]:
+        """The numbers of so many of a receiver's rays, from its strongest down."""
+        receiver = as_count(receiver, "receiver", 0, len(self.rx) - 1)
+        count = None if count is None else as_count(count, "strongest", 0, 10**9)
+        first, last = np.searchsorted(self.receiver, [receiver, receiver + 1])
+        return (first + np.argsort(-self.gain_db[first:last], kind="stable")[:count]).tolist()
 
     def _fine_grid(self) -> np.ndarray:
         low, high = self.band

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from raytrace.channel.channel import Channel
 from raytrace.channel.statistics import frozen, loss_db
+from raytrace.channel.wording import many, spanned
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.errors import InputError
 from raytrace.signals.leading_edge import detector_for, first_path
 from raytrace.signals.pulses import Pulse
 from raytrace.signals.radio import Radio, noise_density, pulse_energy
 from raytrace.signals.waveform import Waveform, synthesised
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _RINGING = 30e-9  # seconds for the echoes in walls and antennas to die down
 _MOST_FREQUENCIES = 4_000_000
@@ -80,6 +84,7 @@ class Reception:
             self._spectra += noise.view(complex)[..., 0]
         self._detector = detector_for(radio, pulse)
         self._times = self._detected()
+        self._straight_times = links.distances / SPEED_OF_LIGHT + links.antenna_delay
         self.time_of_arrival = frozen(self._times - links.antenna_delay)
         self.range = frozen(self.time_of_arrival * SPEED_OF_LIGHT)
         self.range_error = frozen(self.range - links.distances)
@@ -101,9 +106,25 @@ class Reception:
         """The matched filter's output, scaled so that a lone ray peaks at its mean H."""
         return synthesised(self._frequencies, self._lines(), self._start, self._pulse._carrier, step, "h")
 
+    def plot(self, receiver: int = 0, *, ax: "Axes | None" = None, **line: Any) -> "Axes":
+        """Draw the matched filter's output, with the detected first path and the straight line's delay.
+
+        Other keywords go to matplotlib's `plot`.
+        """
+        from raytrace.signals.plots import plot_detection, row_of
+
+        lines = row_of(self._lines(), receiver)[None]
+        output = synthesised(self._frequencies, lines, self._start, self._pulse._carrier, None, "h")
+        times = self._times[receiver], self._straight_times[receiver]
+        return plot_detection(output.delays, output.values[0], times, ax, line)
+
     def __repr__(self) -> str:
-        count, heard = len(self.range), int(np.isfinite(self.range).sum())
-        return f"<Reception: {heard} of {count} receiver{'s' * (count != 1)} hear {self._pulse!r}>"
+        heard = int(np.isfinite(self.range).sum())
+        return (
+            f"<Reception of pulse {self._pulse.name}: heard by {heard:,} of"
+            f" {many(len(self.range), 'receiver')}, power {spanned(self.power_dbm, '.1f', 'dBm')},"
+            f" range error {spanned(self.range_error, '.2f', 'm')}>"
+        )
 
     def _lines(self) -> np.ndarray:
         return self._spectra * (self._filter.conj() * self._step / math.sqrt(pulse_energy(self.radio)))

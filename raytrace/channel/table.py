@@ -22,8 +22,10 @@ LETTERS = np.array(["R", "T", "", "D"])
 """By kind of interaction."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Interaction:
+    """A ray's meeting with a face or an edge."""
+
     kind: str
     """R, T or D."""
     point: Point
@@ -36,9 +38,14 @@ class Interaction:
     loss_db: float
     """What it takes from the ray's `gain_db`."""
 
+    def __repr__(self) -> str:
+        return f"<Interaction {self.kind} {_in_words(self)}, loss {self.loss_db:z.1f} dB>"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Ray:
+    """One row of `Rays`, with the places and walls that it meets."""
+
     receiver: int
     kinds: str
     length: float
@@ -51,6 +58,15 @@ class Ray:
     arrival_deg: tuple[float, float]
     """The same for where the ray comes from, as the receiver sees it."""
     interactions: tuple[Interaction, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Ray {self.kinds or 'direct'} to receiver {self.receiver}: {self.length:.3f} m,"
+            f" {self.delay * 1e9:.3f} ns, gain {self.gain_db:.1f} dB>"
+        )
+
+    def __str__(self) -> str:
+        return "\n  ".join(map(repr, (self, *self.interactions)))
 
 
 def angles_deg(direction: np.ndarray) -> tuple[float, float]:
@@ -143,6 +159,10 @@ def table_of(rays: Iterable[tuple[int, Ray]]) -> str:
         angles = "{:7.1f},{:6.1f}  {:7.1f},{:6.1f}".format(*ray.departure_deg, *ray.arrival_deg)
         lines.append(f"{numbers}  {angles}  {ray.kinds or 'direct'}")
         for each in ray.interactions:
-            place = "at ({:.2f}, {:.2f}, {:.2f}), {:.0f} deg".format(*each.point, each.incidence_deg)
-            lines.append(f"{each.kind:>31} {-each.loss_db:8.1f}  {place}: {each.item}, {each.material}")
+            lines.append(f"{each.kind:>31} {-each.loss_db:8.1f}  {_in_words(each)}")
     return "\n".join(lines)
+
+
+def _in_words(met: Interaction) -> str:
+    place = "at ({:.2f}, {:.2f}, {:.2f}), {:.0f} deg".format(*met.point, met.incidence_deg)
+    return f"{place}: {met.item}, {met.material}"

@@ -1,12 +1,18 @@
 """The result of an import."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from raytrace.importers.draft import Draft
+from raytrace.importers.repairs import counted
+from raytrace.importers.units import spelt
 from raytrace.plan.model import Plan
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Imported:
     """A plan, and the repair report of the file that it came from, one sentence to an entry."""
 
@@ -21,4 +27,26 @@ class Imported:
     merged: tuple[str, ...]
     guessed: tuple[str, ...]
     skipped: tuple[str, ...]
-    _draft: Draft = field(repr=False, compare=False)
+    _draft: Draft = field(compare=False)
+
+    def plot(self, height: float | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the plan's section at z = `height` over the lines or the picture that were read.
+
+        By default it cuts 1.2 m above the floor that is nearest to z = 0.
+        """
+        from raytrace.report.import_picture import plot_import
+
+        return plot_import(self, height, ax)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(sentences)} {title.lower()}" for title, sentences in self._report)
+        storeys = counted(len(self.storeys), "storey")
+        return f"<Imported {self.format} in {spelt(self.units)}: {self.plan!r} on {storeys}; {counts}>"
+
+    def __str__(self) -> str:
+        lines = (f"{title}: {sentence}" for title, sentences in self._report for sentence in sentences)
+        return "\n  ".join([repr(self), *lines])
+
+    @property
+    def _report(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
+        return ("Merged", self.merged), ("Guessed", self.guessed), ("Skipped", self.skipped)

@@ -1,9 +1,10 @@
 """What all path-loss models share: the band mean, shadowing, and the warning outside their range."""
 
+import dataclasses
 import math
 import warnings
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,9 @@ from raytrace.arguments import (
 )
 from raytrace.channel import statistics
 from raytrace.constants import SPEED_OF_LIGHT
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 NEAREST, FARTHEST = 1e-3, 1e8
 """The distances that a model takes, in metres."""
@@ -66,6 +70,39 @@ class PathLossModel(ABC):
         """One shadowed loss for each distance. The same seed gives the same losses."""
         distances, ends = self._checked(distance, band)
         return self._median(distances, ends) + self._shadows(distances, ends, as_generator(seed))
+
+    def plot(
+        self,
+        distance: ArrayLike | None = None,
+        band: Band | float = DEFAULT_BAND,
+        *,
+        ax: "Axes | None" = None,
+        **line: Any,
+    ) -> "Axes":
+        """Draw the median loss against distance, shaded to one standard deviation either side.
+
+        The default distances are those from 1 to 20 m that the model is stated for. Other keywords go to
+        matplotlib's `plot`.
+        """
+        from raytrace.models.plots import plot_loss
+
+        if distance is None:
+            nearest, farthest = np.clip((1.0, 20.0), *self._scope.distances)
+            distance = np.geomspace(nearest, farthest, 200)
+        distances, ends = self._checked(distance, band)
+        distances = np.unique(distances)
+        median, sigma = self._median(distances, ends), self._sigma(distances, ends)
+        return plot_loss(distances, median, sigma, ax, {"label": self._label} | line)
+
+    @property
+    def _label(self) -> str:
+        """As it would be typed, without the keywords that are left at their defaults."""
+        given = [
+            f"{each.name}={value!r}" if each.kw_only else repr(value)
+            for each in dataclasses.fields(self)  # type: ignore[arg-type]
+            if (value := getattr(self, each.name)) != each.default or not each.kw_only
+        ]
+        return f"{type(self).__name__}({', '.join(given)})"
 
     @property
     @abstractmethod

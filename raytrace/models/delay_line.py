@@ -1,14 +1,19 @@
 """The wide-sense stationary, uncorrelated scattering (WSSUS) channel of ITU-R P.1238."""
 
 import math
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from raytrace.arguments import as_generator, as_numbers, as_scalar
 from raytrace.channel.statistics import frozen
+from raytrace.channel.wording import many
 from raytrace.errors import InputError
 from raytrace.models.multipath import MOST_PATHS, Multipath, check_size, drawn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_TAPS = 100_000
 _WAVES = 64  # in each tap: its fourth moment is within 1% of a Gaussian's
@@ -20,6 +25,9 @@ class TappedDelayLine:
 
     `delays` are seconds. `powers` are linear, and are scaled to add up to 1.
     """
+
+    delays: np.ndarray
+    powers: np.ndarray
 
     def __init__(self, delays: ArrayLike, powers: ArrayLike) -> None:
         times, shares = as_numbers(delays, "delays", 0, 1), as_numbers(powers, "powers", 0, 1e300)
@@ -69,5 +77,15 @@ class TappedDelayLine:
             frozen(draws), frozen(delays), frozen((gains * np.sqrt(self.powers / _WAVES)).ravel())
         )
 
+    def plot(self, *, ax: "Axes | None" = None, **line: Any) -> "Axes":
+        """Draw each tap's mean power at its delay. Other keywords go to matplotlib's `plot`."""
+        from raytrace.signals.plots import plot_paths
+
+        return plot_paths(self.delays, self.powers, ax, line)
+
     def __repr__(self) -> str:
-        return f"<TappedDelayLine: {len(self.delays):,} taps up to {self.delays[-1] * 1e9:g} ns>"
+        spread = math.sqrt(self.powers @ (self.delays - self.powers @ self.delays) ** 2)
+        return (
+            f"<TappedDelayLine: {many(len(self.delays), 'tap')} up to {self.delays[-1] * 1e9:g} ns,"
+            f" RMS delay spread {spread * 1e9:.1f} ns>"
+        )

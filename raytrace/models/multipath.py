@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from raytrace.channel.arrivals import Arrivals
 from raytrace.channel.channel import Channel
 from raytrace.channel.statistics import band_weights, frozen, profile_of
 from raytrace.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_DRAWS = 1_000_000
 MOST_PATHS = 50_000_000
@@ -58,6 +61,13 @@ class Multipath:
         tilt = (grid / grid[0]) ** -self._tilt
         transfer *= tilt / math.sqrt(tilt**2 @ band_weights(grid))
         return Channel(grid, transfer, Arrivals(self.draw, self.delay, np.abs(self.amplitude) ** 2))
+
+    def plot(self, draw: int = 0, *, ax: "Axes | None" = None, **line: Any) -> "Axes":
+        """Draw the power of each path of one draw at its delay. Other keywords go to matplotlib's `plot`."""
+        from raytrace.signals.plots import plot_paths
+
+        own = self.draw == as_count(draw, "draw", 0, self._count - 1)
+        return plot_paths(self.delay[own], np.abs(self.amplitude[own]) ** 2, ax, line)
 
     @property
     def _count(self) -> int:

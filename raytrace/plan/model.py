@@ -24,6 +24,7 @@ from raytrace.plan.values import AS_ITEMS, FIRST_ERROR, FrozenDict, Name, as_num
 
 if TYPE_CHECKING:
     import trimesh
+    from matplotlib.axes import Axes
 
 __all__ = [
     "Layer",
@@ -112,6 +113,12 @@ class Plan(Record):
         from raytrace.geometry.mesh import plan_mesh
 
         return plan_mesh(self)
+
+    def plot(self, height: float = 1.2, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the section at z = `height` from above, with the plan's transmitters."""
+        from raytrace.report.plan_plot import plot_plan
+
+        return plot_plan(self, height, ax)
 
     def __repr__(self) -> str:
         counts = {

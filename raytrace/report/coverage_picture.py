@@ -54,7 +54,7 @@ def draw_coverage(
     view = padded(area_of(cells), 0.015)
     columns, (width, depth) = _grid(view, len(variables))
     across, down = width + 1.6 + 0.08 * len(f"{np.abs(view[:, 1]).max():.0f}"), depth + 0.9
-    is_blank = False
+    states: dict[object, Artist] = {}
     for number, variable in enumerate(variables):
         row, column = divmod(number, columns)
         left, upper = column * across, top + 0.3 + row * down
@@ -62,23 +62,28 @@ def draw_coverage(
         ax.set_title(cells[variable].attrs["long_name"])
         frame(ax, view)
         bar = page.axes(left + width + 0.14, upper, 0.16, depth)
-        if variable == "best_server":
-            colours = _server_colours(bar, cells)
-        elif variable == "anchors_in_reach":
-            colours = _count_colours(bar, cells)
-        else:
-            colours = _scaled_colours(bar, cells, variable)
-        states = draw_cells(ax, cells, cells["path_loss_db"].values, colours)
-        is_blank |= bool((np.isnan(cells[variable]) & np.isfinite(cells["path_loss_db"])).any())
-        if variable == "link_margin_db":
-            _draw_edge_of_reach(ax, bar, cells)
+        states |= {each.get_label(): each for each in draw_layer(ax, bar, cells, variable)}
         materials = draw_plan(ax, plan, height)
         transmitter = mark_transmitters(ax, cells)
-    if is_blank:
-        states.append(Patch(facecolor="white", edgecolor=FAINT, linewidth=0.5, label="no range, or no fix"))
     top += math.ceil(len(variables) / columns) * down
-    top = page.legend(top, max(columns * across - 0.8, 6.0), [transmitter, *states, *materials])
+    top = page.legend(top, max(columns * across - 0.8, 6.0), [transmitter, *states.values(), *materials])
     page.small_print(top, conditions)
+
+
+def draw_layer(ax: Axes, bar: Axes, cells: xr.Dataset, variable: str) -> list[Artist]:
+    """With its scale on `bar`. Returns legend handles for the kinds of cell that have no value."""
+    if variable == "best_server":
+        colours = _server_colours(bar, cells)
+    elif variable == "anchors_in_reach":
+        colours = _count_colours(bar, cells)
+    else:
+        colours = _scaled_colours(bar, cells, variable)
+    states = draw_cells(ax, cells, cells["path_loss_db"].values, colours)
+    if (np.isnan(cells[variable]) & np.isfinite(cells["path_loss_db"])).any():
+        states.append(Patch(facecolor="white", edgecolor=FAINT, linewidth=0.5, label="no range, or no fix"))
+    if variable == "link_margin_db":
+        _draw_edge_of_reach(ax, bar, cells)
+    return states
 
 
 def _grid(view: np.ndarray, panels: int) -> tuple[int, tuple[float, float]]:
@@ -104,7 +109,7 @@ def _scaled_colours(bar: Axes, cells: xr.Dataset, variable: str) -> np.ndarray:
     # A few cells in a deep fade, or beside the transmitter, should not flatten all the rest.
     # Losses share one scale, so that their panels compare.
     sample = _reached(cells, "path_loss_db") if variable.endswith("loss_db") else values
-    is_gain, is_length = variable in ("received_power_dbm", "link_margin_db"), layer.attrs["units"] == "m"
+    is_gain, is_length = variable in ("received_power_dbm", "link_margin_db"), layer.attrs.get("units") == "m"
     low, high = np.percentile(
         sample, [1.0, 99.8] if is_gain else [2.0, 90.0] if variable == "position_error" else [0.2, 99.0]
     )

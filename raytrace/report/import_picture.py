@@ -11,11 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from PIL import Image
 
+from raytrace.arguments import as_metres
 from raytrace.importers.imported import Imported
 from raytrace.importers.units import spelt
 from raytrace.report import page as pages
 from raytrace.report.floorplan import draw_plan
 from raytrace.report.import_summary import extent_of, in_words
+from raytrace.report.plan_plot import plot_plan
 
 _SOURCE = "#7fa3d1"
 _WIDTH, _TALLEST = 12.0, 8.0
@@ -56,6 +58,14 @@ def write_picture(path: Path, result: Imported, source: str) -> None:
             ax.set_title(f"Storey {pages.literal(name)}, cut at z = {cut:.2f} m")
         top += math.ceil(len(shown) / columns) * (height + 0.85) + 0.05
         page.small_print(page.legend(top, max(columns * (width + 0.7), 6), list(handles.values())), None)
+
+
+def plot_import(result: Imported, height: float | None, ax: Axes | None) -> Axes:
+    floors = [z for _, z in result.storeys]
+    cut = min(floors, key=abs) + _CUT if height is None else as_metres(height, "height")
+    ax = plot_plan(result.plan, cut, ax, [Line2D([], [], color=_SOURCE, label="in the file")])
+    _draw_source(ax, result, max((z for z in floors if z <= cut), default=floors[0]), cut)
+    return ax
 
 
 def _draw_source(ax: Axes, result: Imported, floor: float, cut: float) -> None:

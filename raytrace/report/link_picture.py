@@ -2,18 +2,14 @@
 
 import math
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from raytrace.arguments import shown_point
 from raytrace.channel.impulse import taper
 from raytrace.channel.statistics import loss_db
-from raytrace.channel.table import Ray
-from raytrace.geometry.scene import extent_of
 from raytrace.plan import Plan
 from raytrace.report.charts import COLOURS
 from raytrace.report.floorplan import draw_plan
@@ -27,13 +23,10 @@ from raytrace.report.page import (
     frame,
     literal,
     mark,
-    padded,
     page_for,
 )
+from raytrace.report.rays_plot import MOST_DRAWN_RAYS, draw_rays, kinds_key, view_of
 
-_KINDS = {"R": ("o", "reflection (R)"), "T": ("x", "transmission (T)"), "D": ("D", "diffraction (D)")}
-_WEAK_RAY = "#8d9db1"
-_MOST_DRAWN_RAYS = 500
 _CURVE = "#33475b"
 _WIDTH = 13.0
 
@@ -49,7 +42,7 @@ def draw_link(page: Page, plan: Plan, link: Link, strongest: int | None) -> None
         literal(link.conditions.plan, 70),
         f"{literal(link.conditions.radio_text(), 120)}, transmitter at {shown_point(link.rays.tx)}",
     )
-    count = _MOST_DRAWN_RAYS if strongest is None else min(strongest, _MOST_DRAWN_RAYS)
+    count = MOST_DRAWN_RAYS if strongest is None else min(strongest, MOST_DRAWN_RAYS)
     levels = _levels_db(link)
     materials: dict[object, Artist] = {}
     for receiver in link.receivers:
@@ -57,23 +50,19 @@ def draw_link(page: Page, plan: Plan, link: Link, strongest: int | None) -> None
         numbers = own[np.lexsort((-link.rays.gain_db[own], -levels[own]))[:count]].tolist()
         rays = {number: link.rays[number] for number in numbers}
         page.text(top + 0.1, _caption(link, receiver), size=10.5, color=INK)
-        view = _view(plan, link, receiver, list(rays.values()))
+        view = view_of(plan, link.rays.tx, link.rays.rx[receiver], rays.values())
         plan_ax, transfer_ax, impulse_ax, top = _arrange(page, top + 0.65, view)
 
         height = float(link.rays.rx[receiver, 2])
         plan_ax.set_title(f"Strongest rays, on the section at z = {height:g} m")
         materials |= {each.get_label(): each for each in draw_plan(plan_ax, plan, height)}
-        handles = _draw_rays(plan_ax, rays)
+        handles = draw_rays(plan_ax, rays)
         mark(plan_ax, link.rays.tx, literal(link.transmitter_name or "tx", 24), TRANSMITTER)
         mark(plan_ax, link.rays.rx[receiver], f"rx {receiver}", RECEIVER)
         _draw_transfer(transfer_ax, link, receiver)
         _draw_arrivals(impulse_ax, link, receiver, numbers, levels)
         top = page.legend(top, _WIDTH, handles)
-    key = [
-        Line2D([], [], linestyle="", color=FAINT, marker=marker, markersize=5, label=label)
-        for marker, label in _KINDS.values()
-    ]
-    page.small_print(page.legend(top + 0.05, _WIDTH, [*key, *materials.values()]), link.conditions)
+    page.small_print(page.legend(top + 0.05, _WIDTH, [*kinds_key(), *materials.values()]), link.conditions)
 
 
 def _caption(link: Link, receiver: int) -> str:
@@ -92,16 +81,6 @@ def _caption(link: Link, receiver: int) -> str:
     return f"Receiver {receiver} at {shown_point(link.rays.rx[receiver])}:  {', '.join(parts)}"
 
 
-def _view(plan: Plan, link: Link, receiver: int, rays: list[Ray]) -> np.ndarray:
-    """The whole plan, unless the rays would be lost in it."""
-    points = np.array([link.rays.tx, link.rays.rx[receiver], *(each for ray in rays for each in ray.points)])
-    near = np.array([points[:, :2].min(axis=0) - 1.0, points[:, :2].max(axis=0) + 1.0])
-    extent = np.concatenate([extent_of(plan, link.rays.tx), points[:, :2]])
-    whole = np.array([extent.min(axis=0), extent.max(axis=0)])
-    is_legible = 2.0 < np.ptp(whole, axis=0).max() < 2 * np.ptp(near, axis=0).max()
-    return padded(whole, 0.04) if is_legible else padded(near, 0.08)
-
-
 def _arrange(page: Page, top: float, view: np.ndarray) -> tuple[Axes, Axes, Axes, float]:
     """Axes for the plan and the two curves, and where the room below them starts."""
     sizes = view[1] - view[0]
@@ -118,30 +97,6 @@ def _arrange(page: Page, top: float, view: np.ndarray) -> tuple[Axes, Axes, Axes
     shape = np.array([width, height])
     frame(ax, view.mean(axis=0) + np.outer([-0.5, 0.5], shape * (sizes / shape).max()))
     return ax, page.axes(*curves[0]), page.axes(*curves[1]), bottom + 0.6
-
-
-def _draw_rays(ax: Axes, rays: dict[int, Ray]) -> list[Artist]:
-    """`rays` come strongest first, and get legend handles while the colours last."""
-    handles: list[Artist] = []
-    for rank, (number, ray) in enumerate(rays.items()):
-        is_named = rank < len(COLOURS)
-        style: dict[str, Any] = {"color": _WEAK_RAY, "linewidth": 0.4, "zorder": 2.9}
-        if is_named:
-            # Weaker rays are thinner and on top, since a floor bounce lies along the ray that it shadows.
-            style = {
-                "color": COLOURS[rank],
-                "linewidth": 0.8 + 2.2 * 0.7**rank,
-                "zorder": 3 + rank / 100,
-            }
-        label = f"ray {number}, {ray.kinds or 'direct'}: {ray.delay * 1e9:.1f} ns"
-        lines = ax.plot(*np.transpose(ray.points)[:2], label=label, **style)
-        if is_named:
-            handles += lines
-            for each in ray.interactions:
-                ax.plot(
-                    *each.point[:2], marker=_KINDS[each.kind][0], markersize=5, color=style["color"], zorder=4
-                )
-    return handles
 
 
 def _draw_transfer(ax: Axes, link: Link, receiver: int) -> None:

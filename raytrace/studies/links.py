@@ -47,7 +47,7 @@ def trace(
     with progress_bar(len(receivers), progress) as advance:
         found = found_between(plan, (transmitter, "tx"), (receivers, name), band, settings, advance)
     ends = transmitter, receivers
-    return Rays([found], ends, band, settings, tails_between(plan, *ends, settings))
+    return Rays([found], ends, band, settings, tails_between(plan, *ends, settings), plan=plan)
 
 
 def tails_between(plan: Plan, tx: np.ndarray, rx: np.ndarray, settings: Settings) -> Tails | None:

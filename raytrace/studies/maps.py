@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike
 
 from raytrace._version import __version__
@@ -25,6 +24,7 @@ from raytrace.search.driver import Search, Watch
 from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_for, radio_record
 from raytrace.studies.cells import Cells, Diffuse, cells_of
+from raytrace.studies.coverage_map import CoverageMap, with_plan
 from raytrace.studies.grids import Grid, area_to_map, grid_over, named_transmitters
 from raytrace.studies.links import found_among
 from raytrace.studies.positioning import position_errors
@@ -62,12 +62,13 @@ def coverage(
     rx_antenna: Antenna = VERTICAL,
     radio: Radio | None = None,
     progress: bool = False,
-) -> xr.Dataset:
+) -> CoverageMap:
     """A map at z = `height` on square cells `spacing` metres wide, over the plan or `area` (x0, y0, x1, y1).
 
     `tx` is one transmitter or several, by default the plan's own. Each cell shows its best server, the one
     with the least path loss. Cells inside a solid are NaN; where nothing arrives, losses are infinite.
-    `tx_antenna` is one for all transmitters, or one for each.
+    `tx_antenna` is one for all transmitters, or one for each. The result is an `xarray.Dataset` whose
+    `plot()` draws a layer under the plan.
     """
     mapper = Mapper(plan, tx, band, settings, tx_antenna, rx_antenna, radio)
     grid = grid_over(area_to_map(plan, mapper.transmitters, area), height, spacing, len(mapper.names))
@@ -104,7 +105,7 @@ class Mapper:
 
     def run(
         self, grids: Sequence[Grid], probes: np.ndarray | None = None, *, progress: bool = False
-    ) -> tuple[list[xr.Dataset], list[Found]]:
+    ) -> tuple[list[CoverageMap], list[Found]]:
         """A map on each grid, and each transmitter's rays to the (n, 3) `probes`, if there are any.
 
         They all share one search for each transmitter, since growing its beams takes much of the time.
@@ -128,7 +129,7 @@ class Mapper:
             self._dataset(grid, layers[..., span]) for grid, span in zip(grids, spans, strict=True)
         ], found
 
-    def _dataset(self, grid: Grid, layers: np.ndarray) -> xr.Dataset:
+    def _dataset(self, grid: Grid, layers: np.ndarray) -> CoverageMap:
         """`layers` are (transmitter, field of `Cells`, cell)."""
         attributes = {
             "format_version": FORMAT_VERSION,
@@ -158,7 +159,7 @@ class Mapper:
         variables["best_server"][2]["comment"] = "-1 where there is none"
         if notice := cut_off.notice(self.settings, "cell"):
             attributes["notice"] = notice
-        return xr.Dataset(variables, coordinates, attributes)
+        return with_plan(CoverageMap(variables, coordinates, attributes), self.plan)
 
 
 def _check_open(holders: Sequence[Body | None], height: float) -> None:

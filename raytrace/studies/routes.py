@@ -57,7 +57,7 @@ def trace_route(
             if sum(len(part.paths.rays) for part in parts) > MOST_RAYS:
                 raise too_many_rays()
     tails = tails_between(plan, transmitter, places, settings)
-    return Rays(parts, (transmitter, places), band, settings, tails, (moments, velocities))
+    return Rays(parts, (transmitter, places), band, settings, tails, (moments, velocities), plan)
 
 
 def times_until_rest(plan: Plan, walk: Walk, interval: float) -> np.ndarray:
