@@ -11,8 +11,7 @@ EXAMPLES = """\
 raytrace calibrate flat.json survey.csv --band 2.44GHz --offset-by rx_id --out calibrated.json
 raytrace calibrate office.json sweeps/ --band 3-7GHz --hold glass --json"""
 
-_PLANS = (".json", ".yaml", ".yml")
-_EXTENSIONS = (*_PLANS, *outputs.PICTURES, ".csv")
+_EXTENSIONS = (*outputs.PLANS, *outputs.PICTURES, ".csv")
 _QUANTITIES = ("level", "delay-spread", "range")
 
 
@@ -32,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="a material, or clutter, to leave as drawn",
+        help="a material, or clutter, to leave as drawn; repeat for several",
     )
     fit.add_argument(
         "--use",
@@ -43,15 +42,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_number(
         fit, "--cut-db", "how far below their peaks the delay profiles were cut (default: fitted)", (3, 100)
     )
-    options.add_seed(fit)
-    options.add_conditions(parser)
+    options.add_seed(fit, "the folds")
+    options.add_conditions(parser, "required: the survey's")
 
 
 def run(arguments: Namespace) -> None:
     if not arguments.given & {"--band", "--channel"}:
         raise InputError("give the --band that the survey was measured in, such as 3-7GHz or 2.44GHz.")
     plan, paths = options.plan_of(arguments), _paths(arguments)
-    outputs.check_outputs(paths, _EXTENSIONS, arguments.plan, arguments.survey, *outputs.inputs_of(arguments))
+    outputs.check_outputs(paths, _EXTENSIONS, arguments.survey, *outputs.inputs_of(arguments))
 
     from raytrace.antennas.pair import pair_of
     from raytrace.report import calibration as report
@@ -71,7 +70,7 @@ def run(arguments: Namespace) -> None:
         calibration = calibrate(plan, reading, setup, arguments.hold, progress=True)
 
     def write(path: Path) -> None:
-        if outputs.extension_of(path) in _PLANS:
+        if outputs.extension_of(path) in outputs.PLANS:
             calibration.plan.save(path)
         elif outputs.extension_of(path) == ".csv":
             report.write_csv(path, calibration, conditions)
@@ -91,7 +90,7 @@ def _paths(arguments: Namespace) -> list[str]:
     """Without --json, a plan that is written alone gets its picture beside it."""
     if arguments.json:
         return arguments.out
-    paths = arguments.out or [f"{Path(arguments.plan).stem}-calibrated.json"]
-    if len(paths) == 1 and outputs.extension_of(paths[0]) in _PLANS:
+    paths = arguments.out or [outputs.unused_name(f"{Path(arguments.plan).stem}-calibrated.json")]
+    if len(paths) == 1 and outputs.extension_of(paths[0]) in outputs.PLANS:
         return [*paths, f"{Path(paths[0]).with_suffix('')}-residuals.png"]
     return paths

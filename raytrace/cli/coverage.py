@@ -5,12 +5,16 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from raytrace.cli import options, outputs, radio
 from raytrace.cli.dataset import add_scheduler
 from raytrace.cli.messages import in_flag_names
-from raytrace.report.layers import LAYERS
+from raytrace.errors import InputError
+from raytrace.report.layers import LAYERS, LEAST_TRANSMITTERS
+
+if TYPE_CHECKING:
+    from raytrace.report.conditions import Conditions
 
 EXAMPLES = """\
 raytrace coverage townhouse --out map.png
@@ -48,6 +52,7 @@ def run(arguments: Namespace) -> None:
     )
     paths = arguments.out or ([] if arguments.json else [f"{Path(arguments.plan).stem}-coverage.png"])
     outputs.check_outputs(paths, _EXTENSIONS, *outputs.inputs_of(arguments))
+    _check_layers(arguments, paths, len(arguments.tx or plan.transmitters), conditions)
 
     from raytrace.report import coverage_files, coverage_summary
 
@@ -81,6 +86,21 @@ def run(arguments: Namespace) -> None:
         outputs.print_json(coverage_summary.as_record(cells, conditions), paths)
     else:
         outputs.print_text(coverage_summary.as_text(cells, conditions), paths)
+
+
+def _check_layers(
+    arguments: Namespace, paths: list[str], transmitters: int, conditions: "Conditions"
+) -> None:
+    """Before any tracing, so that nobody waits for an empty picture."""
+    if not any(outputs.extension_of(path) in outputs.PICTURES for path in paths):
+        options.refuse_given(arguments, ["layer"], "chooses what a picture shows. Give --out FILE.png.")
+    for layer in arguments.layer or []:
+        if layer in ("range-bias", "position-error") and not (conditions.radio and conditions.radio.pulse):
+            raise InputError(
+                f"--layer {layer} needs a band, and not one frequency. Give --band or --channel."
+            )
+        if layer == "position-error" and transmitters < LEAST_TRANSMITTERS["position_error"]:
+            raise InputError(f"--layer {layer} needs three transmitters or more. Give --tx for each.")
 
 
 @contextmanager

@@ -24,15 +24,18 @@ raytrace dataset warehouse --channel 9 --links 5000000 --scheduler tcp://head:87
 def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s PLAN... --links N --out SET.zarr [options]"
     parser.add_argument(
-        "plans", metavar="PLAN", nargs="+", help="plan files or bundled names, which the draws take in turn"
+        "plans",
+        metavar="PLAN",
+        nargs="+",
+        help="plans, files to import or bundled names, which the draws take in turn",
     )
     parser.add_argument(
         "--links",
         type=values.within(values.count, 1, dataset_flags.MOST_LINKS),
         metavar="N",
-        help="how many (default with listed receivers: each link once)",
+        help="how many links to write (default with listed receivers: each link once)",
     )
-    options.add_seed(parser)
+    options.add_seed(parser, "every draw, and of the noise")
     parser.add_argument(
         "--out",
         required=True,
@@ -110,10 +113,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _print(arguments: Namespace, record: dict[str, Any], text: str, paths: list[str]) -> None:
-    from raytrace.report.conditions import VERSIONS
-
     if arguments.json:
-        outputs.print_json(VERSIONS | record, paths)
+        outputs.print_json(record, paths)
     else:
         outputs.print_text(text, paths)
 

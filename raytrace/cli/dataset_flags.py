@@ -55,8 +55,8 @@ def add_layout(parser: ArgumentParser) -> None:
         )
     options.add_area(flags, "keep random ends, people and grids within this (default: the whole plan)")
     flags.add_argument("--outdoors", action="store_true", help="on the open ground, with outdoor categories")
-    options.add_number(flags, "--speed", "of walking, in metres a second", (1e-3, 100), 1.2)
-    options.add_number(flags, "--interval", "seconds between a walker's links", (1e-6, 100), 0.1)
+    options.add_number(flags, "--speed", "of walking", (1e-3, 100), 1.2, "M/S")
+    options.add_number(flags, "--interval", "between a walker's links", (1e-6, 100), 0.1, "SECONDS")
 
 
 def add_variation(parser: ArgumentParser) -> None:
@@ -69,7 +69,7 @@ def add_variation(parser: ArgumentParser) -> None:
         " (default: up to 5000)",
     )
     options.add_number(
-        flags, "--vary-materials", "relative scatter of their constants, such as 0.2", (0, 1), 0
+        flags, "--vary-materials", "relative scatter of the materials' constants, such as 0.2", (0, 1), 0
     )
     options.add_number(flags, "--open-doors", "the chance that each door is open", (0, 1), 0)
     flags.add_argument(

@@ -1,4 +1,4 @@
-"""Write a plan as GeoJSON, a GLB mesh or a Sionna scene."""
+"""Write a plan as GeoJSON, a GLB mesh, a Sionna scene or a plan file."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
@@ -8,15 +8,16 @@ from raytrace.errors import InputError
 EXAMPLES = """\
 raytrace export office --out office.glb
 raytrace export plan.json --out plan.geojson --origin 5.7236,45.1839
-raytrace export house.ifc --out house.xml"""
+raytrace export house.ifc --out house.xml
+raytrace export townhouse --out mine.yaml"""
 
-_EXTENSIONS = (".geojson", ".glb", ".xml")
+_EXTENSIONS = (".geojson", ".glb", ".xml", *outputs.PLANS)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s PLAN --out FILE [options]"
     options.add_plan(parser)
-    options.add_outputs(parser, _EXTENSIONS)
+    options.add_outputs(parser, _EXTENSIONS, None)
     parser.add_argument(
         "--origin",
         type=_place,

@@ -4,7 +4,6 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from raytrace.cli import options, outputs, values
-from raytrace.errors import InputError
 
 EXAMPLES = """\
 raytrace import house.ifc --out house.json
@@ -12,7 +11,6 @@ raytrace import floor.dxf --list-layers
 raytrace import floor.dxf --units mm --layer A-WALL=concrete --layer 'FURN*=skip' --height 2.7
 raytrace import campus.osm --crop -100,-80,100,80 --out campus.yaml --out campus.pdf"""
 
-_PLANS = (".json", ".yaml", ".yml")
 _PASSED_ON = ("units", "materials", "material", "thickness", "height", "slabs", "crop", "storey", "up")
 
 
@@ -24,7 +22,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=".dxf, .ifc, .geojson, .osm, .obj, .stl, .ply, .glb, .xml, .esx, .lay or .csv",
     )
     options.add_outputs(
-        parser, (*_PLANS, *outputs.PICTURES), "FILE-plan.json; a plan gets a preview beside it"
+        parser,
+        (*outputs.PLANS, *outputs.PICTURES),
+        "FILE-plan.json, or none with --json; a plan gets a preview beside it",
     )
     parser.add_argument("--no-preview", action="store_true", help="draw no picture unless --out names one")
     parser.add_argument(
@@ -80,11 +80,11 @@ def run(arguments: Namespace) -> None:
 
     paths = _paths(arguments)
     for source in (arguments.file, arguments.materials):
-        outputs.check_outputs(paths, (*_PLANS, *outputs.PICTURES), source)
+        outputs.check_outputs(paths, (*outputs.PLANS, *outputs.PICTURES), source)
     result = import_plan(arguments.file, **given)
 
     def write(path: Path) -> None:
-        if outputs.extension_of(path) in _PLANS:
+        if outputs.extension_of(path) in outputs.PLANS:
             result.plan.save(path)
         else:
             from raytrace.report.import_picture import write_picture
@@ -101,10 +101,12 @@ def run(arguments: Namespace) -> None:
 def _paths(arguments: Namespace) -> list[str]:
     paths = list(arguments.out)
     if not paths and not arguments.json:
-        paths = [f"{Path(arguments.file).stem}-plan.json"]
-        if Path(paths[0]).exists():  # It may have been edited since.
-            raise InputError(f"{paths[0]} exists. Give --out {paths[0]} to replace it, or another name.")
-    if paths and not arguments.no_preview and all(outputs.extension_of(path) in _PLANS for path in paths):
+        paths = [outputs.unused_name(f"{Path(arguments.file).stem}-plan.json")]
+    if (
+        paths
+        and not arguments.no_preview
+        and all(outputs.extension_of(path) in outputs.PLANS for path in paths)
+    ):
         paths.append(f"{paths[0][: -len(outputs.extension_of(paths[0]))]}-preview.png")
     return paths
 

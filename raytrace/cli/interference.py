@@ -35,17 +35,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--model", help="a loss from `raytrace pathloss` (default: traced on a plan, and otherwise friis)"
     )
-    options.add_seed(parser)
-    options.add_outputs(parser, _EXTENSIONS, "PLAN-interference.png, or none with --rx or --json")
+    options.add_seed(parser, "random places, shadowing and diffuse fading")
+    options.add_outputs(parser, _EXTENSIONS, "PLAN-interference.png for a map, or none with --json")
     victim = parser.add_argument_group("receiver")
     victim.add_argument(
-        "--frequency", type=values.frequency, required=True, metavar="F", help="such as 3.5GHz"
+        "--frequency", type=values.frequency, required=True, metavar="F", help="its middle, such as 3.5GHz"
     )
     victim.add_argument(
-        "--bandwidth", type=values.bandwidth, required=True, metavar="B", help="such as 20MHz"
+        "--bandwidth", type=values.bandwidth, required=True, metavar="B", help="its width, such as 20MHz"
     )
     options.add_receiver_gain(victim)
-    options.add_number(victim, "--noise-figure-db", "over 290 K", (0, 100), 6)
+    options.add_number(victim, "--noise-figure-db", "of the receiver, over 290 K", (0, 100), 6)
     options.add_number(victim, "--noise-dbm", "the noise in the bandwidth, in place of that", (-250, 50))
     options.add_number(victim, "--limit-db", "the greatest tolerable I/N", (-100, 100), -6)
     devices = parser.add_argument_group("devices")
@@ -53,7 +53,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--spectrum",
         default="fcc-indoor",
         help="fcc-indoor, fcc-handheld, europe, europe-mitigated, flat:BAND, hrp:CHANNEL,"
-        " gaussian:DERIVATIVE,WIDTH or a CSV file (default: %(default)s)",
+        " gaussian:ORDER,WIDTH or a CSV file (default: %(default)s)",
     )
     options.add_number(
         devices, "--level-dbm-per-mhz", "the peak of flat, hrp and gaussian (default: -41.3)", (-200, 100)
@@ -61,7 +61,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_number(devices, "--activity", "the share of the time for which each sends", (1e-9, 1), 1)
     count = values.within(values.count, 1, _MOST_DEVICES)
     devices.add_argument(
-        "--devices", type=count, default=1, metavar="N", help="at each place, or in all the ring (default: 1)"
+        "--devices",
+        type=count,
+        default=1,
+        metavar="N",
+        help="how many at each place, or in all the ring (default: 1)",
     )
     bare = parser.add_argument_group("without a plan")
     bare.add_argument(
@@ -69,7 +73,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=values.distances,
         action="extend",
         metavar="METRES",
-        help="of each place, such as 2,5,10",
+        help="from the receiver to each place, such as 2,5,10",
     )
     bare.add_argument(
         "--ring", type=values.span, metavar="METRES", help="spread them evenly over a ring, such as 10-300"
@@ -84,7 +88,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="random places, 1.2 m above the floors",
     )
-    options.add_points(site, "--rx", "a receiver's place; repeat for several (default: a map)")
+    site.add_argument(
+        "--rx",
+        type=values.points,
+        action="extend",
+        metavar="X,Y,Z",
+        help="a receiver, or a CSV file with the columns x, y and z; repeat for several (default: a map)",
+    )
     options.add_grid(site)
     options.add_antennas(site)
     options.add_search(parser)

@@ -1,6 +1,6 @@
 """Trace the rays and the channel from a transmitter to chosen points, or along a route."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
 
 from raytrace.cli import antennas, link_outputs, options, outputs, radio, values
@@ -22,7 +22,6 @@ raytrace link plan.yaml --rx 6,3,1 --rx 2,3,1 --speed 1.2 --channel 5 --out walk
 MOST_LISTED_RAYS = 200_000
 
 _SHOWN_RAYS = 10
-_UNSET = -1
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -41,23 +40,24 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--rays",
         type=values.or_word(values.count, "all"),
-        default=_UNSET,
+        default=SUPPRESS,
         metavar="N",
         help="how many of each receiver's strongest rays to list, or all"
         f" (default: {_SHOWN_RAYS} in the table and the picture, all in JSON and CSV)",
     )
+    options.add_seed(parser, "the diffuse fading and the noise")
     link_outputs.add_sampling(parser)
     motion = parser.add_argument_group(
         "motion", "With either flag, one receiver walks through the --rx points."
     )
-    options.add_number(motion, "--speed", "in metres a second (default: 1.2)", (1e-6, 1000))
-    options.add_number(motion, "--interval", "seconds between channels (default: 0.1)", (1e-9, 1e6))
+    options.add_number(motion, "--speed", "of walking (default: 1.2)", (1e-6, 1000), None, "M/S")
+    options.add_number(motion, "--interval", "between channels (default: 0.1)", (1e-9, 1e6), None, "SECONDS")
     ends = options.add_conditions(parser)
     for end in "tx", "rx":
         ends.add_argument(
             f"--{end}-array",
             metavar="ARRAY",
-            help=f"of --{end}-antenna: line:COUNT,SPACING along y, or X,Y,Z/X,Y,Z;"
+            help=f"an array of --{end}-antenna: line:COUNT,SPACING along y, or X,Y,Z/X,Y,Z;"
             " add @AZIMUTH,ELEVATION,ROLL to turn it",
         )
     radio.add_radio(parser, positions=False)
@@ -80,7 +80,7 @@ def run(arguments: Namespace) -> None:
     with in_flag_names(arguments.plan, "--tx" if arguments.tx else f"transmitter {name or 'tx0'!r}"):
         rays = _traced(arguments, plan, position, conditions, is_route)
         link = Link(conditions, name, rays, sampling, arrays)
-    shown, saved = (_SHOWN_RAYS, None) if arguments.rays == _UNSET else (arguments.rays, arguments.rays)
+    shown, saved = (arguments.rays, arguments.rays) if "rays" in arguments else (_SHOWN_RAYS, None)
     is_saved = arguments.json or (
         ".csv" in map(outputs.extension_of, arguments.out) and arguments.table == "rays"
     )

@@ -33,9 +33,13 @@ def add_sampling(parser: ArgumentParser) -> None:
         "--window", choices=_WINDOWS, default="hann", help="of the impulse response (default: %(default)s)"
     )
     flags.add_argument("--passband", action="store_true", help="real signals in place of complex baseband")
-    flags.add_argument("--step", type=values.seconds, metavar="TIME", help="between samples, such as 62.5ps")
+    flags.add_argument(
+        "--step",
+        type=values.seconds,
+        metavar="TIME",
+        help="between samples, such as 62.5ps (default: four times as fine as the band needs)",
+    )
     flags.add_argument("--no-noise", action="store_true", help="leave the noise out of received waveforms")
-    options.add_seed(flags)
     flags.add_argument(
         "--table", choices=_TABLES, default="rays", help="what a .csv file holds (default: %(default)s)"
     )

@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 Flags = _ActionsContainer
 """A parser, or a group of its flags."""
 
+_DEFAULT_BAND = "default: %(default)s"
 _SETTINGS_HELP = {
-    "max_reflections": "floors and ceilings count like walls",
+    "max_reflections": "reflections of one ray, where floors and ceilings count like walls",
     "max_diffractions": "edges that one ray may bend round",
     "max_reflections_if_diffracted": "a second limit on reflections, for rays that also meet an edge;"
     " a second edge counts as two, unless it is the other side of the same wall's end or top",
@@ -50,35 +51,46 @@ def add_points(parser: Flags, flag: str, meaning: str, *, required: bool = False
     )
 
 
-def add_outputs(parser: ArgumentParser, extensions: Collection[str], default: str = "none") -> None:
+def add_outputs(parser: ArgumentParser, extensions: Collection[str], default: str | None = "none") -> None:
+    """`default` says what is written without `--out`, and is None if the command needs one."""
+    otherwise = "required" if default is None else f"default: {default}"
     parser.add_argument(
         "--out",
         action="append",
         default=[],
         metavar="FILE",
-        help=f"write a file: {', '.join(extensions)}; repeat for several (default: {default})",
+        help=f"write a file: {', '.join(extensions)}; repeat for several ({otherwise})",
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of the summary")
 
 
 def add_number(
-    flags: Flags, flag: str, meaning: str, limits: tuple[float, float], default: float | None = None
+    flags: Flags,
+    flag: str,
+    meaning: str,
+    limits: tuple[float, float],
+    default: float | None = None,
+    placeholder: str = "X",
 ) -> None:
     shown = "" if default is None else f" (default: {default:g})"
     flags.add_argument(
-        flag, type=values.within(values.number, *limits), default=default, metavar="X", help=meaning + shown
+        flag,
+        type=values.within(values.number, *limits),
+        default=default,
+        metavar=placeholder,
+        help=meaning + shown,
     )
 
 
-def add_seed(flags: Flags) -> None:
+def add_seed(flags: Flags, drawn: str = "the diffuse fading") -> None:
     flags.add_argument(
-        "--seed", type=values.count, default=0, metavar="N", help="of the random draws (default: %(default)s)"
+        "--seed", type=values.count, default=0, metavar="N", help=f"seed of {drawn} (default: 0)"
     )
 
 
 def add_receiver_gain(flags: Flags) -> None:
-    add_number(flags, "--rx-gain-dbi", "of the receiving antenna", (-100, 100), 0)
-    add_number(flags, "--losses-db", "cables, a body, an outer wall and the like", (0, 300), 0)
+    add_number(flags, "--rx-gain-dbi", "gain of the receiving antenna", (-100, 100), 0)
+    add_number(flags, "--losses-db", "losses in cables, a body, an outer wall and the like", (0, 300), 0)
 
 
 def add_grid(grid: Flags) -> None:
@@ -97,22 +109,23 @@ def add_area(flags: Flags, meaning: str) -> None:
     flags.add_argument("--area", type=values.area, metavar="X0,Y0,X1,Y1", help=meaning)
 
 
-def add_conditions(parser: ArgumentParser) -> Flags:
+def add_conditions(parser: ArgumentParser, band_note: str = _DEFAULT_BAND) -> Flags:
     """The band, the antennas and the search. Gives the group of the first two."""
     radio = parser.add_argument_group("band and antennas")
-    add_band(radio)
+    add_band(radio, band_note)
     add_antennas(radio)
     add_search(parser)
     return radio
 
 
-def add_band(radio: Flags) -> None:
+def add_band(radio: Flags, note: str = _DEFAULT_BAND) -> None:
+    """`note` says what holds without the flag."""
     either = radio.add_mutually_exclusive_group()
     either.add_argument(
         "--band",
         type=values.band,
         default="3.1-10.6GHz",
-        help="such as 3100-4800MHz, or 6.5GHz for one frequency (default: %(default)s)",
+        help=f"such as 3100-4800MHz, or 6.5GHz for one frequency ({note})",
     )
     either.add_argument(
         "--channel",
@@ -146,14 +159,14 @@ def add_search(parser: ArgumentParser) -> None:
         type=values.clutter,
         default=SUPPRESS,
         metavar="LEVEL",
-        help="none, empty, light, furnished, dense or a share of the surfaces, in place of the plan's own"
-        " in every room",
+        help="undrawn furniture in every room: none, empty, light, furnished, dense or a share of the"
+        " surfaces (default: the plan's own)",
     )
     defaults, kinds = Settings(), typing.get_type_hints(Settings)
     for name in _SETTINGS_HELP:
         default = getattr(defaults, name)
         lowered = ", lowered on large plans" if isinstance(default, Adjustable) else ""
-        meaning = f"{_SETTINGS_HELP[name]} (default: {str(default).lower()}{lowered})"
+        meaning = f"{_SETTINGS_HELP[name]} (default: {str(default).lower().removesuffix('.0')}{lowered})"
         search.add_argument(flag_for(name), default=SUPPRESS, help=meaning, **_reading(kinds[name]))
 
 

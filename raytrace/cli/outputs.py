@@ -11,8 +11,10 @@ from typing import Any
 
 from raytrace.errors import InputError
 from raytrace.files import check_writable, written_whole
+from raytrace.report.versions import VERSIONS
 
 PICTURES = (".png", ".svg", ".pdf")
+PLANS = (".json", ".yaml", ".yml")
 
 
 def extension_of(path: str | Path) -> str:
@@ -37,13 +39,21 @@ def check_outputs(paths: Sequence[str], extensions: Collection[str], *reading: s
 
 
 def inputs_of(arguments: Namespace) -> list[str]:
-    """The files that the flags for receivers, antennas and pulses may name."""
+    """The plan, and the files that the flags for receivers, antennas and pulses may name."""
     words = [
         part for word in arguments.words for part in (word.split("=", 1) if word[:2] == "--" else [word])
     ]
     flags = "--rx", "--tx-antenna", "--rx-antenna", "--pulse"
     given = [value for flag, value in itertools.pairwise(words) if flag in flags]
-    return [name for text in given for name in (text, text.rpartition("@")[0], text.rpartition(":")[0])]
+    names = [name for text in given for name in (text, text.rpartition("@")[0], text.rpartition(":")[0])]
+    return [*names, getattr(arguments, "plan", None) or ""]
+
+
+def unused_name(path: str) -> str:
+    """For a plan that is written unasked. One that is there may have been edited since."""
+    if Path(path).exists():
+        raise InputError(f"{path} exists. Give --out {path} to replace it, or another name.")
+    return path
 
 
 def write_outputs(paths: Sequence[str], write: Callable[[Path], None]) -> None:
@@ -54,7 +64,7 @@ def write_outputs(paths: Sequence[str], write: Callable[[Path], None]) -> None:
 
 
 def print_json(summary: dict[str, Any], paths: Sequence[str]) -> None:
-    print(json.dumps(_finite(summary | {"files": list(paths)}), indent=2, allow_nan=False))
+    print(json.dumps(_finite(VERSIONS | summary | {"files": list(paths)}), indent=2, allow_nan=False))
 
 
 def print_text(summary: str, paths: Sequence[str]) -> None:

@@ -10,6 +10,21 @@ from typing import Any, NoReturn
 from raytrace.errors import InputError
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+_OTHER_WORDS = {
+    **dict.fromkeys(("freq", "frequency"), "band"),
+    **dict.fromkeys(("resolution", "grid"), "spacing"),
+    "crop": "area",
+    "area": "crop",
+    "spacing": "grid",
+}
+"""What other commands and other programs call a flag."""
+_INVALID_CHOICE = re.compile(r"(.+): invalid choice: '(.*)' \(choose from (.+)\)")
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        """A flag, a value or a file's name is not broken at its hyphens."""
+        return textwrap.wrap(text, width, break_on_hyphens=False, break_long_words=False)
 
 
 class Parser(argparse.ArgumentParser):
@@ -18,7 +33,7 @@ class Parser(argparse.ArgumentParser):
         super().__init__(
             allow_abbrev=False,
             epilog="examples:\n" + textwrap.indent(examples, "  "),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=_Formatter,
             **options,
         )
         self.set_defaults(parser=self)
@@ -32,10 +47,12 @@ class Parser(argparse.ArgumentParser):
         return arguments
 
     def refuse(self, words: list[str]) -> NoReturn:
-        flags = [word.partition("=")[0] for word in words if word.startswith("--")]
+        flags = [word.partition("=")[0] for word in words if re.match(r"--|-[a-zA-Z]", word)]
         if flags:
-            known = re.findall(r"--[\w-]+", self.format_help())
-            mend = nearest(flags[0], known) or f" See `{self.prog} --help`."
+            # Without the dashes, which would make any two short flags look alike.
+            known, name = re.findall(r"--([\w-]+)", self.format_help()), flags[0].lstrip("-")
+            name = _OTHER_WORDS[name] if _OTHER_WORDS.get(name) in known else name
+            mend = nearest(name, known, "--") or f" See `{self.prog} --help`."
             raise InputError(f"there is no flag {flags[0]}.{mend}")
         raise InputError(
             f"{words[0]!r} belongs to no flag. Give one plan, or the models, first; put a flag before each"
@@ -44,14 +61,18 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         message = message.removeprefix("argument ").replace("the following arguments are required:", "give")
+        if match := _INVALID_CHOICE.fullmatch(message):
+            flag, word, choices = match[1], match[2], match[3].replace("'", "")
+            meant = nearest(word.lower(), choices.split(", "))
+            message = f"{flag}: {word!r} is not a choice.{meant} Give one of {choices}."
         raise InputError(message if message.endswith((".", "?")) else f"{message}. See `{self.prog} --help`.")
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
+def nearest(word: str, known: Iterable[str], prefix: str = "") -> str:
     """A sentence that suggests what was meant, with a space before it, or nothing."""
     choices = list(known)
     matches = [each for each in choices if each.startswith(word)] or difflib.get_close_matches(word, choices)
-    return f" Did you mean {matches[0]}?" if matches else ""
+    return f" Did you mean {prefix}{matches[0]}?" if matches else ""
 
 
 def _joined(words: Sequence[str]) -> list[str]:

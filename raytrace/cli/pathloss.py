@@ -39,9 +39,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"a list such as 2,5,10, or a range; repeat for more (default: {_DISTANCES})",
     )
     parser.add_argument(
-        "--draws", type=values.count, default=0, metavar="N", help="shadowed losses to draw at each distance"
+        "--draws",
+        type=values.count,
+        default=0,
+        metavar="N",
+        help="shadowed losses to draw at each distance (default: 0)",
     )
-    options.add_seed(parser)
+    options.add_seed(parser, "the shadowing of --draws")
     options.add_outputs(parser, _EXTENSIONS)
     budget = parser.add_argument_group("link budget, given --sensitivity-dbm or --bit-rate")
     options.add_number(budget, "--sensitivity-dbm", "the least power that the receiver needs", (-250, 50))
@@ -51,8 +55,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="RATE",
         help="such as 6.8Mb/s, to work out the sensitivity",
     )
-    options.add_number(budget, "--noise-figure-db", "with --bit-rate", (0, 100), 6)
-    options.add_number(budget, "--eb-n0-db", "needed, with --bit-rate", (-2, 100), 10)
+    options.add_number(budget, "--noise-figure-db", "of the receiver, with --bit-rate", (0, 100), 6)
+    options.add_number(budget, "--eb-n0-db", "the Eb/N0 that it needs, with --bit-rate", (-2, 100), 10)
     options.add_number(
         budget, "--eirp-dbm", "power radiated (default: -41.3 dBm/MHz over the band)", (-200, 150)
     )

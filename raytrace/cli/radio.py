@@ -29,9 +29,9 @@ def add_radio(parser: ArgumentParser, *, positions: bool) -> None:
     flags.add_argument(
         "--pulse",
         metavar="PULSE",
-        help="gaussian:ORDER,WIDTH such as gaussian:5,51ps; a CSV of samples; or FILE@CARRIER for baseband"
-        " samples. It sets the band if none is given (default: the HRP pulse on a --channel, or one that"
-        " fills the band)",
+        help="hrp:CHANNEL; gaussian:ORDER,WIDTH such as gaussian:5,51ps; a CSV of samples; or FILE@CARRIER"
+        " for baseband samples. It sets the band if none is given (default: the HRP pulse on a --channel, or"
+        " one that fills the band)",
     )
     for name, (read, placeholder, meaning) in _FIELDS.items():
         if positions or name != "range_sigma":
@@ -63,7 +63,7 @@ def _pulse(text: str) -> "Pulse":
 
     kind, _, detail = text.strip().lower().partition(":")
     if kind == "gaussian":
-        return Pulse.gaussian(*values.derivative(detail))
+        return Pulse.gaussian(*values.derivative(detail, 1))
     if kind == "hrp":
         return Pulse.hrp(values.channel(detail))
     if not os.path.exists(text) and "@" in text:

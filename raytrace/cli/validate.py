@@ -1,6 +1,6 @@
 """Check a building, or measured links, against ITU-R P.1791 and the other site-general models."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,13 +28,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--environment",
         required=True,
-        type=str.lower,
+        type=_environment,
         choices=("residential", "industrial", "outdoor"),
         metavar="KIND",
         help="residential, industrial (which in P.1791 is an office or a laboratory) or outdoor",
     )
     parser.add_argument(
-        "--distance", type=values.span, default="1-20", metavar="METRES", help="of the links (default: 1-20)"
+        "--distance",
+        type=values.span,
+        default="1-20",
+        metavar="METRES",
+        help="the range of the links' lengths (default: 1-20)",
     )
     parser.add_argument(
         "--model",
@@ -45,14 +49,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_outputs(parser, _EXTENSIONS, "PLAN-validation.png, or none with --json")
     campaign = parser.add_argument_group("virtual campaign")
     count = values.within(values.count, 1, 100_000)
-    campaign.add_argument("--links", type=count, default=400, metavar="N", help="to draw (default: 400)")
     campaign.add_argument(
-        "--transmitters", type=count, metavar="N", help="to place at random (default: 16 for 400 links)"
+        "--links", type=count, default=400, metavar="N", help="how many to draw (default: 400)"
+    )
+    campaign.add_argument(
+        "--transmitters",
+        type=count,
+        metavar="N",
+        help="how many to place at random; the time goes mostly with this (default: 16 for 400 links)",
     )
     options.add_points(campaign, "--tx", "a transmitter, in place of random ones; repeat for several")
-    options.add_seed(campaign)
+    options.add_seed(campaign, "the links' places")
     for flag in ("--tx-height", "--rx-height"):
-        options.add_number(campaign, flag, "metres above the floor", (0.05, 1000), 1.2)
+        options.add_number(campaign, flag, "above the floor", (0.05, 1000), 1.2, "METRES")
     options.add_area(campaign, "where to draw links (default: inside the building, or on the open ground)")
     measured = parser.add_argument_group("measured links")
     measured.add_argument(
@@ -61,7 +70,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_number(
         measured, "--eirp-dbm", "for a file of powers: the EIRP plus the receiver's gain", (-200, 150)
     )
-    options.add_conditions(parser)
+    options.add_conditions(parser, "default: %(default)s, or with --measured the file's own")
 
 
 def run(arguments: Namespace) -> None:
@@ -97,6 +106,12 @@ def run(arguments: Namespace) -> None:
         outputs.print_json(report.as_record(validation, source), paths)
     else:
         outputs.print_text(as_text(validation, source), paths)
+
+
+def _environment(text: str) -> str:
+    if text.lower() == "office":
+        raise ArgumentTypeError("ITU-R P.1791 counts an office as industrial. Give that.")
+    return text.lower()
 
 
 def _check_flags(arguments: Namespace) -> None:

@@ -52,7 +52,7 @@ def number(text: str) -> float:
 
 def count(text: str) -> int:
     if not re.fullmatch(r"\d{1,12}", text.strip()):
-        raise ArgumentTypeError(f"{text!r} is not a count. Give a whole number, 0 or more.")
+        raise ArgumentTypeError(f"{text!r} is not a count. Give a whole number, 0 or more, in plain digits.")
     return int(text)
 
 
@@ -173,11 +173,11 @@ def channel_band(text: str) -> tuple[float, float]:
     return hrp.BANDS[channel(text)]
 
 
-def derivative(text: str) -> tuple[int, float]:
+def derivative(text: str, lowest: int = 0) -> tuple[int, float]:
     """Of a Gaussian pulse: its order, and its width in seconds."""
     order, _, width = text.partition(",")
-    if order not in map(str, range(21)):
-        raise ArgumentTypeError("give the derivative, 0 to 20, and the width, such as gaussian:5,51ps.")
+    if order not in map(str, range(lowest, 21)):
+        raise ArgumentTypeError(f"give the order, {lowest} to 20, and the width, such as gaussian:5,51ps.")
     return int(order), quantity(width, _TIMES, (1e-12, 1e-8), "a width. Write it like 51ps, from 1ps to 10ns")
 
 

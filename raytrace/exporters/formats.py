@@ -8,6 +8,7 @@ from raytrace.errors import InputError
 from raytrace.plan.model import Plan
 
 _WRITERS = {".geojson": "geojson", ".glb": "glb", ".xml": "sionna"}
+_PLANS = (".json", ".yaml", ".yml")
 _HELD_BY_ALL = ("version", "name", "materials", "walls", "slabs", "objects")
 _ALSO_HELD = {".geojson": "transmitters", ".glb": "people", ".xml": "people"}
 
@@ -17,17 +18,21 @@ def export_plan(
 ) -> list[str]:
     """Write GeoJSON (.geojson), a mesh (.glb), or a Sionna scene (.xml) with a folder of meshes beside it.
 
-    `origin` is the longitude and latitude of x = y = 0, for GeoJSON in degrees. Returns a sentence for each
-    thing that the format could not hold.
+    A name that ends in .json, .yaml or .yml gets a plan file. `origin` is the longitude and latitude of
+    x = y = 0, for GeoJSON in degrees. Returns a sentence for each thing that the format could not hold.
     """
     if not isinstance(plan, Plan):
         raise InputError(f"plan is {plan!r:.60}. Give a Plan, such as load_plan(path) returns.")
-    if not isinstance(path, str | os.PathLike) or (extension := Path(path).suffix.lower()) not in _WRITERS:
-        raise InputError(f"cannot export to {path!s:.200}. End the name with one of {', '.join(_WRITERS)}.")
-    if not (plan.walls or plan.slabs or plan.objects):
-        raise InputError("the plan has no walls, slabs or objects to export. Add some.")
+    known = (*_WRITERS, *_PLANS)
+    if not isinstance(path, str | os.PathLike) or (extension := Path(path).suffix.lower()) not in known:
+        raise InputError(f"cannot export to {path!s:.200}. End the name with one of {', '.join(known)}.")
     if origin is not None and extension != ".geojson":
         raise InputError("origin is for .geojson files. Leave it out.")
+    if extension in _PLANS:
+        plan.save(path)
+        return []
+    if not (plan.walls or plan.slabs or plan.objects):
+        raise InputError("the plan has no walls, slabs or objects to export. Add some.")
     write = importlib.import_module(f"raytrace.exporters.{_WRITERS[extension]}").write
     notes = write(plan, Path(path), *([] if origin is None else [origin]))
     if lost := [key for key, value in plan if value and key not in (*_HELD_BY_ALL, _ALSO_HELD[extension])]:

@@ -11,13 +11,9 @@ from raytrace.antennas.base import Antenna, Pointed
 from raytrace.antennas.simple import Dipole
 from raytrace.arguments import Band
 from raytrace.report.flags import flag_for
+from raytrace.report.versions import VERSIONS
 from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_record
-
-FORMAT_VERSION = 1
-"""Of the JSON that commands print, and of a link's netCDF file."""
-
-VERSIONS: dict[str, Any] = {"format_version": FORMAT_VERSION, "raytrace_version": __version__}
 
 
 class Conditions(NamedTuple):

@@ -11,9 +11,10 @@ import numpy as np
 from raytrace.arguments import shown_point
 from raytrace.models.catalogue import Named
 from raytrace.report.columns import aligned, distance_text, figure
-from raytrace.report.conditions import VERSIONS, Conditions
+from raytrace.report.conditions import Conditions
 from raytrace.report.flags import with_flags
 from raytrace.report.spreadsheet import write_table
+from raytrace.report.versions import VERSIONS
 from raytrace.studies.interference import Coupling, Layout, Odds, desensitisation_db, summed_db
 
 if TYPE_CHECKING:

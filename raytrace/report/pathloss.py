@@ -16,8 +16,9 @@ from raytrace.models.p1238 import P1238
 from raytrace.models.p1791 import P1791
 from raytrace.models.siwiak import Siwiak, shed_db
 from raytrace.report.columns import aligned, distance_text, figure
-from raytrace.report.conditions import VERSIONS, band_text
+from raytrace.report.conditions import band_text
 from raytrace.report.spreadsheet import write_table
+from raytrace.report.versions import VERSIONS
 
 _TITLES = {
     "loss_db": "Loss (dB)",

@@ -12,9 +12,10 @@ from raytrace.models.base import Interval
 from raytrace.models.fits import CONFIDENCE, LogDistanceFit
 from raytrace.models.ieee802154a import IEEE802154a
 from raytrace.models.p1238 import P1238
-from raytrace.report.conditions import VERSIONS, Conditions, band_text
+from raytrace.report.conditions import Conditions, band_text
 from raytrace.report.flags import with_flags
 from raytrace.report.spreadsheet import write_table
+from raytrace.report.versions import VERSIONS
 from raytrace.studies.extraction import Extracts
 from raytrace.studies.survey import ENDS, Survey
 from raytrace.studies.validation import Category, Validation, channel_models
