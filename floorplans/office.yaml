@@ -251,6 +251,19 @@ objects:
     material: metal
     thickness: 0.001
 
+rooms:
+  - {name: open-plan room, outline: [[0, 0], [18, 0], [18, 7], [0, 7]]}
+  - {name: lecture room, outline: [[18, 0], [30, 0], [30, 7], [18, 7]]}
+  - {name: corridor, outline: [[0, 7], [30, 7], [30, 9], [0, 9]]}
+  - {name: office 1, outline: [[0, 9], [4, 9], [4, 15], [0, 15]]}
+  - {name: office 2, outline: [[4, 9], [8, 9], [8, 15], [4, 15]]}
+  - {name: office 3, outline: [[8, 9], [12, 9], [12, 15], [8, 15]]}
+  - {name: meeting room, outline: [[12, 9], [18, 9], [18, 15], [12, 15]]}
+  - {name: kitchen, outline: [[18, 9], [22.5, 9], [22.5, 15], [18, 15]]}
+  - {name: server room, outline: [[22.5, 9], [25.5, 9], [25.5, 15], [22.5, 15]]}
+  - {name: west toilet, outline: [[25.5, 9], [27.75, 9], [27.75, 15], [25.5, 15]]}
+  - {name: east toilet, outline: [[27.75, 9], [30, 9], [30, 15], [27.75, 15]]}
+
 transmitters:
   - {name: open plan, position: [9.13, 5.62, 2.57]}
   - {name: lecture room, position: [24.37, 6.14, 2.57]}

@@ -126,6 +126,13 @@ objects:
     z: [0.72, 0.75]
     material: chipboard
 
+rooms:
+  - {name: docks, outline: [[0, 0], [13, 0], [13, 30], [0, 30]]}
+  - {name: west racks, outline: [[13, 0], [26.5, 0], [26.5, 30], [13, 30]]}
+  - {name: cross aisle, outline: [[26.5, 0], [30.5, 0], [30.5, 30], [26.5, 30]]}
+  - {name: east racks, outline: [[30.5, 0], [48, 0], [48, 30], [30.5, 30]]}
+  - {name: dispatch office, outline: [[0, 0], [7, 0], [7, 5], [0, 5]], z: [0, 2.7]}
+
 transmitters:
   - {name: docks, position: [8.87, 17.63, 4.53]}
   - {name: cross aisle, position: [28.41, 12.27, 4.53]}

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import math
 from argparse import Namespace
 from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack, suppress
@@ -11,6 +10,7 @@ from typing import Any
 
 from raytrace.errors import InputError
 from raytrace.files import check_writable, written_whole
+from raytrace.report.finite import with_nulls
 from raytrace.report.versions import VERSIONS
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -64,19 +64,10 @@ def write_outputs(paths: Sequence[str], write: Callable[[Path], None]) -> None:
 
 
 def print_json(summary: dict[str, Any], paths: Sequence[str]) -> None:
-    print(json.dumps(_finite(VERSIONS | summary | {"files": list(paths)}), indent=2, allow_nan=False))
+    print(json.dumps(with_nulls(VERSIONS | summary | {"files": list(paths)}), indent=2, allow_nan=False))
 
 
 def print_text(summary: str, paths: Sequence[str]) -> None:
     print(summary)
     if paths:
         print(f"\nWrote {', '.join(paths)}")
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no NaN or infinity, so both become null."""
-    if isinstance(value, dict):
-        return {key: _finite(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -21,6 +21,7 @@ from raytrace.cli import (
     interference,
     link,
     pathloss,
+    report,
     validate,
 )
 from raytrace.cli.parser import Parser, nearest
@@ -28,6 +29,7 @@ from raytrace.errors import InputError
 
 COMMANDS = {
     "coverage": coverage,
+    "report": report,
     "link": link,
     "pathloss": pathloss,
     "validate": validate,
@@ -45,6 +47,7 @@ _OBJECTS_PER_COLLECTION = 1_000_000
 
 _EXAMPLES = """\
 raytrace coverage townhouse --out map.png
+raytrace report townhouse --out report.html
 raytrace link townhouse --rx 2,2,1.2
 raytrace validate office --environment industrial
 raytrace coverage --help"""

@@ -88,6 +88,11 @@ def _look_past_slabs(
                 section.ceiling_holes.append(hole)
 
 
+def footprint_of(plan: Plan, wall: Wall, start: float, end: float) -> shapely.Geometry:
+    """The ground under a wall, between two distances along it."""
+    return _strip(substring(shapely.LineString(wall.points), max(start, 0.0), end), _thickness(plan, wall))
+
+
 def _cut_wall(plan: Plan, wall: Wall, height: float, section: Section) -> None:
     line, thickness = shapely.LineString(wall.points), _thickness(plan, wall)
     runs, reached = [], 0.0

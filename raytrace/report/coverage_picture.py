@@ -22,12 +22,9 @@ from raytrace.report.coverage_summary import area_of, telling_layers, title_of, 
 from raytrace.report.floorplan import draw_plan
 from raytrace.report.layers import LAYERS
 from raytrace.report.page import FAINT, TRANSMITTER, Page, fitted, frame, literal, mark, padded, page_for
-
-INSIDE_SOLID = "#d4d4d4"
+from raytrace.report.scales import INSIDE_SOLID, scale_for, server_colours
 
 _NO_RAY: dict[str, Any] = {"facecolor": "white", "edgecolor": "#8a8a8a", "hatch": "/////", "linewidth": 0}
-# No greys, browns or reds, which the plan's materials use.
-_SERVER_COLOURS = ("#5b9bd5", "#f2d658", "#63bf8b", "#a98bd4", "#2f6690", "#c3e28a", "#7fdbda", "#f0a8d0")
 _MOST_NAMED = 24
 
 
@@ -106,18 +103,8 @@ def _scaled_colours(bar: Axes, cells: xr.Dataset, variable: str) -> np.ndarray:
     if not len(values):
         bar.set_visible(False)
         return np.zeros((*layer.shape, 4), np.uint8)
-    # A few cells in a deep fade, or beside the transmitter, should not flatten all the rest.
-    # Losses share one scale, so that their panels compare.
-    sample = _reached(cells, "path_loss_db") if variable.endswith("loss_db") else values
-    is_gain, is_length = variable in ("received_power_dbm", "link_margin_db"), layer.attrs.get("units") == "m"
-    low, high = np.percentile(
-        sample, [1.0, 99.8] if is_gain else [2.0, 90.0] if variable == "position_error" else [0.2, 99.0]
-    )
-    steps = np.asarray(
-        MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + (0.1 if is_length else 1)))
-    )
-    scale = ScalarMappable(Normalize(steps[0], steps[-1]), colormaps["viridis" if is_gain else "viridis_r"])
-    is_under, is_over = bool(values.min() < steps[0]), bool(values.max() > steps[-1])
+    low, high, is_gain, is_under, is_over = scale_for(variable, values, _reached(cells, "path_loss_db"))
+    scale = ScalarMappable(Normalize(low, high), colormaps["viridis" if is_gain else "viridis_r"])
     bar.figure.colorbar(
         scale,
         cax=bar,
@@ -154,11 +141,7 @@ def _reached(cells: xr.Dataset, variable: str) -> np.ndarray:
 def _server_colours(bar: Axes, cells: xr.Dataset) -> np.ndarray:
     names = [literal(name, 16) for name, _ in transmitters_of(cells)]
     count = len(names)
-    palette = ListedColormap(_SERVER_COLOURS[:count])
-    if count > len(_SERVER_COLOURS):
-        # Steps of the golden ratio keep transmitters that are neighbours in the list far apart in hue.
-        palette = ListedColormap(colormaps["turbo"](0.08 + 0.72 * (np.arange(count) * 0.618 % 1)))
-    scale = ScalarMappable(Normalize(-0.5, count - 0.5), palette)
+    scale = ScalarMappable(Normalize(-0.5, count - 0.5), ListedColormap(server_colours(count)))
     key = bar.figure.colorbar(scale, cax=bar)
     if count <= _MOST_NAMED:
         key.set_ticks(range(count), labels=names, size=8)

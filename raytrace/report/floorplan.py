@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from raytrace.plan import Plan
-from raytrace.plan.section import section_of
+from raytrace.plan.section import Section, section_of
 
 _INK = "#1c1c1c"
 
@@ -53,12 +53,12 @@ def draw_plan(ax: Axes, plan: Plan, height: float) -> list[Artist]:
     The axes get equal scales, and grow to hold the drawing unless their limits have been set.
     """
     section = section_of(plan, height)
-    colours = _colours(plan)
+    colours = colours_of(plan)
     handles: list[Artist] = []
 
     lines: list[tuple[str, list[shapely.Geometry], Any]] = [
         ("below the cut", section.below, "solid"),
-        ("hole in the floor", [_crossed(hole) for hole in section.floor_holes], (0, (4, 2))),
+        ("hole in the floor", [crossed(hole) for hole in section.floor_holes], (0, (4, 2))),
         ("hole overhead", section.ceiling_holes, (0, (1, 2))),
     ]
     for name, shapes, dashes in lines:
@@ -70,12 +70,9 @@ def draw_plan(ax: Axes, plan: Plan, height: float) -> list[Artist]:
     for material, shape in section.interiors:
         _draw(ax, [shape], facecolor=colours[material], edgecolor="none", alpha=0.3, zorder=2.0)
 
-    by_material = defaultdict(list)
-    for material, shape in section.cut:
-        by_material[material].append(shape)
     # Every edge goes under every fill, so that walls which meet read as one body.
-    bodies = {material: shapely.union_all(shapes) for material, shapes in sorted(by_material.items())}
-    for material in sorted(bodies, key=lambda material: _stacking(bodies[material])):
+    bodies = bodies_of(section)
+    for material in bodies:
         body, colour = [bodies[material]], colours[material]
         edge = _LEAST_FILL + 2 * _EDGE
         _draw(ax, body, facecolor="none", edgecolor="white", linewidth=edge + 2 * _HALO, zorder=2.2)
@@ -86,17 +83,26 @@ def draw_plan(ax: Axes, plan: Plan, height: float) -> list[Artist]:
     ax.autoscale_view()
     swatches = [
         Patch(facecolor=colours[material], edgecolor=_INK, linewidth=_EDGE, label=_literal(material))
-        for material in bodies
+        for material in sorted(bodies)
     ]
     return [*swatches, *handles]
 
 
-def _colours(plan: Plan) -> dict[str, str]:
+def colours_of(plan: Plan) -> dict[str, str]:
     """Chosen over the whole plan, so that a material keeps its colour from storey to storey."""
     openings = [opening for wall in plan.walls for opening in wall.openings]
     names = [item.material for items in (plan.walls, openings, plan.objects, plan.slabs) for item in items]
     others = dict.fromkeys(name for name in names if name is not None and name not in _COLOURS)
     return _COLOURS | dict(zip(others, itertools.cycle(_SPARE_COLOURS)))
+
+
+def bodies_of(section: Section) -> dict[str, shapely.Geometry]:
+    """All that is cut of each material, in the order of drawing."""
+    by_material = defaultdict(list)
+    for material, shape in section.cut:
+        by_material[material].append(shape)
+    bodies = [(material, shapely.union_all(shapes)) for material, shapes in sorted(by_material.items())]
+    return dict(sorted(bodies, key=lambda each: _stacking(each[1])))
 
 
 def _stacking(body: shapely.Geometry) -> float:
@@ -110,7 +116,7 @@ def _literal(text: str) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def _crossed(hole: shapely.Geometry) -> shapely.Geometry:
+def crossed(hole: shapely.Geometry) -> shapely.Geometry:
     """An outline with its diagonals, the architect's sign for a void."""
     corners = shapely.get_coordinates(shapely.oriented_envelope(hole))
     diagonals = shapely.MultiLineString([corners[[0, 2]], corners[[1, 3]]])

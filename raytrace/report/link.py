@@ -8,7 +8,9 @@ import numpy as np
 
 from raytrace.antennas.arrays import Array
 from raytrace.channel.array_channel import ArrayChannel
+from raytrace.channel.impulse import taper
 from raytrace.channel.rays import Rays
+from raytrace.channel.statistics import loss_db
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.report.conditions import Conditions
 from raytrace.signals.radio import radio_for
@@ -59,6 +61,17 @@ class Link:
         """The numbers of a receiver's `count` strongest rays, or of all for None, in order of delay."""
         first, last = np.searchsorted(self.rays.receiver, [receiver, receiver + 1])
         return sorted((first + np.argsort(-self.rays.gain_db[first:last], kind="stable")[:count]).tolist())
+
+    def levels_db(self) -> np.ndarray:
+        """How high each ray alone would peak in the impulse response: its windowed mean |H|."""
+        window = taper(self.sampling.window, 17)
+        transfer = self.rays.transfer(np.linspace(*self.rays.band, len(window)), **self.antennas)
+        return -loss_db((np.abs(transfer) @ window) ** 2)
+
+    def loudest(self, receiver: int, count: int | None, levels: np.ndarray) -> list[int]:
+        """The numbers of the `count` rays with the highest `levels_db`, from the highest down."""
+        own = np.flatnonzero(self.rays.receiver == receiver)
+        return own[np.lexsort((-self.rays.gain_db[own], -levels[own]))[:count]].tolist()
 
     def impulse_response(self) -> Waveform:
         chosen = self.sampling

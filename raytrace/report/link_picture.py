@@ -8,8 +8,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from raytrace.arguments import shown_point
-from raytrace.channel.impulse import taper
-from raytrace.channel.statistics import loss_db
 from raytrace.plan import Plan
 from raytrace.report.charts import COLOURS
 from raytrace.report.floorplan import draw_plan
@@ -43,12 +41,11 @@ def draw_link(page: Page, plan: Plan, link: Link, strongest: int | None) -> None
         f"{literal(link.conditions.radio_text(), 120)}, transmitter at {shown_point(link.rays.tx)}",
     )
     count = MOST_DRAWN_RAYS if strongest is None else min(strongest, MOST_DRAWN_RAYS)
-    levels = _levels_db(link)
+    levels = link.levels_db()
     materials: dict[object, Artist] = {}
     for receiver in link.receivers:
-        own = np.flatnonzero(link.rays.receiver == receiver)
-        numbers = own[np.lexsort((-link.rays.gain_db[own], -levels[own]))[:count]].tolist()
-        rays = {number: link.rays[number] for number in numbers}
+        numbers = link.loudest(receiver, count, levels)
+        rays = dict(zip(numbers, link.rays._described(numbers), strict=True))
         page.text(top + 0.1, _caption(link, receiver), size=10.5, color=INK)
         view = view_of(plan, link.rays.tx, link.rays.rx[receiver], rays.values())
         plan_ax, transfer_ax, impulse_ax, top = _arrange(page, top + 0.65, view)
@@ -139,10 +136,3 @@ def _draw_arrivals(ax: Axes, link: Link, receiver: int, numbers: list[int], leve
     ax.set_ylim(top=max(ax.get_ylim()[1], levels[heard].max() + 3))
     for number, colour in zip(numbers, COLOURS, strict=False):
         ax.plot(delays[number], levels[number], "o", color=colour, markersize=5.5, markeredgecolor="white")
-
-
-def _levels_db(link: Link) -> np.ndarray:
-    """How high each ray alone would peak in the impulse response: its windowed mean |H|, with antennas."""
-    window = taper(link.sampling.window, 17)
-    transfer = link.rays.transfer(np.linspace(*link.rays.band, len(window)), **link.antennas)
-    return -loss_db((np.abs(transfer) @ window) ** 2)

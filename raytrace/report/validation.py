@@ -82,12 +82,12 @@ def as_record(validation: Validation, source: Source) -> dict[str, Any]:
         "confidence": CONFIDENCE,
         "intercept": "equation_2" if survey.is_absolute else "free",
         "notices": list(map(with_flags, validation.notices)),
-        "categories": {each.name: _category_record(each, survey) for each in validation.categories},
+        "categories": {each.name: category_record(each, survey) for each in validation.categories},
         "obstructed": _extracts_record(validation.obstructed, survey),
     }
 
 
-def _category_record(category: Category, survey: Survey) -> dict[str, Any]:
+def category_record(category: Category, survey: Survey) -> dict[str, Any]:
     return {
         "links": len(category.links.distance),
         **_fit_record(category.fit),

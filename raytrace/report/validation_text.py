@@ -33,7 +33,7 @@ def as_text(validation: Validation, source: Source) -> str:
 
 def sections_of(validation: Validation) -> list[Section]:
     """Those that have something to show."""
-    makers = (_table_2, _free, _scores, _exponents, _frequency_laws, _rake, _delay_spread)
+    makers = (table_2_of, _free, _scores, _exponents, _frequency_laws, _rake, _delay_spread)
     return [section for make in makers if len((section := make(validation)).rows) > 1]
 
 
@@ -54,7 +54,7 @@ def _stated(stated: Interval | None) -> str:
     return "-" if stated is None else "~" * (stated[0] == stated[1]) + shown_range(stated)
 
 
-def _table_2(validation: Validation) -> Section:
+def table_2_of(validation: Validation) -> Section:
     rows = [["Category", "Verdict", "Links", "n", "Table 2", "sigma (dB)", "Table 2"]]
     for each in validation.categories:
         n, sigma = map(_stated, each.table or (None, None))

@@ -66,13 +66,19 @@ def found_between(
     """Each end comes with what errors call it."""
     receivers, name = rx
     search = search_for(*transmitter_in(plan, settings, *tx), receivers, band, settings)
-    is_apart = np.linalg.norm(receivers - tx[0], axis=1) > _SAME_POINT
+    check_receivers(search, tx[0], receivers, name)
+    return found_among(search, search.run(lambda batch: batch.paths.packed(), advance, matrices=False))
+
+
+def check_receivers(
+    search: Search, tx: np.ndarray, receivers: np.ndarray, name: Callable[[int], str]
+) -> None:
+    is_apart = np.linalg.norm(receivers - tx, axis=1) > _SAME_POINT
     for index, body in enumerate(search.receivers.inside):
         if body is not None and not body.hollow:
             raise buried(name(index), receivers[index], body)
         if not is_apart[index]:
-            raise InputError(f"{name(index)} is at the transmitter, {shown_point(tx[0])}. Move them apart.")
-    return found_among(search, search.run(lambda batch: batch.paths.packed(), advance, matrices=False))
+            raise InputError(f"{name(index)} is at the transmitter, {shown_point(tx)}. Move them apart.")
 
 
 def found_among(search: Search, batches: Iterable[Paths]) -> Found:

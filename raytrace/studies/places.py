@@ -13,14 +13,16 @@ from raytrace.plan.model import Plan
 CLEARANCE = 0.15
 """Metres of air beside an antenna: enough for a 3 x 3 grid of them."""
 
-_HEADROOM = 1.9
+HEADROOM = 1.9
+"""Metres that it takes to stand."""
+
 _WIDEST_DOORWAY = 3.0
 _OPEN_MARGIN = 15.0  # round a plan that bounds nothing
 _TRIES = 40
 _MOST, _SHELTER = 0.4, 0.05  # shares of a floor's area
 
 
-class Storey(NamedTuple):
+class Level(NamedTuple):
     z: float
     ground: shapely.Geometry
 
@@ -37,7 +39,7 @@ class Places:
     """`area`, as (x0, y0, x1, y1), takes the place of the building's outline."""
 
     def __init__(self, plan: Plan, is_outdoors: bool, area: tuple[float, ...] | None = None) -> None:
-        self.obstacles = Obstacles(plan)
+        self.obstacles, self.is_outdoors = Obstacles(plan), is_outdoors
         bounds = None if area is None else shapely.box(*area)
         storeys = _outdoors(plan, bounds) if is_outdoors else _indoors(plan, bounds)
         self.storeys = [each for each in storeys if each.ground.area > 1e-2]
@@ -104,7 +106,7 @@ class Places:
         z, (bottom, top) = points[point, 2], self._object_heights[item].T
         is_free = self.obstacles.is_clear(points, CLEARANCE, 0.02)
         is_free[point[(z > bottom) & (z < top)]] = False
-        if height > _HEADROOM:
+        if height > HEADROOM:
             is_free &= self.obstacles.between(points - [0, 0, height - 0.01], points).floors == 0
         return is_free
 
@@ -122,7 +124,7 @@ def _floors(plan: Plan) -> list[_Floor]:
         for slab, shape, outline in zip(plan.slabs, shapes, outlines, strict=True):
             if slab.z[1] == z:
                 own.append(shape)
-            elif slab.z[0] >= z + _HEADROOM:
+            elif slab.z[0] >= z + HEADROOM:
                 high.append(outline)
             elif slab.z[1] > z:
                 low.append(shape)
@@ -130,7 +132,7 @@ def _floors(plan: Plan) -> list[_Floor]:
         floors.append(_Floor(z, ground, ground & shapely.union_all(high), is_drawn=True))
     spans = np.array([each.z for each in plan.walls] + [each.z for each in plan.objects] or [(0, 1)])
     base = 0.0 if spans.min() <= 0 < spans.max() else float(spans.min())
-    if all(slab.z[0] >= base + _HEADROOM for slab in plan.slabs) and (plan.walls or not plan.slabs):
+    if all(slab.z[0] >= base + HEADROOM for slab in plan.slabs) and (plan.walls or not plan.slabs):
         corners = extent_of(plan, np.zeros(3)) + np.array([[-_OPEN_MARGIN], [_OPEN_MARGIN]])
         floors.insert(
             0, _Floor(base, shapely.box(*corners.ravel()), shapely.union_all(outlines), is_drawn=False)
@@ -149,7 +151,7 @@ def _enclosed(plan: Plan, z: float) -> shapely.Geometry:
 
 def _inside(plan: Plan, floor: _Floor) -> shapely.Geometry:
     """The part that is both walled and roofed. A plan may leave out its roof, or its outer walls."""
-    walled = floor.ground & _enclosed(plan, floor.z + _HEADROOM)
+    walled = floor.ground & _enclosed(plan, floor.z + HEADROOM)
     both = walled & floor.covered
     if both.area > 1:
         is_hall = both.area < _MOST * floor.covered.area
@@ -160,21 +162,25 @@ def _inside(plan: Plan, floor: _Floor) -> shapely.Geometry:
     return shapely.Polygon() if is_shelter else floor.covered
 
 
-def _indoors(plan: Plan, bounds: shapely.Geometry | None) -> list[Storey]:
+def has_indoors(plan: Plan) -> bool:
+    return any(_inside(plan, floor).area > 1 for floor in _floors(plan))
+
+
+def _indoors(plan: Plan, bounds: shapely.Geometry | None) -> list[Level]:
     """A plan with no indoors gives its open ground."""
     floors = [(floor, inside) for floor in _floors(plan) if (inside := _inside(plan, floor)).area > 1]
     if bounds is not None:
         floors = [(floor, floor.ground & bounds if floor.is_drawn else bounds) for floor, _ in floors]
-    return [Storey(floor.z, inside) for floor, inside in floors] or _outdoors(plan, bounds)
+    return [Level(floor.z, inside) for floor, inside in floors] or _outdoors(plan, bounds)
 
 
-def _outdoors(plan: Plan, bounds: shapely.Geometry | None) -> list[Storey]:
+def _outdoors(plan: Plan, bounds: shapely.Geometry | None) -> list[Level]:
     """Under open sky, at about the level that is nearest to z = 0."""
     floors = _floors(plan)
     level = min(floors, key=lambda floor: abs(floor.z)).z
-    floors = [floor for floor in floors if abs(floor.z - level) < _HEADROOM]
+    floors = [floor for floor in floors if abs(floor.z - level) < HEADROOM]
     if bounds is None:
-        return [Storey(floor.z, floor.ground - floor.covered) for floor in floors]
+        return [Level(floor.z, floor.ground - floor.covered) for floor in floors]
     beyond = bounds - shapely.union_all([shapely.Polygon(slab.outline) for slab in plan.slabs])
-    drawn = [Storey(floor.z, (floor.ground - floor.covered) & bounds) for floor in floors if floor.is_drawn]
-    return [*drawn, Storey(level, beyond)]
+    drawn = [Level(floor.z, (floor.ground - floor.covered) & bounds) for floor in floors if floor.is_drawn]
+    return [*drawn, Level(level, beyond)]

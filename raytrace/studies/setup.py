@@ -77,5 +77,14 @@ def progress_bar(total: int, is_shown: bool) -> Iterator[Callable[[float], objec
     from tqdm import tqdm
 
     layout = "Tracing {percentage:3.0f}%|{bar}| {elapsed}, about {remaining} to go"
-    with tqdm(total=1.0, delay=1.0, leave=False, file=sys.stderr, bar_format=layout, smoothing=0) as bar:
+    interval = 0.1 if sys.stderr.isatty() else 10.0  # A log keeps every update.
+    with tqdm(
+        total=1.0,
+        delay=1.0,
+        leave=False,
+        file=sys.stderr,
+        bar_format=layout,
+        smoothing=0,
+        mininterval=interval,
+    ) as bar:
         yield lambda done: bar.update(min(done / max(total, 1), 1.0 - 1e-9 - bar.n))

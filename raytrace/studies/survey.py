@@ -57,7 +57,7 @@ class Links(NamedTuple):
     """As (link, sub-band)."""
 
     def select(self, chosen: np.ndarray) -> "Links":
-        return Links(*(column[chosen] for column in self))
+        return type(self)(*(column[chosen] for column in self))
 
     @property
     def groups(self) -> np.ndarray | None:

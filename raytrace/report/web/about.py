@@ -1,0 +1,77 @@
+"""The settings and materials behind a report, in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from raytrace._version import __version__
+from raytrace.arguments import shown_point
+from raytrace.plan.layers import medium_of, scattering_of
+from raytrace.plan.materials import PRESETS
+from raytrace.plan.model import Plan, is_layered, solids_of
+from raytrace.report.building import Report
+from raytrace.report.conditions import antenna_text, band_text
+from raytrace.report.coverage_summary import transmitters_of
+
+
+def settings_of(report: Report) -> list[tuple[str, str]]:
+    conditions, maps, radio = report.conditions, report.building.maps, report.conditions.radio
+    assert radio is not None
+    transmitters = transmitters_of(maps[0].cells)
+    heights = " and ".join(f"{each.grid.height:g}" for each in maps)
+    pulse = radio.pulse and ("one that fills the band" if radio.pulse.name == "filling" else radio.pulse.name)
+    cluttered = [room for room in report.plan.rooms if room.clutter is not None]
+    rows = {
+        "Plan": conditions.plan,
+        "Version": f"raytrace {__version__}",
+        "Band": band_text(conditions.band),
+        "Transmitters": "; ".join(f"{name} at {shown_point(point)} m" for name, point in transmitters),
+        "Transmit antenna": "; ".join(map(antenna_text, conditions.tx_antennas())),
+        "Receive antenna": antenna_text(conditions.rx_antenna),
+        "Antenna notes": conditions.as_record().get("antenna_notes", ""),
+        "Power": f"{radio.power_dbm:.1f} dBm",
+        "Sensitivity": f"{radio.sensitivity_dbm:g} dBm",
+        "Pulse": f"{pulse}, repeated at {radio.pulse_rate / 1e6:g} MHz" if pulse else "",
+        "Receiver": f"noise figure {radio.noise_figure_db:g} dB, {radio.pulses:,} pulses averaged, first path"
+        f" within {radio.detection_range_db:g} dB of the peak, ranges scattered by {radio.range_sigma:g} m",
+        "Cells": f"{maps[0].grid.spacing:g} m, at z = {heights} m",
+        "Clutter": "; ".join(
+            [
+                f"{report.plan.clutter or 'none'}",
+                *(f"{room.name or 'a room'}: {room.clutter}" for room in cluttered),
+            ]
+        ),
+        "Search": conditions.search_text().replace(" --", "\n--"),
+    }
+    return [(title, text) for title, text in rows.items() if text]
+
+
+def materials_of(plan: Plan, frequency: float, colours: Mapping[str, str]) -> list[dict[str, Any]]:
+    """Those that the plan uses, and then those of their layers. The constants are at `frequency` hertz."""
+    openings = [opening for wall in plan.walls for opening in wall.openings]
+    items: list[Any] = [*plan.walls, *openings, *plan.slabs, *solids_of(plan)]
+    used = sorted({item.material for item in items if item.material is not None})
+    names, rows, ghz = list(used), [], frequency / 1e9
+    for name in names:
+        layers = _layers_of(plan, name)
+        names += [inner for inner in dict(layers) if inner not in names]
+        if layers:
+            cells = [
+                ", ".join(f"{depth * 1e3:g} mm {inner}" if depth else inner for inner, depth in layers),
+                "",
+                "",
+            ]
+        else:
+            a, b, c, d = medium_of(plan.materials, name)
+            cells = ["", f"{a * ghz**b:.3g}", f"{c * ghz**d:.3g}"]
+        cells.append(f"{scattering_of(plan.materials, name):g}")
+        rows.append({"name": name, "colour": colours[name] if name in used else None, "cells": cells})
+    return rows
+
+
+def _layers_of(plan: Plan, name: str) -> list[tuple[str, float | None]]:
+    if not is_layered(plan, name):
+        return []
+    own = plan.materials.get(name)
+    return (
+        [(each.material, each.thickness) for each in own.layers] if own and own.layers else [*PRESETS[name]]
+    )

@@ -1,0 +1,40 @@
+// A layer's colours, its values in words, and its key.
+
+import { report } from "./data.js";
+import { figure, html, swatch } from "./dom.js";
+
+/** Good values are bright, as in the pictures. */
+function shade(layer, share) {
+  const step = Math.round(Math.min(Math.max(share, 0), 1) * (report.viridis.length - 1));
+  return report.viridis.at(layer.isGain ? step : -1 - step);
+}
+
+export function colourOf(layer, value) {
+  if (Number.isNaN(value)) return "#ffffff";
+  if (layer.classes) return layer.classes[value].colour;
+  return shade(layer, (value - layer.low) / (layer.high - layer.low));
+}
+
+export function valueText(layer, value) {
+  if (!Number.isFinite(value)) return "no value";
+  return layer.classes ? layer.classes[value].name : figure(value, layer.digits, layer.unit);
+}
+
+export const titleOf = (layer) => (layer.unit ? `${layer.title} (${layer.unit})` : layer.title);
+
+export function keyOf(layer) {
+  const title = html("div", { class: "title" }, titleOf(layer));
+  if (layer.classes) {
+    const entries = layer.classes.map(({ name, colour }) => html("li", {}, swatch(colour), name));
+    return [title, html("ul", { class: "key" }, ...entries)];
+  }
+  const stops = report.viridis.map((_, step) => shade(layer, step / (report.viridis.length - 1)));
+  const ticks = layer.ticks.map(([value, text]) =>
+    html("span", { style: `left: ${(100 * (value - layer.low)) / (layer.high - layer.low)}%` }, text),
+  );
+  return [
+    title,
+    html("div", { class: "bar", style: `background: linear-gradient(to right, ${stops})` }),
+    html("div", { class: "ticks" }, ...ticks),
+  ];
+}

@@ -1,0 +1,35 @@
+// What the report computed. Places are metres from `report.origin`, since SVG has only single precision.
+
+export const report = JSON.parse(document.getElementById("data").textContent);
+
+/** Little-endian numbers in base 64. */
+export function unpacked(text, Kind) {
+  return new Kind(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
+}
+
+/** Evenly spaced levels, which are stored in hundredths of a decibel. */
+export function curveOf({ start, step, levels }) {
+  const y = Array.from(unpacked(levels, Int16Array), (level) => level / 100);
+  return { x: y.map((_, index) => start + index * step), y };
+}
+
+export const storeys = report.storeys.map((storey) => ({
+  ...storey,
+  // Each has a value for every cell, row by row from the south-west corner.
+  values: Object.fromEntries(
+    Object.entries(storey.values).map(([layer, text]) => [layer, unpacked(text, Float32Array)]),
+  ),
+  roomOfCell: unpacked(storey.roomOfCell, Int32Array),
+}));
+
+/** The number of the cell at a place, or -1 off the map. */
+export function cellAt(storey, [x, y]) {
+  const column = Math.floor((x - storey.corner[0]) / storey.spacing);
+  const row = Math.floor((y - storey.corner[1]) / storey.spacing);
+  const isOnMap = column >= 0 && column < storey.columns && row >= 0 && row < storey.rows;
+  return isOnMap ? row * storey.columns + column : -1;
+}
+
+export const isSolid = (storey, cell) => Number.isNaN(storey.values.path_loss_db[cell]);
+export const isDark = (storey, cell) => storey.values.path_loss_db[cell] === Infinity;
+export const isCovered = (storey, cell, margin) => storey.values.link_margin_db[cell] >= margin;

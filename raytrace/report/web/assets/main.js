@@ -1,0 +1,75 @@
+// Joins the controls to the views.
+
+import { titleOf } from "./colours.js";
+import { showComparison } from "./comparison.js";
+import { report, storeys } from "./data.js";
+import { byId, fillList, fillSelect, fillTable, keyed, placeText } from "./dom.js";
+import { PlanMap } from "./map.js";
+import { ProbePanel } from "./probe.js";
+import { listRooms, saveRooms } from "./rooms.js";
+
+const MATERIAL_COLUMNS = [["Material"], ["Made of"], ["Permittivity", true], ["Conductivity (S/m)", true], ["Scattering", true]];
+
+document.querySelector("main").hidden = false;
+
+const planMap = new PlanMap(chooseProbe);
+const panel = new ProbePanel((ray) => planMap.lightRay(ray));
+
+const chosenStorey = () => storeys[byId("storey").value];
+const chosenMargin = () => (Number.isFinite(byId("threshold").valueAsNumber) ? byId("threshold").valueAsNumber : report.margin);
+
+function drawMap() {
+  planMap.show(chosenStorey(), report.layers.find((layer) => layer.name === byId("layer").value), chosenMargin());
+}
+
+function chooseProbe(number) {
+  byId("probe").value = number;
+  planMap.showProbe(number);
+  panel.show(chosenStorey().probes[number]);
+}
+
+function changeStorey() {
+  const { probes, rooms, firstProbe } = chosenStorey();
+  const nameOf = (probe) => [rooms[probe.room]?.name, placeText(probe.position)].filter(Boolean).join(" ");
+  fillSelect(byId("probe"), probes.map((probe, number) => [number, nameOf(probe)]));
+  drawMap();
+  chooseProbe(firstProbe);
+}
+
+function visitRoom(storey, room) {
+  if (storey !== chosenStorey()) {
+    byId("storey").value = storeys.indexOf(storey);
+    changeStorey();
+  }
+  planMap.viewport.fit();
+  planMap.lightRoom(room);
+  byId("coverage").scrollIntoView();
+}
+
+function changeMargin() {
+  listRooms(chosenMargin(), visitRoom);
+}
+
+fillSelect(byId("storey"), storeys.map((storey, number) => [number, storey.title]));
+fillSelect(byId("layer"), report.layers.map((layer) => [layer.name, titleOf(layer)]));
+byId("storey").value = report.transmitters[0].storey;
+byId("threshold").value = report.margin;
+
+byId("storey").addEventListener("change", changeStorey);
+byId("layer").addEventListener("change", drawMap);
+byId("probe").addEventListener("change", ({ target }) => chooseProbe(Number(target.value)));
+byId("threshold").addEventListener("input", changeMargin);
+byId("threshold").addEventListener("input", drawMap);
+byId("save-rooms").addEventListener("click", () => saveRooms(chosenMargin()));
+byId("drawing").addEventListener("pointerdown", () => planMap.lightRoom(null));
+
+changeStorey();
+changeMargin();
+showComparison();
+fillList(byId("settings"), report.settings);
+fillTable(
+  byId("material-table"),
+  MATERIAL_COLUMNS,
+  report.materials.map(({ name, colour, cells }) => [keyed(colour, name), ...cells]),
+);
+byId("material-note").textContent = report.materialNote;

@@ -1,0 +1,126 @@
+// One probe's link: its figures, its rays, its impulse response and its transfer function.
+
+import { axis, chart, CURVE } from "./charts.js";
+import { curveOf, report } from "./data.js";
+import { byId, figure, fillList, fillTable, html, makeChoosable, placeText } from "./dom.js";
+
+const SHOWN_DB = 50;
+const WEAKEST_MAKER_DB = 10; // A ray that is further below a peak did not make it.
+const UNEXPLAINED = "No listed ray arrives then. This is diffuse power, weaker rays, or an echo inside a wall.";
+const VERBS = { R: "Reflects off", T: "Passes through", D: "Bends round" };
+const RAY_COLUMNS = [["Rank", true], ["Delay (ns)", true], ["Peak (dB)", true], ["Length (m)", true], ["Kinds"], ["Meets"]];
+
+/** The index of the strongest listed ray whose pulse covers this point of the response, or -1. */
+function makerOf(rays, delay, level) {
+  return rays.findIndex(
+    (ray) => Math.abs(ray.delay - delay) <= report.pulseReach && ray.level >= level - WEAKEST_MAKER_DB,
+  );
+}
+
+function storyOf(ray) {
+  const steps = ray.steps.map(({ kind, item, material, loss, angle }) =>
+    html("li", {}, `${VERBS[kind]} ${item}, ${material}, at ${figure(angle, 0)}°: ${figure(-loss, 1, "dB")}`),
+  );
+  const heading = `Ray ${ray.rank}: ${figure(ray.delay, 2, "ns")}, ${figure(ray.level, 1, "dB")}`;
+  return [html("strong", {}, heading), steps.length ? html("ol", {}, ...steps) : html("div", {}, "Line of sight")];
+}
+
+export class ProbePanel {
+  #rows = [];
+
+  /** `lightRay` is told the ray that the reader points at, or null. */
+  constructor(lightRay) {
+    this.lightRay = lightRay;
+  }
+
+  async show(probe) {
+    Object.assign(this, { probe, kept: -1 });
+    byId("no-probe").hidden = Boolean(probe);
+    for (const id of ["probe-details", "probe-tables"]) byId(id).hidden = !probe;
+    if (!probe) return this.lightRay(null);
+    byId("probe-title").textContent = `Link to ${placeText(probe.position)} m`;
+    fillList(byId("figures"), [
+      ["Transmitter", report.transmitters[probe.transmitter].name],
+      ...probe.figures.map(([title, value, digits, unit]) => [title, figure(value, digits, unit)]),
+    ]);
+    this.#listRays();
+    this.#light(-1);
+    await Promise.all([this.#drawImpulse(), this.#drawTransfer()]);
+  }
+
+  /** `otherwise` is said when no ray is lit. */
+  #light(index, otherwise = "Point at a peak to light up the ray that made it. Click to keep it lit.") {
+    const ray = this.probe.rays[index] ?? null;
+    const hint = this.probe.rays.length ? otherwise : "No ray arrives here.";
+    this.lightRay(ray);
+    this.#rows.forEach((row, each) => row.classList.toggle("lit", each === index));
+    byId("story").replaceChildren(...(ray ? storyOf(ray) : [html("span", { class: "hint" }, hint)]));
+  }
+
+  #keep(index) {
+    this.kept = index === this.kept ? -1 : index;
+    this.#light(index);
+  }
+
+  #listRays() {
+    const { rays, rayCount } = this.probe;
+    const count = rayCount.toLocaleString("en");
+    byId("rays-title").textContent = rays.length < rayCount ? `The main ${rays.length} of its ${count} rays` : "Its rays";
+    const rows = rays.map((ray) => [
+      `${ray.rank}`,
+      figure(ray.delay, 2),
+      figure(ray.level),
+      figure(ray.length, 2),
+      ray.steps.map((step) => step.kind).join("") || "direct",
+      [...new Set(ray.steps.map((step) => step.material))].join(", "),
+    ]);
+    this.#rows = fillTable(byId("ray-table"), RAY_COLUMNS, rows);
+    this.#rows.forEach((row, index) =>
+      makeChoosable(row, { enter: () => this.#light(index), leave: () => this.#light(this.kept), choose: () => this.#keep(index) }),
+    );
+  }
+
+  /** At one frequency there is no response, and each ray is a stem. */
+  async #drawImpulse() {
+    const { rays, impulse } = this.probe;
+    const element = byId("impulse");
+    const [delays, levels] = ["delay", "level"].map((key) => rays.map((ray) => ray[key]));
+    byId("responses").hidden = !impulse && !rays.length;
+    if (byId("responses").hidden) return;
+    const response = impulse && curveOf(impulse);
+    const top = Math.max(...levels, ...(response?.y ?? [])) + 4;
+    const stems = {
+      x: delays.flatMap((delay) => [delay, delay, null]),
+      y: levels.flatMap((level) => [top - 2 * SHOWN_DB, level, null]),
+    };
+    const hovertemplate = "%{x:.2f} ns, %{y:.1f} dB<extra></extra>";
+    const [first, last] = [Math.min(...delays), Math.max(...delays)];
+    const room = Math.max(0.08 * (last - first), 3 * report.pulseReach, 1);
+    await chart(
+      element,
+      [
+        { ...(response ?? stems), mode: "lines", line: { color: CURVE, width: 1 }, hovertemplate },
+        { x: delays, y: levels, mode: "markers", marker: { color: "#ff1f8f", size: 6 }, hovertemplate },
+      ],
+      {
+        xaxis: axis("Delay (ns)", rays.length ? { range: [first - room, last + 3 * room] } : {}),
+        yaxis: axis("|h| (dB)", { range: [top - SHOWN_DB, top] }),
+      },
+    );
+    const rayAt = ({ points: [point] }) => (point.curveNumber ? point.pointNumber : makerOf(rays, point.x, point.y));
+    element.on("plotly_hover", (event) => this.#light(rayAt(event), UNEXPLAINED));
+    element.on("plotly_unhover", () => this.#light(this.kept));
+    element.on("plotly_click", (event) => this.#keep(rayAt(event)));
+  }
+
+  async #drawTransfer() {
+    const { transfer } = this.probe;
+    byId("sweep").hidden = !transfer;
+    if (!transfer) return;
+    const hovertemplate = "%{x:.3f} GHz, %{y:.1f} dB<extra></extra>";
+    await chart(byId("transfer"), [{ ...curveOf(transfer), mode: "lines", line: { color: CURVE, width: 1 }, hovertemplate }], {
+      xaxis: axis("Frequency (GHz)"),
+      yaxis: axis("|H(f)| (dB)"),
+    });
+  }
+}

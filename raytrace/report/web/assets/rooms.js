@@ -1,0 +1,74 @@
+// Coverage by room, against a margin that the reader may change.
+
+import { isCovered, report, storeys } from "./data.js";
+import { byId, figure, fillTable, html, makeChoosable } from "./dom.js";
+
+const ROOM_COLUMNS = [
+  ["Room"], ["Covered", true], ["Area (m²)", true], ["Median loss (dB)", true], ["Least margin (dB)", true],
+  ["Median delay spread (ns)", true],
+];
+
+/** Every room, with its storey and how many of its cells are covered. */
+function roomsAt(margin) {
+  return storeys.flatMap((storey) => {
+    const counts = storey.rooms.map(() => 0);
+    storey.roomOfCell.forEach((room, cell) => {
+      if (room >= 0 && isCovered(storey, cell, margin)) counts[room] += 1;
+    });
+    return storey.rooms.map((room, number) => ({ storey, room, covered: counts[number] }));
+  });
+}
+
+/** Rounded down, so that 100% means every cell. */
+function shareOf(covered, cells) {
+  if (!cells) return "no cell";
+  const bar = html("span", { class: "share" }, html("span", { style: `width: ${(100 * covered) / cells}%` }));
+  return [`${Math.floor((100 * covered) / cells)}%`, bar];
+}
+
+/** `visit` is told a chosen room's storey, and the room. */
+export function listRooms(margin, visit) {
+  const rooms = roomsAt(margin);
+  const sum = (of) => rooms.reduce((total, each) => total + of(each), 0);
+  const cells = rooms.map(({ room, covered }) => [
+    room.name,
+    shareOf(covered, room.cells),
+    figure(room.area),
+    figure(room.median_path_loss_db),
+    room.cells && room.least_margin_db === null ? "no ray" : figure(room.least_margin_db),
+    figure(room.median_delay_spread_ns),
+  ]);
+  const total = shareOf(sum((each) => each.covered), sum((each) => each.room.cells));
+  cells.push(["All rooms", total, figure(sum((each) => each.room.area)), "", "", ""]);
+  const rows = fillTable(byId("room-table"), ROOM_COLUMNS, cells);
+  rows.at(-1).className = "total";
+  rooms.forEach(({ storey, room }, index) => {
+    makeChoosable(rows[index], { choose: () => visit(storey, room) });
+    if (storeys.length > 1 && room === storey.rooms[0]) {
+      rows[index].before(html("tr", { class: "storey" }, html("td", { colspan: ROOM_COLUMNS.length }, storey.title)));
+    }
+  });
+  const power = report.radio.sensitivity_dbm + margin;
+  byId("threshold-meaning").textContent =
+    `That is a received power of ${figure(power, 1, "dBm")} or more, or a path loss of at most ` +
+    `${figure(report.radio.power_dbm - power, 1, "dB")}. Click a room to find it on the map.`;
+}
+
+/** Text that a spreadsheet would run as a formula gets a leading apostrophe, as in the command's own CSV. */
+function csvCell(value) {
+  if (typeof value !== "string") return Number.isFinite(value) ? `${value}` : "";
+  return `"${value.replace(/(^|[;\t\r\n])(?=\s*[=+\-@])/g, "$1'").replaceAll('"', '""')}"`;
+}
+
+export function saveRooms(margin) {
+  const figures = ["area", "cells", "median_path_loss_db", "least_margin_db", "median_delay_spread_ns"];
+  const rows = roomsAt(margin).map(({ storey, room, covered }) => [
+    ...[storey.name, storey.height, room.name, covered / room.cells],
+    ...[...figures.map((name) => room[name]), margin],
+  ]);
+  const heading = ["storey", "z", "room", "covered_share", ...figures, "margin_db"];
+  const lines = [heading, ...rows].map((row) => `${row.map(csvCell).join(",")}\r\n`);
+  // Excel needs the byte-order mark to see UTF-8.
+  const href = URL.createObjectURL(new Blob(["\uFEFF", ...lines], { type: "text/csv" }));
+  html("a", { href, download: "rooms.csv" }).click();
+}

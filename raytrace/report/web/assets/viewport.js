@@ -1,0 +1,130 @@
+// Panning and zooming, by mouse, wheel, fingers and keys.
+
+const MOST_ZOOM = 60;
+const PADDING = 10; // pixels round the whole map
+const TAP = 5; // pixels that a click may wander
+const KEY_STEPS = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] };
+const KEY_ZOOMS = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 };
+
+const clamped = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** Which part of `bounds`, [x0, y0, x1, y1] in metres, an element shows. */
+export class Viewport {
+  #pointers = new Map();
+  #travelled = 0;
+
+  /** `point` and `tap` are told a pixel, and `point` is told null when there is none. */
+  constructor(element, bounds, { change, point, tap }) {
+    Object.assign(this, { element, bounds, change, point, tap, zoom: 1, centre: [0, 0] });
+    element.addEventListener("pointerdown", (event) => this.#press(event));
+    element.addEventListener("pointermove", (event) => this.#move(event));
+    element.addEventListener("pointerup", (event) => this.#release(event));
+    element.addEventListener("pointercancel", (event) => this.#release(event));
+    element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && point(null));
+    element.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    element.addEventListener("keydown", (event) => this.#key(event));
+    new ResizeObserver(() => this.#settle()).observe(element.parentElement);
+  }
+
+  /** Pixels to a metre. */
+  get scale() {
+    return this.wholeScale * this.zoom;
+  }
+
+  toPixel([x, y]) {
+    const [width, height] = this.size;
+    return [width / 2 + (x - this.centre[0]) * this.scale, height / 2 - (y - this.centre[1]) * this.scale];
+  }
+
+  toPlace([across, down]) {
+    const [width, height] = this.size;
+    return [this.centre[0] + (across - width / 2) / this.scale, this.centre[1] - (down - height / 2) / this.scale];
+  }
+
+  fit() {
+    this.zoom = 1;
+    this.#settle();
+  }
+
+  /** The place under `pixel` stays there. */
+  zoomBy(factor, pixel = this.size.map((each) => each / 2)) {
+    const before = this.toPlace(pixel);
+    this.zoom = clamped(this.zoom * factor, 1, MOST_ZOOM);
+    const after = this.toPlace(pixel);
+    this.centre = this.centre.map((each, axis) => each + before[axis] - after[axis]);
+    this.#settle();
+  }
+
+  #panBy([across, down]) {
+    this.centre = [this.centre[0] - across / this.scale, this.centre[1] + down / this.scale];
+    this.#settle();
+  }
+
+  /** Keeps the map in view. */
+  #settle() {
+    const box = this.element.getBoundingClientRect();
+    this.size = [box.width, box.height];
+    const spans = [0, 1].map((axis) => this.bounds[axis + 2] - this.bounds[axis]);
+    this.wholeScale = Math.min(...spans.map((span, axis) => Math.max(this.size[axis] - 2 * PADDING, 1) / span));
+    this.centre = spans.map((span, axis) => {
+      const middle = this.bounds[axis] + span / 2;
+      const slack = (span / 2) * (1 - 1 / this.zoom);
+      return clamped(this.centre[axis], middle - slack, middle + slack);
+    });
+    // Until it is zoomed, a finger on the map scrolls the page.
+    this.element.classList.toggle("zoomed", this.zoom > 1);
+    this.change();
+  }
+
+  #pixelOf(event) {
+    const box = this.element.getBoundingClientRect();
+    return [event.clientX - box.left, event.clientY - box.top];
+  }
+
+  #press(event) {
+    if (event.button !== 0) return;
+    this.#pointers.set(event.pointerId, this.#pixelOf(event));
+    this.#travelled = this.#pointers.size > 1 ? Infinity : 0;
+    this.element.setPointerCapture(event.pointerId);
+  }
+
+  #move(event) {
+    const now = this.#pixelOf(event);
+    const before = this.#pointers.get(event.pointerId);
+    if (!before) return this.point(now);
+    const other = [...this.#pointers.values()].find((each) => each !== before);
+    const step = now.map((each, axis) => each - before[axis]);
+    this.#pointers.set(event.pointerId, now);
+    this.#travelled += Math.hypot(...step);
+    if (this.#travelled <= TAP) return;
+    this.point(null);
+    this.element.classList.add("dragged");
+    this.#panBy(step.map((each) => each / this.#pointers.size));
+    if (other) {
+      const gap = (pixel) => Math.max(Math.hypot(pixel[0] - other[0], pixel[1] - other[1]), 1);
+      this.zoomBy(gap(now) / gap(before), now.map((each, axis) => (each + other[axis]) / 2));
+    }
+  }
+
+  #release(event) {
+    this.element.classList.remove("dragged");
+    if (!this.#pointers.delete(event.pointerId) || event.type !== "pointerup" || this.#travelled > TAP) return;
+    this.tap(this.#pixelOf(event));
+    this.point(this.#pixelOf(event));
+  }
+
+  #wheel(event) {
+    if (this.zoom === 1 && event.deltaY >= 0) return; // The reader is scrolling down the page.
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
+    this.zoomBy(Math.exp(-pixels / 400), this.#pixelOf(event));
+  }
+
+  #key(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key in KEY_ZOOMS) this.zoomBy(KEY_ZOOMS[event.key]);
+    else if (event.key in KEY_STEPS && this.zoom > 1) this.#panBy(KEY_STEPS[event.key]);
+    else return;
+    event.preventDefault();
+  }
+}

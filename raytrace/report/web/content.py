@@ -1,0 +1,148 @@
+"""All that the page's script is given, which `assets/data.js` reads."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
+
+from raytrace.report import scales
+from raytrace.report.building import Report, title_of
+from raytrace.report.coverage_summary import area_of, telling_layers, transmitters_of
+from raytrace.report.layers import LAYERS
+from raytrace.report.web.about import materials_of, settings_of
+from raytrace.report.web.comparison import comparison_of
+from raytrace.report.web.drawing import Draughtsman
+from raytrace.report.web.packing import packed
+from raytrace.report.web.probes import probes_of, pulse_reach_ns
+from raytrace.signals.radio import radio_for, radio_record
+from raytrace.studies.building import StoreyMap, storey_at
+from raytrace.studies.storeys import Space
+
+_ALWAYS = "path_loss_db", "link_margin_db", "best_server"
+
+
+def content_of(report: Report) -> dict[str, Any]:
+    maps, band = report.building.maps, report.conditions.band
+    area, transmitters = area_of(maps[0].cells), transmitters_of(maps[0].cells)
+    draughtsman = Draughtsman(report.plan, area[0].round())
+    telling = {*_ALWAYS, *(name for each in maps for name in telling_layers(each.cells))}
+    names = [name for name in LAYERS.values() if name in telling]
+    probes = list(zip(report.building.probes, probes_of(report, draughtsman), strict=True))
+    margin = 0.015 * np.ptp(area, axis=0).max()
+    return {
+        "origin": draughtsman.origin.tolist(),
+        "bounds": np.ravel(draughtsman.place(area + np.array([[-margin], [margin]]))).tolist(),
+        "viridis": [to_hex(each) for each in colormaps["viridis"](np.arange(256))],
+        "solidColour": scales.INSIDE_SOLID,
+        "layers": [_layer(name, maps) for name in names],
+        "transmitters": [
+            {
+                "name": name,
+                "position": draughtsman.place(point),
+                "storey": storey_at(point[2], [each.storey for each in maps]),
+            }
+            for name, point in transmitters
+        ],
+        "storeys": [
+            _storey(
+                report,
+                number,
+                names,
+                draughtsman,
+                [shown for probe, shown in probes if probe.storey == number],
+            )
+            for number in range(len(maps))
+        ],
+        "shapes": draughtsman.shapes,
+        "pulseReach": pulse_reach_ns(band),
+        "radio": radio_record(radio_for(report.conditions.radio, band)),
+        "margin": report.margin_db,
+        "comparison": comparison_of(report),
+        "settings": settings_of(report),
+        "materials": materials_of(report.plan, sum(band) / 2, draughtsman.colours),
+        "materialNote": f"The constants are at {sum(band) / 2e9:g} GHz. The rays follow them over the band.",
+    }
+
+
+def _layer(name: str, maps: list[StoreyMap]) -> dict[str, Any]:
+    """Its scale is the same on every storey, so that they compare."""
+    cells = maps[0].cells
+    layer = {
+        "name": name,
+        "title": cells[name].attrs["long_name"],
+        "unit": cells[name].attrs.get("units", ""),
+    }
+    servers = [server for server, _ in transmitters_of(cells)]
+    if name == "best_server":
+        return layer | {"classes": _classes(servers, scales.server_colours(len(servers)))}
+    if name == "anchors_in_reach":
+        shades = colormaps["viridis"](np.linspace(0, 1, len(servers) + 1))
+        return layer | {"classes": _classes([*map(str, range(len(shades)))], [*map(to_hex, shades)])}
+    values, losses = (np.ravel([each.cells[key].values for each in maps]) for key in (name, "path_loss_db"))
+    is_reached = np.isfinite(losses)
+    values = values[is_reached & np.isfinite(values)]
+    scale = scales.scale_for(name, values, losses[is_reached]) if len(values) else None
+    if scale is None:
+        return layer | {"low": 0, "high": 1, "ticks": []}
+    return layer | {
+        "low": scale.low,
+        "high": scale.high,
+        "isGain": scale.is_gain,
+        "digits": 3 if layer["unit"] == "m" else 1,
+        "ticks": _ticks(scale),
+    }
+
+
+def _classes(names: list[str], colours: list[str]) -> list[dict[str, str]]:
+    return [{"name": name, "colour": colour} for name, colour in zip(names, colours, strict=True)]
+
+
+def _ticks(scale: scales.Scale) -> list[tuple[float, str]]:
+    """Both ends, which say whether values lie beyond them, and round numbers between."""
+    gap = 0.1 * (scale.high - scale.low)
+    inner = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(scale.low, scale.high)).tolist()
+    ticks = [(value, "") for value in inner if scale.low + gap < value < scale.high - gap]
+    ticks = [(scale.low, "≤" * scale.is_under), *ticks, (scale.high, "≥" * scale.is_over)]
+    return [(value, f"{sign}{round(value, 9):zg}") for value, sign in ticks]
+
+
+def _storey(
+    report: Report, number: int, layers: list[str], draughtsman: Draughtsman, probes: list[dict[str, Any]]
+) -> dict[str, Any]:
+    mapped = report.building.maps[number]
+    grid, heard = mapped.grid, [index for index, probe in enumerate(probes) if math.isfinite(probe["loss"])]
+    is_asked = any(probe.storey == number and probe.is_asked for probe in report.building.probes)
+    typical = sorted(heard, key=lambda index: probes[index]["loss"])[len(heard) // 2 :]
+    return {
+        "name": mapped.storey.name,
+        "title": title_of(mapped),
+        "height": grid.height,
+        "corner": (area_of(mapped.cells)[0] - draughtsman.origin).tolist(),
+        "spacing": grid.spacing,
+        "columns": len(grid.x),
+        "rows": len(grid.y),
+        "values": {name: packed(mapped.cells[name].values, "f4") for name in layers},
+        "roomOfCell": packed(mapped.spaces, "i4"),
+        "rooms": [
+            _room(space, draughtsman) | figures
+            for space, figures in zip(mapped.storey.spaces, report.rooms[number], strict=True)
+        ],
+        "drawing": draughtsman.section(grid.height),
+        "probes": probes,
+        "firstProbe": 0 if is_asked or not typical else typical[0],
+        "notice": report.notice_of(mapped),
+    }
+
+
+def _room(space: Space, draughtsman: Draughtsman) -> dict[str, Any]:
+    room: dict[str, Any] = {"name": space.name, "path": draughtsman.path([space.shape])}
+    if space.is_room:
+        (x0, _, x1, _), middle = space.shape.bounds, space.shape.centroid
+        if not space.shape.contains(middle):
+            middle = shapely.Point(shapely.maximum_inscribed_circle(space.shape).coords[0])
+        room |= {"label": draughtsman.place(middle.coords[0]), "width": x1 - x0}
+    return room

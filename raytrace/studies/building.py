@@ -1,0 +1,186 @@
+"""A whole building at once: a map of each storey, its rooms' figures, and links to a lattice of probes."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+import xarray as xr
+
+from raytrace.channel.rays import Rays
+from raytrace.plan.section import section_of
+from raytrace.studies.grids import Grid, area_to_map, grid_over
+from raytrace.studies.links import check_receivers, tails_between
+from raytrace.studies.maps import Mapper
+from raytrace.studies.places import Places
+from raytrace.studies.storeys import Storey
+from raytrace.studies.survey import Links, Survey
+
+SPACING = 0.25
+"""Metres, for one storey. With more it grows, so that they have as many cells together."""
+
+MOST_COMPARED = 2000
+"""Links."""
+
+_BLOCK = 2.0  # metres
+_CLEAR = 0.05  # metres of air round a probe of the lattice
+_NEAREST = 0.3  # metres from such a probe to a transmitter
+
+
+class StoreyMap(NamedTuple):
+    storey: Storey
+    grid: Grid
+    cells: xr.Dataset
+    spaces: np.ndarray
+    """The number of each cell's space, or -1. A cell inside a solid or a cupboard is in none."""
+
+
+class Probe(NamedTuple):
+    storey: int
+    space: int
+    """-1 for none."""
+    position: np.ndarray
+    is_asked: bool = False
+    """For by its place, and so not on the lattice."""
+
+
+class Building(NamedTuple):
+    maps: list[StoreyMap]
+    probes: list[Probe]
+    """Those that were asked for by place come first."""
+    rays: list[Rays]
+    """From each transmitter to all the probes."""
+
+
+def map_building(
+    mapper: Mapper,
+    places: Places,
+    storeys: Sequence[Storey],
+    *,
+    spacing: float | None = None,
+    area: tuple[float, ...] | None = None,
+    lattice: int = 0,
+    receivers: Sequence[Sequence[float]] = (),
+    progress: bool = False,
+) -> Building:
+    """There are probes at the `receivers`, and at about `lattice` cells' centres."""
+    plan, whole = mapper.plan, area_to_map(mapper.plan, mapper.transmitters, area)
+    spacing = round(SPACING * math.sqrt(len(storeys)) / 0.05) * 0.05 if spacing is None else spacing
+    grids = [
+        grid_over(whole, each.height, round(spacing, 9), len(storeys) * len(mapper.names)) for each in storeys
+    ]
+    spaces = [_spaces_of(mapper, *each) for each in zip(storeys, grids, strict=True)]
+    asked = np.array(receivers, float).reshape(-1, 3)
+    for number, tx in enumerate(mapper.transmitters if len(asked) else ()):
+        check_receivers(mapper.search(number, asked), tx, asked, "rx[{}]".format)
+    probes = [_probe_at(point, storeys) for point in asked]
+    probes += _lattice(grids, spaces, places, mapper.transmitters, lattice)
+    points = np.reshape([probe.position for probe in probes], (-1, 3))
+    datasets, found = mapper.run(grids, points, progress=progress)
+    maps = [
+        StoreyMap(storey, grid, cells, np.where(np.isnan(cells["path_loss_db"].values.ravel()), -1, numbers))
+        for storey, grid, cells, numbers in zip(storeys, grids, datasets, spaces, strict=True)
+    ]
+    rays = [
+        Rays(
+            [own],
+            (tx, points),
+            mapper.band,
+            mapper.settings,
+            tails_between(plan, tx, points, mapper.settings),
+        )
+        for own, tx in zip(found, mapper.transmitters, strict=False)
+    ]
+    return Building(maps, probes, rays)
+
+
+def storey_at(z: float, storeys: Sequence[Storey]) -> int:
+    """The one whose floor is under it, or of several such the one that is mapped nearest."""
+    ranks = [(each.floor <= z, -abs(each.floor - z), -abs(each.height - z)) for each in storeys]
+    return ranks.index(max(ranks))
+
+
+def _space_numbers(storey: Storey, points: np.ndarray) -> np.ndarray:
+    numbers = np.full(len(points), -1)
+    for number, space in enumerate(storey.spaces):
+        shapely.prepare(space.shape)
+        numbers[shapely.intersects_xy(space.shape, *points[:, :2].T)] = number
+    return numbers
+
+
+def _spaces_of(mapper: Mapper, storey: Storey, grid: Grid) -> np.ndarray:
+    cells, interiors = grid.cells(), section_of(mapper.plan, grid.height).interiors
+    # A hollow object that holds a transmitter, such as a van, is a room and no cupboard.
+    closed = [
+        shape for _, shape in interiors if not shapely.contains_xy(shape, *mapper.transmitters[:, :2].T).any()
+    ]
+    is_closed = shapely.intersects_xy(shapely.union_all(closed), *cells[:, :2].T)
+    return np.where(is_closed, -1, _space_numbers(storey, cells))
+
+
+def _probe_at(point: np.ndarray, storeys: Sequence[Storey]) -> Probe:
+    storey = storey_at(point[2], storeys)
+    return Probe(storey, int(_space_numbers(storeys[storey], point[None])[0]), point, is_asked=True)
+
+
+def _lattice(
+    grids: list[Grid], spaces: list[np.ndarray], places: Places, transmitters: np.ndarray, most: int
+) -> list[Probe]:
+    """The finest that has at most `most` probes, with one more in each room that it misses, if they fit."""
+    candidates = []
+    for grid, numbers in zip(grids, spaces, strict=True):
+        cells = grid.cells()
+        is_free = (numbers >= 0) & places.obstacles.is_clear(cells, _CLEAR, _CLEAR)
+        for transmitter in transmitters:
+            is_free &= np.linalg.norm(cells - transmitter, axis=1) > _NEAREST
+        candidates.append((np.flatnonzero(is_free), cells))
+    for stride in itertools.count(1):
+        chosen = [_on_lattice(free, grid, stride) for (free, _), grid in zip(candidates, grids, strict=True)]
+        if sum(map(len, chosen)) <= most or not most:
+            break
+    probes, extra = [], []
+    for storey, ((free, cells), numbers, own) in enumerate(zip(candidates, spaces, chosen, strict=True)):
+        probes += [Probe(storey, int(numbers[cell]), cells[cell]) for cell in own]
+        for space in np.setdiff1d(numbers[free], numbers[own]):
+            inside = cells[free[numbers[free] == space]]
+            middle = inside[np.linalg.norm(inside - inside.mean(axis=0), axis=1).argmin()]
+            extra.append(Probe(storey, int(space), middle))
+    return sorted((probes + extra)[:most], key=lambda probe: probe[:2])
+
+
+def _on_lattice(cells: np.ndarray, grid: Grid, stride: int) -> np.ndarray:
+    rows, columns = np.divmod(cells, len(grid.x))
+    row, column = ((len(axis) - 1) % stride // 2 for axis in (grid.y, grid.x))
+    return cells[(rows % stride == row) & (columns % stride == column)]
+
+
+class _CellLinks(Links):
+    """Neighbouring cells share their surroundings, so a block of them counts as one sample."""
+
+    __slots__ = ()
+
+    @property
+    def groups(self) -> np.ndarray:
+        blocks = np.column_stack([self.rx[:, :2] // _BLOCK, self.rx[:, 2]])
+        return np.unique(blocks, axis=0, return_inverse=True)[1].ravel()
+
+
+def survey_of(building: Building, mapper: Mapper, places: Places, distances: tuple[float, float]) -> Survey:
+    """Links from every transmitter to the rooms' cells within `distances`, or a seeded sample of them."""
+    parts = []
+    for each in building.maps:
+        cells, is_open = each.grid.cells(), each.spaces >= 0
+        losses = each.cells["transmitter_path_loss_db"].values.reshape(-1, len(cells))
+        for tx, loss in zip(mapper.transmitters, losses, strict=True):
+            apart = np.linalg.norm(cells - tx, axis=1)
+            rows = np.column_stack([np.broadcast_to(tx, cells.shape), cells, apart, loss])
+            parts.append(rows[is_open & (apart >= distances[0]) & (apart <= distances[1])])
+    rows = np.concatenate(parts)
+    rows = rows[np.sort(np.random.default_rng(mapper.settings.seed).permutation(len(rows))[:MOST_COMPARED])]
+    tx, rx, apart, loss = rows[:, :3], rows[:, 3:6], rows[:, 6], rows[:, 7]
+    blockage, unknown = places.obstacles.between(tx, rx), np.full(len(rows), np.nan)
+    categories, no_sub_bands = blockage.categories(places.is_outdoors), np.empty((len(rows), 0))
+    links = _CellLinks(tx, rx, apart, categories, blockage.floors, loss, unknown, unknown, no_sub_bands)
+    return Survey(links, mapper.band, np.empty((0, 2)))
