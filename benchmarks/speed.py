@@ -1,6 +1,7 @@
 """Our time and memory beside Sionna RT's and DiffeRT's, in one run on the same cores.
 
 python benchmarks/speed.py [--campus PLAN] [rays] [maps] [costs] [differt] [threads] [scale] [start]
+                           [bundled] [report]
 
 The rivals come with `pip install '.[rivals]'`. Sionna RT also needs LLVM 19 (Debian's libllvm19).
 It runs on Linux. Every measurement has a process of its own, and is timed after a first call that warms it.
@@ -210,6 +211,33 @@ def start() -> None:
         print(f"raytrace --help: {np.median([seconds('--help') for _ in range(5)]):.2f} s.")
 
 
+def _process(*arguments: str) -> Measured:
+    """One run of a command in an empty folder. The result is the megabytes that it wrote."""
+    with tempfile.TemporaryDirectory() as folder:
+        started, command = time.perf_counter(), [sys.executable, "-m", "raytrace", *arguments]
+        process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
+        written = sum(each.stat().st_size for each in Path(folder).iterdir())
+        return Measured(time.perf_counter() - started, usage.ru_maxrss / 1024, written / 1e6)
+
+
+def bundled() -> None:
+    _process("coverage", "townhouse", "--spacing", "2", "--max-reflections", "1")
+    for name in "townhouse", "courtyard", "office", "warehouse":
+        print(f"raytrace coverage {name}: {_process('coverage', name)}")
+
+
+def report() -> None:
+    _process("report", "townhouse", "--spacing", "2", "--max-reflections", "1")
+    page = _process("report", "townhouse")
+    maps = [_process("coverage", "townhouse", "--spacing", "0.35", "--height", z) for z in ("1.2", "4.05")]
+    share = page.seconds / sum(each.seconds for each in maps)
+    print(f"raytrace report townhouse: {page}, for a page of {page.result:.1f} MB.")
+    print(f"  That is {share:.2f} times as long as raytrace coverage takes for its two maps.")
+
+
 def _ratio(slower: Measured, faster: Measured) -> str:
     return f"{slower.seconds / faster.seconds:.3g}x"
 
@@ -227,6 +255,8 @@ def main() -> None:
         "threads": lambda: threads(plan),
         "scale": lambda: scale(plan, options.campus),
         "start": start,
+        "bundled": bundled,
+        "report": report,
     }
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {min(unknown)!r}. Give any of {', '.join(parts)}.")

@@ -86,6 +86,7 @@ def run(arguments: Namespace) -> None:
 
     from raytrace.report import building as summary
     from raytrace.studies.building import map_building
+    from raytrace.studies.grids import area_to_map
     from raytrace.studies.maps import Mapper
     from raytrace.studies.places import Places, has_indoors
     from raytrace.studies.storeys import storeys_of
@@ -102,13 +103,14 @@ def run(arguments: Namespace) -> None:
             conditions.radio,
         )
         is_outdoors = arguments.environment == "outdoor" if arguments.environment else not has_indoors(plan)
-        places = Places(plan, is_outdoors)
+        area = tuple(area_to_map(plan, mapper.transmitters, arguments.area).ravel())
+        places = Places(plan, is_outdoors, area if is_outdoors else None)
         building = map_building(
             mapper,
             places,
             storeys_of(plan, places, arguments.rx_height, arguments.height),
             spacing=arguments.spacing,
-            area=arguments.area,
+            area=area,
             lattice=arguments.probes if ".html" in map(outputs.extension_of, paths) else 0,
             receivers=arguments.rx,
             progress=True,

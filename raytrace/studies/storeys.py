@@ -76,7 +76,9 @@ def _spaces(plan: Plan, floor: Level, height: float, is_outdoors: bool) -> list[
         if room.z is None or room.z[0] <= height < room.z[1]
     ]
     if not own and is_outdoors:
-        return [Space("Open ground", floor.ground, is_room=False)]
+        solids = [each for each in plan.objects if each.thickness is None and each.z[0] <= height < each.z[1]]
+        ground = floor.ground - shapely.union_all([shapely.Polygon(each.outline) for each in solids])
+        return [Space("Open ground", ground, is_room=False)]
     enclosed = _enclosed(plan, floor)
     if not own:
         return [Space(f"Room {number}", shape) for number, shape in enumerate(enclosed, 1)]

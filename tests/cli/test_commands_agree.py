@@ -12,7 +12,9 @@ WALLS = "x1,y1,x2,y2\n0,0,8,0\n4,0,4,5\n0,5,8,5\n"
 
 
 @pytest.mark.filterwarnings("ignore:.*imported with guesses")
-@pytest.mark.parametrize("line", ["coverage {}", "link {} --rx 1,1,1", f"interference {{}} {HEARING}"])
+@pytest.mark.parametrize(
+    "line", ["coverage {}", "report {}", "link {} --rx 1,1,1", f"interference {{}} {HEARING}"]
+)
 def test_out_never_replaces_a_plan_that_is_a_table(raytrace, line):
     Path("walls.csv").write_text(WALLS)
     outcome = raytrace(f"{line.format('walls.csv')} --out walls.csv")

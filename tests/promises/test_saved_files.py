@@ -32,6 +32,8 @@ LINK = f"link plan.yaml --rx 2.2,1.4,1.2 --channel 9 --points 51 --step 1ns --cl
 HEARING = "--frequency 4GHz --bandwidth 20MHz"
 COMMANDS = {
     "coverage": f"coverage plan.yaml --channel 9 --spacing 2 {SEARCH} --out coverage.nc --out coverage.csv",
+    "report": f"report plan.yaml --channel 9 --spacing 1 --clutter none {SEARCH} --rx 2.2,1.4,1.2"
+    " --out rooms.csv",
     "link": f"{LINK} --rx-array line:2,0.018 --rays 2"
     " --out link.nc --out link.npz --out link.mat --out rays.csv",
     "sweep": f"{LINK} --rays 1 --out link.s2p --out receivers.csv --table receivers",

@@ -41,7 +41,7 @@ export function listRooms(margin, visit) {
   const total = shareOf(sum((each) => each.covered), sum((each) => each.room.cells));
   cells.push(["All rooms", total, figure(sum((each) => each.room.area)), "", "", ""]);
   const rows = fillTable(byId("room-table"), ROOM_COLUMNS, cells);
-  rows.at(-1).className = "total";
+  Object.assign(rows.at(-1), { className: "total", hidden: rooms.length === 1 });
   rooms.forEach(({ storey, room }, index) => {
     makeChoosable(rows[index], { choose: () => visit(storey, room) });
     if (storeys.length > 1 && room === storey.rooms[0]) {

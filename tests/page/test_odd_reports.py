@@ -1,0 +1,119 @@
+"""Names that look like markup or formulas, and plans that leave parts of the page empty."""
+
+import csv
+import json
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support.houses import at, box, house
+
+from raytrace.cli import main
+
+QUICK = "--max-reflections 1 --max-diffractions 0 --spacing 0.8 --probes 6"
+MARKUP = "</script><b>"
+
+
+@pytest.fixture
+def report(browser, opened, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def read(plan, flags=""):
+        plan.save("plan.json")
+        assert main(shlex.split(f"report plan.json {QUICK} {flags} --out page.html")) == 0
+        return opened(tmp_path / "page.html")
+
+    return read
+
+
+def all_named(name):
+    fields = json.loads(house().model_dump_json(exclude_defaults=True).replace('"brick"', json.dumps(name)))
+    for item in fields, fields["walls"][0], fields["rooms"][0], fields["transmitters"][0]:
+        item["name"] = name
+    return house(**fields | {"materials": {name: {"permittivity": 4, "conductivity": 0.03}}})
+
+
+@pytest.mark.parametrize("name", [MARKUP, "<!--<script>", '"><img src=x> $data &lt; Küche 台所'])
+def test_names_stay_text(report, name):
+    reading = report(all_named(name), f"--rx {','.join(map(str, at(2, 1, 1.2)))}")
+    page = reading.page
+    assert page.title().startswith(name)
+    assert reading.texts("h1") == [name]
+    assert reading.terms("settings")["Plan"] == reading.terms("figures")["Transmitter"] == name
+    for selector in "#legend li", "#room-table td", "#material-table td":
+        assert name in reading.texts(selector)
+    for selector in "#room-names text", "#transmitters text", "#probe option":
+        assert reading.texts(selector)[0].startswith(name[:20])
+    reading.choose(layer="Best server")
+    assert reading.texts("#scale li") == [name, "east"]
+    assert reading.tip_at(reading.box("#probes .chosen")[:2])[:2] == [name, name]
+    page.locator("#ray-table tbody tr", has_text=name).first.hover()
+    assert name in reading.texts("#story li")[0]
+    assert (page.locator("b, img").count(), page.locator("script").count()) == (0, 3)
+
+
+def test_a_name_stays_text_without_scripts(report, opened):
+    report(all_named(MARKUP))
+    reading = opened(Path("page.html").resolve(), java_script_enabled=False)
+    assert reading.page.inner_text("pre").startswith(MARKUP)
+    assert reading.page.locator("b").count() == 0
+
+
+def in_a_spreadsheet(path):
+    """The values that Gnumeric shows."""
+    subprocess.run(["ssconvert", "--recalc", path, "shown.csv"], check=True, capture_output=True)
+    return [cell for row in csv.reader(Path("shown.csv").read_text("utf-8").splitlines()) for cell in row]
+
+
+@pytest.mark.skipif(not shutil.which("ssconvert"), reason="Gnumeric is not installed")
+def test_a_formula_stays_text_in_a_spreadsheet(report):
+    Path("plain.csv").write_text("room,area\n=1+1,12\n")
+    assert in_a_spreadsheet("plain.csv") == ["room", "area", "2", "12"]
+    page = report(all_named("=1+1"), "--out rooms.csv").page
+    with page.expect_download() as download:
+        page.click("#save-rooms")
+    download.value.save_as("saved.csv")
+    ends = f"--rx {','.join(map(str, at(2, 1, 1.2)))} --max-reflections 1 --max-diffractions 0"
+    assert main(shlex.split(f"link plan.json {ends} --out rays.csv")) == 0
+    for path, least in ("saved.csv", 1), ("rooms.csv", 5), ("rays.csv", 4):
+        written = sum(
+            cell == "'=1+1" for row in csv.reader(Path(path).read_text("utf-8").splitlines()) for cell in row
+        )
+        assert in_a_spreadsheet(path).count("=1+1") == written >= least
+
+
+def test_at_one_frequency_rays_are_stems_and_there_is_no_sweep(report):
+    reading = report(house(), "--band 6.5GHz")
+    assert not any("Range bias" in each for each in reading.texts("#layer option"))
+    assert reading.page.is_hidden("#transfer")
+    assert reading.curve("impulse", 1).shape == (2, len(reading.table("ray-table")))
+
+
+def test_without_probes_the_map_can_still_be_clicked(report):
+    reading = report(house(), "--probes 0")
+    reading.page.click("#drawing")
+    assert reading.page.is_visible("#no-probe")
+    assert reading.texts("#tip:visible strong")[0].endswith(" dB")
+
+
+def test_a_probe_that_no_ray_reaches_says_so(report):
+    vault = {
+        "points": [*box(4, 0.5, 6, 2), at(4, 0.5)],
+        "z": [0, 2.6],
+        "material": "metal",
+        "thickness": 0.01,
+    }
+    lid = {"outline": box(4, 0.5, 6, 2), "z": [2.5, 2.6], "material": "metal"}
+    plan = house(walls=[*house().walls, vault], slabs=[*house().slabs, lid, lid | {"z": [0, 0.1]}])
+    reading = report(plan, f"--rx {','.join(map(str, at(5, 1.2, 1.2)))}")
+    assert reading.texts("#story") == ["No ray arrives here."]
+    assert reading.tip_at(reading.box("#probes .chosen")[:2])[0] == "no ray arrives"
+    assert {row[0]: row[4] for row in reading.table("room-table") if len(row) > 1}["lounge"] == "no ray"
+
+
+def test_free_space_has_a_page(report):
+    reading = report(house(walls=[], slabs=[], rooms=[]), f"--area {','.join(map(str, at(0, 0) + at(7, 4)))}")
+    assert [row[4] for row in reading.table("ray-table")] == ["direct"]
+    assert reading.terms("figures")["Over free space"] == "0.0 dB"
