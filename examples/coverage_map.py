@@ -1,19 +1,23 @@
-"""How much of the townhouse's ground floor does a link budget reach? Writes townhouse-coverage.png."""
+"""Which of two places for an anchor covers more of the townhouse? Writes townhouse-coverage.png."""
 
 import matplotlib.pyplot as plt
 
 import raytrace as rt
 
-BUDGET_DB = 75
+ANCHORS = {"living room": (10.5, 5.2, 2.3), "hall": (4.5, 4.9, 2.3)}
+SPARE_DB = 10  # for people, and for what the plan leaves out
 
-plan = rt.load_plan("townhouse")
-cells = rt.coverage(plan, band=(6.0e9, 8.5e9), height=1.2, spacing=0.5, progress=True)
-if "notice" in cells.attrs:
-    print(cells.attrs["notice"])
+plan, band = rt.load_plan("townhouse"), rt.Pulse.hrp(9).band
+radio = rt.Radio(power_dbm=-14.3, sensitivity_dbm=-93)
 
-loss = cells["path_loss_db"]
-share = (loss <= BUDGET_DB).sum() / loss.notnull().sum()  # Cells inside walls are NaN.
-print(f"{float(share):.0%} of the floor is within {BUDGET_DB} dB")
-
-loss.plot(cmap="viridis_r", robust=True).axes.set_aspect("equal")
-plt.savefig("townhouse-coverage.png", bbox_inches="tight")
+figure, panels = plt.subplots(1, 2, figsize=(14, 5), layout="constrained")
+shares = {}
+for (name, anchor), ax in zip(ANCHORS.items(), panels, strict=True):
+    cells = rt.coverage(plan, anchor, band, height=1.2, spacing=0.4, radio=radio, progress=True)
+    margin = cells["link_margin_db"]  # It is NaN inside walls.
+    shares[name] = float((margin >= SPARE_DB).sum() / margin.notnull().sum())
+    print(f"From the {name}, {shares[name]:.0%} of the ground floor has {SPARE_DB} dB to spare.")
+    if "notice" in cells.attrs:
+        print(" ", cells.attrs["notice"])
+    cells.plot("link_margin_db", ax=ax).set_title(f"Anchor in the {name}")
+figure.savefig("townhouse-coverage.png")

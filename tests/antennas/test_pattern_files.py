@@ -5,7 +5,6 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -579,18 +578,6 @@ def test_msi_headers(load, header, peak_dbi, band, field):
 
 def test_polarisation_is_given_to_a_file_with_none(load):
     np.testing.assert_allclose(load(msi(), polarisation="H").field(3e9, -20, -6), [[0, 10**0.75]], atol=1e-4)
-
-
-def test_the_examples_in_the_manual(load, tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs/antenna-files.md").read_text(encoding="utf-8")
-    code, table = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
-    assert error(load(table), dipole()) < 2e-3
-    load(ffs(TILTED, [6e9, 7e9]), "vivaldi.ffs")
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(code, names)
-    plt.close()
-    assert np.isfinite(names["channel"].path_loss_db).all()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Plan files as people save them, the bundled plans and the published schema."""
 
 import json
-import re
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,6 @@ import shapely
 from raytrace.errors import InputError
 from raytrace.plan import Plan, load_plan
 from raytrace.plan.files import bundled_plans
-from raytrace.plan.materials import MEDIA, PRESETS
 from raytrace.plan.schema import plan_schema
 from raytrace.plan.section import section_of
 
@@ -110,12 +108,3 @@ def test_reference_and_survey_plans_load_unchanged():
 def test_the_published_schema_is_current():
     published = json.loads((ROOT / "docs/plan.schema.json").read_text(encoding="utf-8"))
     assert published == plan_schema(), "Run: python -m raytrace.plan.schema > docs/plan.schema.json"
-
-
-def test_the_reference_page_lists_every_material_and_its_examples_agree(tmp_path, monkeypatch):
-    page = (ROOT / "docs/plan-format.md").read_text(encoding="utf-8")
-    assert [name for name in (*MEDIA, *PRESETS) if f"`{name}`" not in page] == []
-    monkeypatch.chdir(tmp_path)
-    Path("studio.yaml").write_text(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert load_plan("divided.json").walls[:-1] == load_plan("studio.yaml").walls

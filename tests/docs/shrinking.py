@@ -1,0 +1,71 @@
+"""The one place where the work of the manual's commands and scripts is made smaller.
+
+Everything is parsed and called as it is written. Then:
+
+- The search limits that are not given are `LIMITS`, whatever the size of the plan.
+- Diffuse power is passed between about `TILES` tiles.
+- The cells of maps, and the grids of data sets, are at least `SPACING` wide.
+- Campaigns and data sets have at most `LINKS` links, and reports as many probes.
+- Data sets are made in this process.
+- Pictures have `DOTS_PER_INCH`.
+"""
+
+import inspect
+import math
+from contextlib import contextmanager
+
+import pytest
+from matplotlib.figure import Figure
+
+import raytrace as rt
+from raytrace.cli.parser import Parser
+from raytrace.diffuse import sources
+
+LIMITS = {"max_reflections": 1, "max_diffractions": 0, "max_reflections_if_diffracted": 0, "range_db": 20.0}
+TILES = 100
+SPACING = 2.0
+LINKS = 6
+DOTS_PER_INCH = 30
+
+
+@contextmanager
+def shrunk():
+    read, coverage, savefig = Parser.read, rt.coverage, Figure.savefig
+
+    def read_less(parser, words):
+        arguments = read(parser, words)
+        if "spacing" in arguments:
+            arguments.spacing = max(arguments.spacing or 0, SPACING)
+        for name, bound, limit in ("grid", max, SPACING), ("links", min, LINKS), ("probes", min, LINKS):
+            if getattr(arguments, name, None):
+                setattr(arguments, name, bound(getattr(arguments, name), limit))
+        if "workers" in arguments:
+            arguments.workers = 1
+        return arguments
+
+    def coarse_coverage(*arguments, **keywords):
+        call = inspect.signature(coverage).bind(*arguments, **keywords)
+        call.arguments["spacing"] = max(call.arguments.get("spacing", 0), SPACING)
+        return coverage(*call.args, **call.kwargs)
+
+    def save_small(figure, *arguments, **keywords):
+        return savefig(figure, *arguments, **keywords | {"dpi": DOTS_PER_INCH})
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("raytrace.search.depth._DEPTHS", [(math.inf, tuple(LIMITS.values()))])
+        patch.setattr("raytrace.diffuse.tiles._MOST", TILES)
+        patch.setattr(Parser, "read", read_less)
+        patch.setattr(rt, "coverage", coarse_coverage)
+        patch.setattr(Figure, "savefig", save_small)
+        # Coarse tiles must never be served to anyone else, from the disk or from memory.
+        patch.setattr(sources, "shelved", lambda key, build: build())
+        _forget_tiles()
+        try:
+            yield
+        finally:
+            _forget_tiles()
+
+
+def _forget_tiles():
+    sources._reverberation.cache_clear()
+    sources._exchange_in.cache_clear()
