@@ -1,5 +1,6 @@
 """Upright prisms that rays pass through without meeting a face: rooms and vegetation."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -25,7 +26,7 @@ _ENDLESS = -math.inf, math.inf
 @by_reference
 class Zones(NamedTuple):
     rooms: np.ndarray
-    """Those whose clutter is given. Their `value` is the share of the surfaces that it covers."""
+    """From the first whose clutter is given. Their `value` is the share of the surfaces that it covers."""
     foliage: np.ndarray
     """Their `value` is the density."""
     corners: np.ndarray
@@ -47,8 +48,9 @@ def zones_of(plan: Plan, origin: np.ndarray) -> Zones:
             corners.extend(outline)
         return np.array(zones, ZONE)
 
-    own, elsewhere = [room for room in plan.rooms if room.clutter is not None], covered_by(plan.clutter)
-    rooms = rows(own, [covered_by(room.clutter) for room in own])
+    own = list(itertools.dropwhile(lambda room: room.clutter is None, plan.rooms))
+    elsewhere = covered_by(plan.clutter)
+    rooms = rows(own, [elsewhere if room.clutter is None else covered_by(room.clutter) for room in own])
     foliage = rows(plan.vegetation, [each.density for each in plan.vegetation])
     least = float(rooms["value"].min(initial=elsewhere))
     return Zones(rooms, foliage, np.reshape(corners, (-1, 2)).astype(float), elsewhere, least)

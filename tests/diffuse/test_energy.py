@@ -215,9 +215,12 @@ def test_the_tail_shortens_as_the_frequency_rises():
     assert spreads == sorted(spreads, reverse=True)
 
 
-def test_a_room_has_its_own_clutter():
-    east = rt.Room(outline=[[4, 0], [8, 0], [8, 4], [4, 4]], clutter="dense")
-    mixed = two_rooms("metal", 0.02, clutter="light", rooms=[east])
+@pytest.mark.parametrize(
+    "spans", [[(4, 8, "dense")], [(0, 8, "dense"), (0, 4, None)]], ids=["alone", "under a later room"]
+)
+def test_a_room_has_its_own_clutter(spans):
+    rooms = [rt.Room(outline=[[a, 0], [b, 0], [b, 4], [a, 4]], clutter=own) for a, b, own in spans]
+    mixed = two_rooms("metal", 0.02, clutter="light", rooms=rooms)
     for tx, rx, clutter in ([1, 1, 1], [3, 3, 1.5], "light"), ([5, 1, 1], [7, 3, 1.5], "dense"):
         settings = rt.Settings(max_reflections=2, max_diffractions=0)
         own, plain = (
