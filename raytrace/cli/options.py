@@ -88,6 +88,18 @@ def add_seed(flags: Flags, drawn: str = "the diffuse fading") -> None:
     )
 
 
+def add_environment(flags: Flags, default: str | None = None) -> None:
+    flags.add_argument(
+        "--environment",
+        required=default is None,
+        type=values.environment,
+        choices=("residential", "industrial", "outdoor"),
+        metavar="KIND",
+        help="of ITU-R P.1791 Table 2: residential, industrial (an office or a laboratory) or outdoor"
+        + (f" (default: {default})" if default else ""),
+    )
+
+
 def add_receiver_gain(flags: Flags) -> None:
     add_number(flags, "--rx-gain-dbi", "gain of the receiving antenna", (-100, 100), 0)
     add_number(flags, "--losses-db", "losses in cables, a body, an outer wall and the like", (0, 300), 0)

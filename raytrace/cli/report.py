@@ -56,14 +56,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="one more probe, in metres, or a CSV file with the columns x, y and z; repeat for several",
     )
     options.add_number(page, "--margin-db", "the least link margin that counts as covered", (-200, 200), 0)
-    page.add_argument(
-        "--environment",
-        type=str.lower,
-        choices=("residential", "industrial", "outdoor"),
-        metavar="KIND",
-        help="of ITU-R P.1791 Table 2: residential, industrial (an office or a laboratory) or outdoor"
-        " (default: guessed from the plan)",
-    )
+    options.add_environment(page, "guessed from the plan")
     options.add_conditions(parser)
     options.add_seed(parser)
     radio.add_radio(parser, positions=True)

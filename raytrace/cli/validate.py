@@ -1,6 +1,6 @@
 """Check a building, or measured links, against ITU-R P.1791 and the other site-general models."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,14 +25,7 @@ _CAMPAIGN = ("links", "transmitters", "tx", "seed", "tx_height", "rx_height", "a
 def add_arguments(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s [PLAN] --environment KIND [--measured CSV] [--out FILE] [options]"
     options.add_plan(parser, required=False)
-    parser.add_argument(
-        "--environment",
-        required=True,
-        type=_environment,
-        choices=("residential", "industrial", "outdoor"),
-        metavar="KIND",
-        help="residential, industrial (which in P.1791 is an office or a laboratory) or outdoor",
-    )
+    options.add_environment(parser)
     parser.add_argument(
         "--distance",
         type=values.span,
@@ -106,12 +99,6 @@ def run(arguments: Namespace) -> None:
         outputs.print_json(report.as_record(validation, source), paths)
     else:
         outputs.print_text(as_text(validation, source), paths)
-
-
-def _environment(text: str) -> str:
-    if text.lower() == "office":
-        raise ArgumentTypeError("ITU-R P.1791 counts an office as industrial. Give that.")
-    return text.lower()
 
 
 def _check_flags(arguments: Namespace) -> None:

@@ -218,6 +218,14 @@ def _unit_mend(numbers: list[str]) -> str:
     return "Give a band in GHz or MHz, such as 3.1-10.6GHz."
 
 
+def environment(text: str) -> str:
+    if text.lower() == "office":
+        raise ArgumentTypeError(
+            "ITU-R P.1791 counts an office as industrial. Give one of residential, industrial, outdoor."
+        )
+    return text.lower()
+
+
 def clutter(text: str) -> str | float | None:
     from raytrace.plan.areas import as_clutter
 

@@ -1,1 +1,1 @@
-"""Which rays exist. docs/search.md tells how the modules fit together."""
+"""Which rays exist. docs/architecture.md tells how the modules fit together."""

@@ -85,7 +85,7 @@ def test_probes_stand_in_every_room_and_have_the_rays_of_a_link(raytrace, flat):
     probes = data["storeys"][0]["probes"]
     assert {each["room"] for each in probes} == {0, 1}
     assert len(probes) <= 5
-    places = np.array([each["position"] for each in probes]) + [*data["origin"], 0]
+    places = np.add([each["position"] for each in probes], [*data["origin"], 0])
     settings = rt.Settings(max_reflections=2, max_diffractions=1, max_reflections_if_diffracted=1)
     rays = rt.trace(rt.Plan(**flat, clutter="light"), (-2.1, 1.3, 2), places, (6e9, 8e9), settings)
     assert [each["rayCount"] for each in probes] == np.bincount(rays.receiver).tolist()

@@ -27,6 +27,13 @@ SPACING = 2.0
 LINKS = 6
 DOTS_PER_INCH = 30
 
+_BOUNDS = {
+    "grid": (max, SPACING),
+    "links": (min, LINKS),
+    "links_per_draw": (min, LINKS // 2),
+    "probes": (min, LINKS),
+}
+
 
 @contextmanager
 def shrunk():
@@ -36,7 +43,7 @@ def shrunk():
         arguments = read(parser, words)
         if "spacing" in arguments:
             arguments.spacing = max(arguments.spacing or 0, SPACING)
-        for name, bound, limit in ("grid", max, SPACING), ("links", min, LINKS), ("probes", min, LINKS):
+        for name, (bound, limit) in _BOUNDS.items():
             if getattr(arguments, name, None):
                 setattr(arguments, name, bound(getattr(arguments, name), limit))
         if "workers" in arguments:

@@ -38,6 +38,11 @@ class Reading:
         script = "(chart, number) => [chart.data[number].x, chart.data[number].y]"
         return np.array(self.page.eval_on_selector(f"#{chart}", script, number), float)
 
+    def pixel_on(self, chart, x, y):
+        script = """({ _fullLayout: { xaxis, yaxis } }, [x, y]) =>
+            [xaxis._offset + xaxis.l2p(x), yaxis._offset + yaxis.l2p(y)]"""
+        return self.box(f"#{chart}")[:2] + self.page.eval_on_selector(f"#{chart}", script, [x, y])
+
     def box(self, selector):
         """On the screen, as left, top, right and bottom. An SVG shape's stroke is left out."""
         return np.array(

@@ -211,12 +211,8 @@ def test_pointing_at_the_side_of_a_peak_lights_its_ray_too(reading):
     reading.page.mouse.click(*reading.pixel(ASKED, OUTER))
     top = reading.page.locator("#impulse .point").first.bounding_box()
     delays, levels = reading.curve("impulse")
-    reading.page.wait_for_selector("#impulse .point")
     rising = np.flatnonzero(levels > levels.max() - 12)[0]
-    script = "(chart, [x, y]) => [chart._fullLayout.xaxis, chart._fullLayout.yaxis].map((axis, n) => axis._offset + axis.l2p([x, y][n]))"
-    pixel = reading.box("#impulse")[:2] + reading.page.eval_on_selector(
-        "#impulse", script, [delays[rising], levels[rising]]
-    )
+    pixel = reading.pixel_on("impulse", delays[rising], levels[rising])
     assert pixel[1] > top["y"] + 20
     reading.page.mouse.move(*pixel)
     reading.page.wait_for_selector("#story strong")
