@@ -16,6 +16,11 @@ from raytrace.report.versions import VERSIONS
 PICTURES = (".png", ".svg", ".pdf")
 PLANS = (".json", ".yaml", ".yml")
 
+_ELSEWHERE = {
+    ".json": " For JSON, give --json and redirect what it prints.",
+    ".html": " For a page, use `raytrace report`.",
+}
+
 
 def extension_of(path: str | Path) -> str:
     return Path(path).suffix.lower()
@@ -27,7 +32,7 @@ def check_outputs(paths: Sequence[str], extensions: Collection[str], *reading: s
         extension = extension_of(path)
         if extension not in extensions:
             fault = f"cannot write {extension} files" if extension else "the name has no extension"
-            mend = " For JSON, give --json and redirect what it prints." if extension == ".json" else ""
+            mend = _ELSEWHERE.get(extension, "")
             raise InputError(
                 f"--out {path}: {fault}. End the name with one of {', '.join(extensions)}.{mend}"
             )

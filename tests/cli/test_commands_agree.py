@@ -45,6 +45,12 @@ def test_json_gives_its_versions(raytrace, line):
     assert (record["format_version"], record["raytrace_version"]) == (1, rt.__version__)
 
 
+@pytest.mark.parametrize("line", ["coverage flat.json", "link flat.json --rx 1,1,1"])
+@pytest.mark.parametrize(("name", "mend"), [("a.html", "raytrace report"), ("a.json", "--json")])
+def test_an_output_that_is_made_another_way_is_pointed_to(raytrace, line, name, mend):
+    assert mend in raytrace(f"{line} --out {name}").refusal
+
+
 def test_interference_reads_receivers_from_a_file_as_link_does(raytrace):
     Path("tags.csv").write_text("x,y,z\n1,1,1.2\n-1,2,1.2\n")
     line = f"interference flat.json {HEARING} --model friis --json"
