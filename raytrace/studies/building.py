@@ -1,6 +1,5 @@
 """A whole building at once: a map of each storey, its rooms' figures, and links to a lattice of probes."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -136,7 +135,8 @@ def _lattice(
         for transmitter in transmitters:
             is_free &= np.linalg.norm(cells - transmitter, axis=1) > _NEAREST
         candidates.append((np.flatnonzero(is_free), cells))
-    for stride in itertools.count(1):
+    # The coarsest still has each map's middle cell, which may be too many.
+    for stride in range(1, max(len(grids[0].x), len(grids[0].y)) + 1):
         chosen = [_on_lattice(free, grid, stride) for (free, _), grid in zip(candidates, grids, strict=True)]
         if sum(map(len, chosen)) <= most or not most:
             break

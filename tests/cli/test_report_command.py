@@ -92,6 +92,12 @@ def test_probes_stand_in_every_room_and_have_the_rays_of_a_link(raytrace, flat):
     assert [each["loss"] for each in probes] == pytest.approx(rays.channel().path_loss_db, abs=0.01)
 
 
+def test_there_may_be_fewer_probes_than_maps(raytrace):
+    """Each map's middle cell is on every lattice, however coarse."""
+    raytrace(f"report flat.json {QUICK} --area 1,1,2.5,2.5 --height 1.2 --height 1.6 --probes 1 --out r.html")
+    assert sum(len(each["probes"]) for each in data_in("r.html")["storeys"]) == 1
+
+
 def test_the_inside_of_a_cupboard_does_not_count_against_its_room(raytrace):
     record = raytrace(f"report flat.json {QUICK} --spacing 0.2 --json").json
     (storey,) = record["storeys"]
