@@ -17,6 +17,7 @@ HEADROOM = 1.9
 """Metres that it takes to stand."""
 
 _WIDEST_DOORWAY = 3.0
+_LOWEST_EAVES = 0.3
 _OPEN_MARGIN = 15.0  # round a plan that bounds nothing
 _TRIES = 40
 _MOST, _SHELTER = 0.4, 0.05  # shares of a floor's area
@@ -164,6 +165,23 @@ def _inside(plan: Plan, floor: _Floor) -> shapely.Geometry:
 
 def has_indoors(plan: Plan) -> bool:
     return any(_inside(plan, floor).area > 1 for floor in _floors(plan))
+
+
+def attics_of(plan: Plan) -> list[Level]:
+    """Floors whose pitched roof is not drawn. Gables span them, as they do not span a flat roof's parapet.
+
+    One with no window, door or stairwell is an unused loft.
+    """
+    attics, sills = [], [opening.z[0] for wall in plan.walls for opening in wall.openings]
+    for floor in _floors(plan):
+        tall = [shapely.LineString(w.points) for w in plan.walls if w.z[0] <= floor.z + HEADROOM < w.z[1]]
+        walled = floor.ground & _enclosed(plan, floor.z + _LOWEST_EAVES)
+        spanned = walled & shapely.union_all(tall).convex_hull
+        has_stairs = any(slab.holes for slab in plan.slabs if slab.z[1] == floor.z)
+        is_used = has_stairs or any(floor.z <= sill < floor.z + HEADROOM for sill in sills)
+        if is_used and spanned.area > _MOST * walled.area and _inside(plan, floor).area <= 1:
+            attics.append(Level(floor.z, walled))
+    return attics
 
 
 def _indoors(plan: Plan, bounds: shapely.Geometry | None) -> list[Level]:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from raytrace.plan.model import Plan, stack_of
-from raytrace.studies.places import HEADROOM, Level, Places
+from raytrace.studies.places import HEADROOM, Level, Places, attics_of
 
 _SAME_STOREY = 1.0  # metres between floors, such as a sunken room's and the rest
 _LEAST_SHARE = 0.05  # of the largest storey. Less is the top of a booth, or a landing on the stairs.
@@ -36,7 +36,8 @@ class Storey(NamedTuple):
 
 def storeys_of(plan: Plan, places: Places, above_floor: float, heights: Sequence[float] = ()) -> list[Storey]:
     """From the lowest up, mapped `above_floor`. Given `heights`, there is one at each of those instead."""
-    floors = _merged(places.storeys) or [Level(0.0, shapely.Polygon())]
+    attics = [] if places.is_outdoors else attics_of(plan)
+    floors = _merged(places.storeys + attics) or [Level(0.0, shapely.Polygon())]
     cuts = [(floor, round(floor.z + above_floor, 6)) for floor in floors]
     if heights:
         cuts = [

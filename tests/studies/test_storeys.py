@@ -40,6 +40,19 @@ def test_a_platform_is_no_storey():
     assert list(areas_in(house(slabs=[*house().slabs, platform]), 1.0)) == [1.0, 3.8]
 
 
+@pytest.mark.parametrize(
+    ("gables", "windows", "is_attic"), [((0, 7), 1, True), ((0, 7), 0, False), ((0,), 1, False)]
+)
+def test_an_attic_has_eaves_two_gables_and_a_window(gables, windows, is_attic):
+    openings = [{"at": 1, "width": 1, "z": [6.5, 7.5]}] * windows
+    brick = {"material": "brick", "thickness": 0.2}
+    low = brick | {"points": [*box(0, 0, 7, 4), at(0, 0)], "z": [5.6, 6.3]}
+    tall = [brick | {"points": [at(x, 0.5), at(x, 3.5)], "z": [6.3, 8], "openings": openings} for x in gables]
+    areas = areas_in(house(walls=[*house().walls, low, *tall]))
+    assert list(areas) == [1.2, 4.0] + [6.8] * is_attic
+    assert list(areas.get(6.8, [])) == ["Room 1"] * is_attic
+
+
 def test_walls_alone_make_one_storey():
     assert list(areas_in(house(slabs=[], rooms=[]))) == [1.2]
 
