@@ -65,7 +65,7 @@ def run(arguments: Namespace) -> None:
             arguments.spacing,
             conditions.settings,
             area=arguments.area,
-            tx_antenna=conditions.tx_antennas() if conditions.later_tx_antennas else conditions.tx_antenna,
+            tx_antenna=conditions.sending(),
             rx_antenna=conditions.rx_antenna,
             radio=conditions.radio,
             progress=True,

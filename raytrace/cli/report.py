@@ -85,25 +85,24 @@ def run(arguments: Namespace) -> None:
     from raytrace.studies.storeys import storeys_of
 
     with in_flag_names(arguments.plan):
-        sending = conditions.tx_antennas() if conditions.later_tx_antennas else conditions.tx_antenna
         mapper = Mapper(
             plan,
             arguments.tx,
             conditions.band,
             conditions.settings,
-            sending,
+            conditions.sending(),
             conditions.rx_antenna,
             conditions.radio,
         )
         is_outdoors = arguments.environment == "outdoor" if arguments.environment else not has_indoors(plan)
-        area = tuple(area_to_map(plan, mapper.transmitters, arguments.area).ravel())
-        places = Places(plan, is_outdoors, area if is_outdoors else None)
+        area = area_to_map(plan, mapper.transmitters, arguments.area)
+        places = Places(plan, is_outdoors, tuple(area.ravel()) if is_outdoors else None)
         building = map_building(
             mapper,
             places,
             storeys_of(plan, places, arguments.rx_height, arguments.height),
+            area,
             spacing=arguments.spacing,
-            area=area,
             lattice=arguments.probes if ".html" in map(outputs.extension_of, paths) else 0,
             receivers=arguments.rx,
             progress=True,

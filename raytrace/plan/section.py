@@ -44,7 +44,7 @@ def section_of(plan: Plan, height: float) -> Section:
     section.cut.extend(_corners(plan, walls, height))
     for wall in plan.walls:
         if wall.z[1] <= height:
-            lower.append((wall.z[1], _strip(shapely.LineString(wall.points), _thickness(plan, wall))))
+            lower.append((wall.z[1], _strip(shapely.LineString(wall.points), thickness_of(plan, wall))))
 
     for item in solids_of(plan):
         shape = shapely.Polygon(item.outline)
@@ -90,11 +90,11 @@ def _look_past_slabs(
 
 def footprint_of(plan: Plan, wall: Wall, start: float, end: float) -> shapely.Geometry:
     """The ground under a wall, between two distances along it."""
-    return _strip(substring(shapely.LineString(wall.points), max(start, 0.0), end), _thickness(plan, wall))
+    return _strip(substring(shapely.LineString(wall.points), max(start, 0.0), end), thickness_of(plan, wall))
 
 
 def _cut_wall(plan: Plan, wall: Wall, height: float, section: Section) -> None:
-    line, thickness = shapely.LineString(wall.points), _thickness(plan, wall)
+    line, thickness = shapely.LineString(wall.points), thickness_of(plan, wall)
     runs, reached = [], 0.0
     for opening in sorted(wall.openings, key=lambda opening: opening.at):
         if not _meets(opening.z, height):
@@ -132,11 +132,11 @@ def _corners(plan: Plan, walls: list[Wall], height: float) -> Iterator[tuple[str
         # Ends that are neighbours around the joint are the only ones with a notch between them.
         meeting.sort(key=lambda each: each[2])
         for pair in itertools.pairwise(meeting if len(meeting) < 3 else [*meeting, meeting[0]]):
-            reach = 2 * max(_thickness(plan, wall) for wall, _, _ in pair)
+            reach = 2 * max(thickness_of(plan, wall) for wall, _, _ in pair)
             prolonged = [
                 _strip(
                     shapely.LineString([(x, y), (x + reach * math.cos(angle), y + reach * math.sin(angle))]),
-                    _thickness(plan, wall),
+                    thickness_of(plan, wall),
                 )
                 for wall, (x, y), angle in pair
             ]
@@ -149,7 +149,7 @@ def _meets(span: Span, height: float) -> bool:
     return span[0] <= height < span[1]
 
 
-def _thickness(plan: Plan, wall: Wall) -> float:
+def thickness_of(plan: Plan, wall: Wall) -> float:
     return _depth(plan, wall.material, wall.thickness)
 
 

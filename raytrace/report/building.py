@@ -80,9 +80,6 @@ class Report:
             "median_delay_spread_ns": _over(np.median, spreads[np.isfinite(spreads)]),
         }
 
-    def notice_of(self, mapped: StoreyMap) -> str | None:
-        return coverage_summary.as_record(mapped.cells, self.conditions)["notice"]
-
 
 def _over(statistic: Any, values: np.ndarray) -> float:
     return float(statistic(values)) if len(values) else math.nan
@@ -131,7 +128,7 @@ def as_text(report: Report) -> str:
                 ]
             )
         lines += ["", title_of(each), *(f"  {line}" for line in aligned(rows) if rooms)]
-        lines += [f"  {notice}"] if (notice := report.notice_of(each)) else []
+        lines += [f"  {notice}"] if (notice := coverage_summary.notice_of(each.cells)) else []
     if validation := report.validations.get(report.environment):
         title, rows, words = table_2_of(validation)
         guess = ", guessed from the floor area" * report.is_guessed

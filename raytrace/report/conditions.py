@@ -31,6 +31,10 @@ class Conditions(NamedTuple):
     def tx_antennas(self) -> list[Antenna]:
         return [self.tx_antenna, *self.later_tx_antennas]
 
+    def sending(self) -> Antenna | list[Antenna]:
+        """As a map takes it: one for all the transmitters, or one for each."""
+        return self.tx_antennas() if self.later_tx_antennas else self.tx_antenna
+
     def as_record(self) -> dict[str, Any]:
         record = VERSIONS | {
             "plan": self.plan,

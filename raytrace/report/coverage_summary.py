@@ -39,10 +39,14 @@ def area_of(cells: xr.Dataset) -> np.ndarray:
     return centres + np.array([[-0.5], [0.5]]) * cells.attrs["spacing"]
 
 
+def notice_of(cells: xr.Dataset) -> str | None:
+    return with_flags(cells.attrs["notice"]) if "notice" in cells.attrs else None
+
+
 def as_record(cells: xr.Dataset, conditions: Conditions) -> dict[str, Any]:
     loss, servers = cells["path_loss_db"].values, cells["best_server"].values
     return conditions.as_record() | {
-        "notice": with_flags(cells.attrs["notice"]) if "notice" in cells.attrs else None,
+        "notice": notice_of(cells),
         "height": cells.attrs["height"],
         "spacing": cells.attrs["spacing"],
         "area": area_of(cells).ravel().tolist(),

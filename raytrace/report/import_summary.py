@@ -11,7 +11,8 @@ from raytrace.importers.recovery.envelope import footprints
 from raytrace.importers.recovery.runs import Run
 from raytrace.importers.repairs import counted
 from raytrace.importers.units import spelt
-from raytrace.plan.model import Plan, stack_of
+from raytrace.plan.model import Plan
+from raytrace.plan.section import thickness_of
 from raytrace.report.columns import aligned
 
 _WIDTH = 110
@@ -22,7 +23,7 @@ def extent_of(plan: Plan, *, is_to_faces: bool = True) -> np.ndarray:
     """Of the walls and objects, as (low or high, x or y or z): to the walls' faces, or their centre lines."""
     runs = []
     for wall in plan.walls:
-        thickness = sum(depth for _, depth in stack_of(plan, wall.material, wall.thickness))
+        thickness = thickness_of(plan, wall)
         runs.append(Run(np.array(wall.points[0]), np.array(wall.points[-1]), thickness * is_to_faces))
     blocks = plan.objects if plan.walls or plan.objects else plan.slabs
     shapes = [*footprints(runs), *(shapely.Polygon(each.outline) for each in blocks)]

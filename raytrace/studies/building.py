@@ -10,7 +10,7 @@ import xarray as xr
 
 from raytrace.channel.rays import Rays
 from raytrace.plan.section import section_of
-from raytrace.studies.grids import Grid, area_to_map, grid_over
+from raytrace.studies.grids import Grid, grid_over
 from raytrace.studies.links import check_receivers, tails_between
 from raytrace.studies.maps import Mapper
 from raytrace.studies.places import Places
@@ -57,18 +57,17 @@ def map_building(
     mapper: Mapper,
     places: Places,
     storeys: Sequence[Storey],
+    area: np.ndarray,
     *,
     spacing: float | None = None,
-    area: tuple[float, ...] | None = None,
     lattice: int = 0,
     receivers: Sequence[Sequence[float]] = (),
     progress: bool = False,
 ) -> Building:
     """There are probes at the `receivers`, and at about `lattice` cells' centres."""
-    plan, whole = mapper.plan, area_to_map(mapper.plan, mapper.transmitters, area)
     spacing = round(SPACING * math.sqrt(len(storeys)) / 0.05) * 0.05 if spacing is None else spacing
     grids = [
-        grid_over(whole, each.height, round(spacing, 9), len(storeys) * len(mapper.names)) for each in storeys
+        grid_over(area, each.height, round(spacing, 9), len(storeys) * len(mapper.names)) for each in storeys
     ]
     spaces = [_spaces_of(mapper, *each) for each in zip(storeys, grids, strict=True)]
     asked = np.array(receivers, float).reshape(-1, 3)
@@ -88,7 +87,7 @@ def map_building(
             (tx, points),
             mapper.band,
             mapper.settings,
-            tails_between(plan, tx, points, mapper.settings),
+            tails_between(mapper.plan, tx, points, mapper.settings),
         )
         for own, tx in zip(found, mapper.transmitters, strict=False)
     ]
@@ -128,6 +127,8 @@ def _lattice(
     grids: list[Grid], spaces: list[np.ndarray], places: Places, transmitters: np.ndarray, most: int
 ) -> list[Probe]:
     """The finest that has at most `most` probes, with one more in each room that it misses, if they fit."""
+    if not most:
+        return []
     candidates = []
     for grid, numbers in zip(grids, spaces, strict=True):
         cells = grid.cells()
@@ -138,7 +139,7 @@ def _lattice(
     # The coarsest still has each map's middle cell, which may be too many.
     for stride in range(1, max(len(grids[0].x), len(grids[0].y)) + 1):
         chosen = [_on_lattice(free, grid, stride) for (free, _), grid in zip(candidates, grids, strict=True)]
-        if sum(map(len, chosen)) <= most or not most:
+        if sum(map(len, chosen)) <= most:
             break
     probes, extra = [], []
     for storey, ((free, cells), numbers, own) in enumerate(zip(candidates, spaces, chosen, strict=True)):

@@ -8,7 +8,7 @@ import shapely
 from raytrace.errors import InputError
 from raytrace.geometry.obstacles import Obstacles
 from raytrace.geometry.scene import extent_of
-from raytrace.plan.model import Plan
+from raytrace.plan.model import Plan, Wall
 
 CLEARANCE = 0.15
 """Metres of air beside an antenna: enough for a 3 x 3 grid of them."""
@@ -141,10 +141,14 @@ def _floors(plan: Plan) -> list[_Floor]:
     return floors
 
 
+def walls_at(plan: Plan, z: float) -> list[Wall]:
+    return [wall for wall in plan.walls if wall.z[0] <= z < wall.z[1]]
+
+
 def _enclosed(plan: Plan, z: float) -> shapely.Geometry:
     """What the walls at this height surround, with gaps as wide as a doorway closed."""
     reach = _WIDEST_DOORWAY / 2
-    lines = [shapely.LineString(wall.points) for wall in plan.walls if wall.z[0] <= z < wall.z[1]]
+    lines = [shapely.LineString(wall.points) for wall in walls_at(plan, z)]
     thick = shapely.union_all(shapely.buffer(lines, reach, cap_style="square", join_style="mitre"))
     filled = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(thick)))
     return shapely.union_all(filled).buffer(-reach - 0.01, join_style="mitre")
@@ -174,7 +178,7 @@ def attics_of(plan: Plan) -> list[Level]:
     """
     attics, sills = [], [opening.z[0] for wall in plan.walls for opening in wall.openings]
     for floor in _floors(plan):
-        tall = [shapely.LineString(w.points) for w in plan.walls if w.z[0] <= floor.z + HEADROOM < w.z[1]]
+        tall = [shapely.LineString(wall.points) for wall in walls_at(plan, floor.z + HEADROOM)]
         walled = floor.ground & _enclosed(plan, floor.z + _LOWEST_EAVES)
         spanned = walled & shapely.union_all(tall).convex_hull
         has_stairs = any(slab.holes for slab in plan.slabs if slab.z[1] == floor.z)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from raytrace.plan.model import Plan, stack_of
-from raytrace.studies.places import HEADROOM, Level, Places, attics_of
+from raytrace.plan.model import Plan
+from raytrace.plan.section import thickness_of
+from raytrace.studies.places import HEADROOM, Level, Places, attics_of, walls_at
 
 _SAME_STOREY = 1.0  # metres between floors, such as a sunken room's and the rest
 _LEAST_SHARE = 0.05  # of the largest storey. Less is the top of a booth, or a landing on the stairs.
@@ -29,7 +30,6 @@ class Storey(NamedTuple):
     floor: float
     height: float
     """The z of its map."""
-    ground: shapely.Geometry
     spaces: list[Space]
     """They do not overlap."""
 
@@ -44,13 +44,7 @@ def storeys_of(plan: Plan, places: Places, above_floor: float, heights: Sequence
             (max(floors, key=lambda each: (each.z <= z, -abs(each.z - z))), z) for z in sorted(set(heights))
         ]
     return [
-        Storey(
-            f"Storey {floors.index(floor) + 1}",
-            floor.z,
-            z,
-            floor.ground,
-            _spaces(plan, floor, z, places.is_outdoors),
-        )
+        Storey(f"Storey {floors.index(floor) + 1}", floor.z, z, _spaces(plan, floor, z, places.is_outdoors))
         for floor, z in cuts
     ]
 
@@ -100,9 +94,9 @@ def _is_roomy(shape: shapely.Geometry) -> bool:
 
 def _enclosed(plan: Plan, floor: Level) -> list[shapely.Geometry]:
     """The parts that walls above head height cut a floor into, in the order of reading."""
-    walls = [wall for wall in plan.walls if wall.z[0] <= floor.z + HEADROOM < wall.z[1]]
+    walls = walls_at(plan, floor.z + HEADROOM)
     lines = [shapely.LineString(wall.points) for wall in walls]
-    halves = [sum(depth for _, depth in stack_of(plan, wall.material, wall.thickness)) / 2 for wall in walls]
+    halves = [thickness_of(plan, wall) / 2 for wall in walls]
     bodies = [
         line.buffer(half + _SEAM, cap_style="square", join_style="mitre")
         for line, half in zip(lines, halves, strict=True)

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from raytrace.report import scales
 from raytrace.report.building import Report, title_of
-from raytrace.report.coverage_summary import area_of, telling_layers, transmitters_of
+from raytrace.report.coverage_summary import area_of, notice_of, telling_layers, transmitters_of
 from raytrace.report.layers import LAYERS
 from raytrace.report.web.about import materials_of, settings_of
 from raytrace.report.web.comparison import comparison_of
@@ -134,7 +134,7 @@ def _storey(
         "drawing": draughtsman.section(grid.height),
         "probes": probes,
         "firstProbe": 0 if is_asked or not typical else typical[0],
-        "notice": report.notice_of(mapped),
+        "notice": notice_of(mapped.cells),
     }
 
 

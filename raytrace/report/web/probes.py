@@ -55,10 +55,10 @@ def probes_of(report: Report, draughtsman: Draughtsman) -> list[dict[str, Any]]:
 def _shown(link: Link, receivers: list[int], draughtsman: Draughtsman) -> list[dict[str, Any]]:
     if not receivers:
         return []
-    levels, channel = link.levels_db(), link.channel
+    levels, channel, delays = link.levels_db(), link.channel, link.channel._arrivals.delay * 1e9
     response, shown = link.impulse_response() if link.has_width else None, []
     for receiver in receivers:
-        figures, delays = link.figures(receiver), channel._arrivals.delay * 1e9
+        figures = link.figures(receiver)
         ranked = [each for each in link.loudest(receiver, None, levels) if math.isfinite(levels[each])]
         ranks = _listed(delays[ranked], pulse_reach_ns(link.rays.band))
         numbers = [ranked[rank] for rank in ranks]
