@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from manual import ROOT
 from PIL import Image
+from shrinking import DOTS_PER_INCH
 from support.drawings import flat_plan
 from support.sets import QUICK
 
@@ -73,6 +74,8 @@ def test_the_ranging_receiver(run):
     assert heard.range_error[0] == pytest.approx(0, abs=0.05)
     assert heard.range_error[1] > 0.1
     assert is_drawn("tags.png")
+    with Image.open("tags.png") as picture:
+        assert picture.size == (12 * DOTS_PER_INCH, 6 * DOTS_PER_INCH)
 
 
 def test_circular_polarisation_and_beams_shorten_the_delay_spread(run):

@@ -5,6 +5,7 @@ import shlex
 import numpy as np
 import pytest
 from manual import PAGES, commands_in, page_of, parsed
+from support.patterns import dipole, error
 
 import raytrace as rt
 from raytrace.cli import program
@@ -27,6 +28,7 @@ def the_table_is_a_short_dipole(reader):
     elevations = np.linspace(-90, 90, 37)
     found, expected = (each.field(6.5e9, 40, elevations) for each in (reader.tables[0], rt.Dipole()))
     np.testing.assert_allclose(np.abs(found), np.abs(expected), atol=2e-3)
+    assert error(reader.tables[0], dipole()) < 2e-3
     assert np.isfinite(reader.names["channel"].path_loss_db).all()
 
 
