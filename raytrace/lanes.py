@@ -17,6 +17,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model
 from raytrace.references import item_address
 
 WIDTH = 16
+HALF = WIDTH // 2
 
 LANE_NUMBERS = np.arange(WIDTH, dtype=np.float32)[None]
 
@@ -293,6 +294,23 @@ def raise_coarse(typing: Any, array: Any, index: Any, value: Any) -> Any:
         return builder.icmp_unsigned("!=", builder.bitcast(rises, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
 
     return types.boolean(array, index, value), lower
+
+
+def _shuffling(order: list[int]) -> Callable[..., Any]:
+    return lambda context, builder, signature, values: builder.shuffle_vector(
+        values[0], values[0], _INTEGERS(order)
+    )
+
+
+@_instruction
+def low_half(typing: Any, value: Any) -> Any:
+    """The first eight of real lanes, twice over."""
+    return _REAL(value), _shuffling([lane % HALF for lane in range(WIDTH)])
+
+
+@_instruction
+def high_half(typing: Any, value: Any) -> Any:
+    return _REAL(value), _shuffling([HALF + lane % HALF for lane in range(WIDTH)])
 
 
 def _reducing(combine: Callable[..., Any]) -> Callable[..., Any]:

@@ -33,14 +33,19 @@ def phasor(turns: Lanes) -> Lanes:
     return half * half
 
 
-def _exponential(exponent: Lanes) -> Lanes:
-    """exp(exponent) for complex lanes whose real part is below 80."""
-    nepers, radians = parts(exponent)
+@inlined
+def real_exponential(nepers: Lanes) -> Lanes:
+    """Of real lanes that are below 80."""
     octaves = larger(nepers * (1 / math.log(2)), -127.0)
     whole = nearest(octaves)
     rest = (octaves - whole) * math.log(2)
     series = 1.0 + rest * (1.0 + rest * (1 / 2 + rest * (1 / 6 + rest * (1 / 24 + rest * (1 / 120)))))
-    return phasor(radians * (0.5 / math.pi)) * (series * power_of_two(whole))
+    return series * power_of_two(whole)
+
+
+def _exponential(exponent: Lanes) -> Lanes:
+    nepers, radians = parts(exponent)
+    return phasor(radians * (0.5 / math.pi)) * real_exponential(nepers)
 
 
 def _logarithm(value: Lanes) -> Lanes:

@@ -77,7 +77,7 @@ def _blended(port: Port, ray: int, block: int) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _field(port: Port, ray: int, block: int) -> tuple[Lanes, Lanes]:
+def field_of(port: Port, ray: int, block: int) -> tuple[Lanes, Lanes]:
     if port.values.shape[1] > 1:
         return _blended(port, ray, block)
     sample = load(port.weights, (0,))
@@ -86,7 +86,7 @@ def _field(port: Port, ray: int, block: int) -> tuple[Lanes, Lanes]:
 
 @inlined
 def between_ports(matrix: Matrix, ports: Ports, ray: int, block: int) -> Lanes:
-    sent_across, sent_up = _field(ports.sending, ray, block)
-    taken_across, taken_up = _field(ports.receiving, ray, block)
+    sent_across, sent_up = field_of(ports.sending, ray, block)
+    taken_across, taken_up = field_of(ports.receiving, ray, block)
     across, up = matrix[0] * sent_across + matrix[1] * sent_up, matrix[2] * sent_across + matrix[3] * sent_up
     return across * taken_across + up * taken_up

@@ -1,0 +1,122 @@
+"""What each surface does to a launched ray, at eight frequencies that span the band: the *nodes*.
+
+Phases are dropped, since the remainder adds in power. Echoes inside a wall ripple faster than the nodes
+follow, so each ray takes them at one of a few *detunings*, which together fill the gap between two nodes.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.arguments import Band
+from raytrace.compiled import inlined, kernel
+from raytrace.constants import SPEED_OF_LIGHT
+from raytrace.fields.slab import Slabs, excess_path, slab, slabs_in_lanes, stacks_of
+from raytrace.fields.stencils import in_lanes
+from raytrace.geometry.bodies import Surface
+from raytrace.lanes import HALF, aligned, store
+from raytrace.references import by_reference
+
+NODES = HALF
+DETUNINGS = 8
+ANGLES = 96
+"""Steps in the square root of the cosine of incidence, with a value in the middle of each."""
+
+REFLECTED, LOG_PASSED, SCATTERED, STOPPED = range(4)
+"""Each holds two quantities at the nodes:
+
+- the reflected field with its sign, TE and TM;
+- the logarithm of the transmitted field, TE and TM;
+- the reflected power, and the power that clutter would give back in the surface's place;
+- |1 - T| and |T|, which weight an edge of it.
+"""
+
+_LEAST_LOG = -200.0
+
+
+@by_reference
+class Coefficients(NamedTuple):
+    values: np.ndarray
+    """(surface, detuning, angle, quantity, lane)"""
+    absorption: np.ndarray
+    """(surface, lane): the part of `LOG_PASSED` at normal incidence that grows with the depth."""
+    excess: np.ndarray
+    """(surface, angle): metres of delay."""
+    roughness: np.ndarray
+    """The share of each surface's reflected power that is scattered."""
+    wavenumbers: np.ndarray
+    """(1, lane), as is `shares`: each lane's part in the power that decides a ray's fate."""
+    shares: np.ndarray
+    wavelength: float
+    """In the middle of the band."""
+
+
+def nodes_of(band: Band) -> np.ndarray:
+    return np.geomspace(*band, NODES)
+
+
+def clutter_albedo(frequencies: np.ndarray) -> np.ndarray:
+    """What furniture gives back of the power that it catches. It absorbs more as the frequency rises."""
+    return 0.85 * (frequencies / 4e9) ** -0.06
+
+
+def coefficients_of(surfaces: Sequence[Surface], nodes: np.ndarray) -> Coefficients:
+    stacks = stacks_of([each._replace(scattering=0.0) for each in surfaces], (nodes[0] + nodes[-1]) / 2)
+    detunings = (nodes[1] / nodes[0]) ** ((np.arange(DETUNINGS) + 0.5) / DETUNINGS - 0.5)
+    slabs = slabs_in_lanes(stacks, np.tile(nodes, DETUNINGS))
+    # Only the phases move: the loss per metre stays that of the node.
+    stretch = np.repeat(detunings, NODES).reshape(slabs.wavenumbers.shape)
+    slabs.wavenumbers[:] *= stretch
+    slabs.susceptibilities[:, :, 1] /= stretch[:, None]
+    raw, excess = aligned((len(surfaces), len(stretch), ANGLES, 5, 2)), np.empty((len(surfaces), ANGLES))
+    _fill(slabs, raw, excess)
+    # As (quantity, surface, detuning, angle, node).
+    both = (raw[..., 0, :] + 1j * raw[..., 1, :]).reshape(*raw.shape[:4], 2, NODES)
+    both = both.transpose(3, 0, 1, 4, 2, 5).reshape(5, len(surfaces), DETUNINGS, ANGLES, NODES)
+    (te, tm), factors, exponent = both[:2], both[2:4], both[4]
+    logs = np.clip(np.log(np.abs(factors) + 1e-30) + exponent.real, _LEAST_LOG, 0.0)
+    reflected, passed = (np.abs(te) ** 2 + np.abs(tm) ** 2) / 2, np.exp(2 * logs).mean(axis=0)
+    wavenumbers = 2 * np.pi * nodes / SPEED_OF_LIGHT
+    lag = np.outer(detunings, wavenumbers)[:, None] * excess[:, None, :, None]
+    turned = np.cos(np.angle(factors[0]) + exponent.imag - lag.astype(np.float32))
+    values = aligned((len(surfaces), DETUNINGS, ANGLES, 4))
+    for quantity, halves in {
+        REFLECTED: (-np.abs(te), np.copysign(np.abs(tm), -(tm * te.conj()).real)),
+        LOG_PASSED: logs,
+        SCATTERED: (reflected, clutter_albedo(nodes) * np.maximum(1 - passed, reflected)),
+        STOPPED: (np.sqrt(np.maximum(1 + passed - 2 * np.sqrt(passed) * turned, 0.0)), np.sqrt(passed)),
+    }.items():
+        values[..., quantity, :NODES], values[..., quantity, NODES:] = halves
+    shares = 1 / nodes
+    return Coefficients(
+        values,
+        _twice(np.maximum(exponent.real[:, :, -1].mean(axis=1), _LEAST_LOG)),
+        excess,
+        np.array([each.scattering**2 for each in surfaces], float),
+        _twice(wavenumbers[None]),
+        _twice(shares[None] / (2 * shares.sum())),
+        SPEED_OF_LIGHT / math.sqrt(nodes[0] * nodes[-1]),
+    )
+
+
+def _twice(values: np.ndarray) -> np.ndarray:
+    return in_lanes(np.tile(values, 2))
+
+
+@inlined
+def angle_step(cosine: float) -> int:
+    return min(int(math.sqrt(abs(cosine)) * ANGLES), ANGLES - 1)
+
+
+@kernel
+def _fill(slabs: Slabs, raw: np.ndarray, excess: np.ndarray) -> None:
+    for surface in range(len(raw)):
+        for angle in range(ANGLES):
+            cosine = ((angle + 0.5) / ANGLES) ** 2
+            excess[surface, angle] = excess_path(slabs.stacks, surface, cosine)
+            for block in range(raw.shape[1]):
+                values = slab(slabs, surface, cosine, block)
+                for quantity in range(5):
+                    store(raw, (surface, block, angle, quantity), values[quantity])

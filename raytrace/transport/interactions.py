@@ -1,0 +1,180 @@
+"""The branches that a launched ray gives at a face or an edge."""
+
+import math
+
+from raytrace.compiled import Record, inlined, routine
+from raytrace.fields.exponential import real_exponential
+from raytrace.fields.slab import specular_part
+from raytrace.geometry.records import BLOCK, FLOOR, THICKEST_EDGE
+from raytrace.geometry.zones import INTO_AIR, covered_at
+from raytrace.lanes import high_half, load, low_half, root, spread, store
+from raytrace.search.orders import THICK
+from raytrace.transport.chance import branch, chance
+from raytrace.transport.coefficients import LOG_PASSED, REFLECTED, SCATTERED, angle_step
+from raytrace.transport.diffraction import diffracted, handed_over, set_cone
+from raytrace.transport.jones import Jones, at_face, times, turned
+from raytrace.transport.records import WAITING, Bench, Launch
+from raytrace.transport.walk import HAIR, pass_through
+from raytrace.transport.windows import least_power, level_in, point_on, power_of
+from raytrace.vectors import Vector, assign, dot, reflected, sine_and_cosine, unit_or, vector
+
+CROSS_POLAR = 0.3
+"""The share of scattered power that is in the other polarisation, however often it is scattered."""
+
+_REFLECTS, _PASSES, _SCATTERS, _DIFFRACTS, _ESCAPES, _SPLITS = range(1, 7)  # numbers of a ray's draws
+_MOST_SPLIT = 8.0
+_FROM_EDGE = 2.0  # how much more densely edges are sampled: they alone light the deepest shadows
+_OUTWARD = 0.125  # the chance of following a ray out through the roof or into the ground
+_MANY_EDGES = 4
+
+
+@routine
+def _push(bench: Bench, ray: Record, jones: Jones, direction: Vector, number: int) -> int:
+    """A copy of `ray` that waits on top. Gives its place. With no room it takes the place of the last."""
+    place = min(bench.counts[WAITING], len(bench.branches) - 2)
+    bench.counts[WAITING], bench.branches[place] = place + 1, ray
+    child = bench.branches[place]
+    child.key, child.spent, child.is_from_edge = branch(ray.key, number), -1, False
+    child.interactions += 1
+    assign(child.direction, direction)
+    store(bench.fields, (place, 0), jones[0])
+    store(bench.fields, (place, 1), jones[1])
+    return place
+
+
+@inlined
+def _survivor(power: float, least: float, key: int, number: int) -> float:
+    """What Russian roulette multiplies a field by."""
+    if power >= least:
+        return 1.0
+    return math.sqrt(least / power) if chance(key, -number) * least < power else 0.0
+
+
+@routine
+def meet_face(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning: int, least: float) -> None:
+    """`ray` has been moved to the face."""
+    hit, table, direction = bench.hit[0], launch.table, vector(ray.direction)
+    normal, point = vector(hit.normal), vector(ray.start)
+    cosine = -dot(direction, normal)
+    if cosine <= 0.0:
+        return
+    step, covered = angle_step(cosine), launch.zones.elsewhere
+    if len(launch.zones.rooms):
+        before = point[0] + INTO_AIR * normal[0], point[1] + INTO_AIR * normal[1], point[2] + INTO_AIR * normal[2]
+        covered = covered_at(launch.zones, before)
+    rough = (1.0 - covered) * table.roughness[hit.surface]
+    lost = min(covered + rough, 1.0)
+    kept = specular_part(math.sqrt(1.0 - lost), cosine)
+
+    onward = reflected(direction, normal)
+    echo = at_face(jones, direction, onward, normal, load(table.values, (hit.surface, detuning, step, REFLECTED)))
+    gain = kept * _survivor(power_of(launch, echo) * kept * kept, least, ray.key, _REFLECTS)
+    if gain > 0.0:
+        child = bench.branches[_push(bench, ray, times(echo, gain), onward, _REFLECTS)]
+        child.reflections += 1
+        child.start[2] += HAIR * normal[2]
+    if lost > 0.0:
+        returned = load(table.values, (hit.surface, detuning, step, SCATTERED))
+        share = (low_half(returned) * rough + high_half(returned) * covered) * ((1.0 - kept * kept) / lost)
+        _scatter(launch, bench, ray, times(jones, root(share)), least)
+    if not launch.layout.geometry.bodies[hit.body].opaque:
+        _transmit(launch, bench, ray, jones, detuning)
+
+
+@routine
+def _scatter(launch: Launch, bench: Bench, ray: Record, jones: Jones, least: float) -> None:
+    """By Lambert's law."""
+    normal = vector(bench.hit[0].normal)
+    expected = min(power_of(launch, jones) / least, _MOST_SPLIT)
+    crossed = 0.0 if ray.is_scattered else math.sqrt(CROSS_POLAR / expected)
+    same = math.sqrt(1.0 / expected - crossed * crossed)
+    for number in range(int(expected + chance(ray.key, -_SCATTERS))):
+        key = branch(ray.key, _SPLITS + number)
+        z, (sine, cosine) = 2.0 * chance(key, -7) - 1.0, sine_and_cosine(2.0 * math.pi * chance(key, -8))
+        flat = math.sqrt(1.0 - z * z)
+        onward = unit_or((normal[0] + flat * cosine, normal[1] + flat * sine, normal[2] + z), normal)
+        turn, flip = crossed if key & 1 else -crossed, 1.0 if key & 2 else -1.0
+        mixed = jones[0] * same + jones[1] * turn, (jones[1] * same - jones[0] * turn) * flip
+        child = bench.branches[_push(bench, ray, mixed, onward, _SPLITS + number)]
+        child.is_scattered, child.since = True, 0.0
+        child.start[2] += HAIR * normal[2]
+
+
+@routine
+def _transmit(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning: int) -> None:
+    """As for an exact ray, each body takes its share, and a passage costs at least one whole thickness."""
+    hit, table, layout, direction = bench.hit[0], launch.table, launch.layout, vector(ray.direction)
+    gain = 1.0
+    if hit.panel < 0 and abs(ray.start[2] - layout.box[1 if direction[2] > 0.0 else 0, 2]) < 0.6:
+        if chance(ray.key, -_ESCAPES) > _OUTWARD:
+            return
+        gain = 1.0 / math.sqrt(_OUTWARD)
+    count, distance, triangle, compartment = pass_through(layout, vector(ray.start), direction, hit, bench.pieces)
+    if count < 0:
+        return
+    before, excess, spans = power_of(launch, jones), 0.0, layout.geometry.spans
+    for kind in range(3):
+        logs, crossed, late, deep, normal = spread(0.0), 0.0, 0.0, spread(0.0), direction
+        for index in range(count):
+            piece = bench.pieces[index]
+            span = spans[piece.item]
+            body = layout.geometry.bodies[span.body]
+            if body.kind != kind:
+                continue
+            if body.opaque:
+                return
+            normal = (0.0, 0.0, 1.0) if kind == BLOCK else vector(body.normal)
+            cosine = 1.0 if kind == BLOCK else abs(dot(normal, direction))
+            weight = (piece.end - piece.start) * cosine / body.thickness if piece.end > piece.start else 1.0
+            weight *= 1.0 if kind == FLOOR and piece.end > piece.start else span.share
+            step = angle_step(cosine)
+            logs = logs + load(table.values, (body.front, detuning, step, LOG_PASSED)) * weight
+            crossed, late = crossed + weight, late + table.excess[body.front, step] * weight
+            if kind == BLOCK:
+                deep = deep + load(table.absorption, (body.front,)) * weight
+        if crossed > 0.0:
+            if kind == BLOCK:  # Its two faces count once, whatever the depth.
+                logs = (logs - deep) * (1.0 / crossed) + deep
+            elif crossed < 1.0 and not (kind == FLOOR and hit.panel < 0):
+                logs, late = logs * (1.0 / crossed), late / crossed
+            jones, excess = at_face(jones, direction, direction, normal, real_exponential(logs)), excess + late
+    power, point = power_of(launch, jones), point_on(ray, distance)
+    # Where no pilot has been, a ray is not held to account for the walls that it has crossed.
+    share = power / before
+    level = level_in(launch, compartment, ray.window * (math.sqrt(share) if ray.reflections else share))
+    metres = ray.metres + distance + excess
+    gain *= _survivor(power * gain * gain, least_power(launch, compartment, level, point, metres), ray.key, _PASSES)
+    if gain > 0.0:
+        child = bench.branches[_push(bench, ray, times(jones, gain), direction, _PASSES)]
+        assign(child.start, (point[0], point[1], point[2] + math.copysign(HAIR, direction[2])))
+        child.metres, child.since, child.window, child.triangle = metres, ray.since + distance, level, triangle
+
+
+@routine
+def meet_edge(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning: int, least: float) -> None:
+    """`ray` has been moved to where it is nearest the edge."""
+    hit, cone, layout, direction = bench.hit[0], bench.cone[0], launch.layout, vector(ray.direction)
+    is_lit = set_cone(layout, hit, direction, ray.since, detuning, cone)
+    share = handed_over(launch.table, cone) if is_lit else spread(0.0)
+    passing = bench.branches[_push(bench, ray, times(jones, root(1.0 - share)), direction, _PASSES)]
+    passing.spent, passing.interactions, passing.is_from_edge = hit.panel, ray.interactions, ray.is_from_edge
+    expected = min(power_of(launch, times(jones, root(share))) * _FROM_EDGE / least, _MOST_SPLIT)
+    count = int(expected + chance(ray.key, -_DIFFRACTS))
+    if count == 0:
+        return
+    order = ray.order + 1 if ray.order < 2 else _MANY_EDGES
+    if ray.order == 1 and ray.is_from_edge and ray.since <= THICKEST_EDGE:
+        order = THICK
+    axis, first = vector(layout.geometry.wedges[hit.wedge].axis), chance(ray.key, -_SPLITS)
+    for number in range(count):
+        onward, factors = diffracted(layout, launch.table, cone, (number + first) / count)
+        factors = factors * (1.0 / math.sqrt(expected))
+        bent = turned(jones, direction, onward, axis, high_half(factors), low_half(factors))
+        child = bench.branches[_push(bench, ray, bent, onward, _SPLITS + number)]
+        child.order, child.since, child.is_from_edge, child.triangle = order, 0.0, True, hit.beside
+        assign(child.start, vector(hit.place))
+        if hit.panel >= 0:
+            panel, upward = layout.geometry.panels[hit.panel], layout.bisectors[hit.wedge, 2]
+            child.start[2] += math.copysign(HAIR, upward if abs(upward) > 0.1 else onward[2])
+            if onward[0] * panel.normal_x + onward[1] * panel.normal_y < 0.0:
+                child.triangle = hit.triangle

@@ -1,0 +1,148 @@
+"""One batch of rays from the transmitter, each followed through all its branches."""
+
+import math
+
+from raytrace.compiled import Record, inlined, kernel, routine
+from raytrace.fields.foliage import through_foliage
+from raytrace.geometry.zones import foliage_between
+from raytrace.lanes import load, store
+from raytrace.search.orders import THICK
+from raytrace.transport.chance import branch, chance
+from raytrace.transport.coefficients import DETUNINGS
+from raytrace.transport.interactions import meet_edge, meet_face
+from raytrace.transport.jones import Jones, identity, times
+from raytrace.transport.records import BATCHES, FLIGHTS, TRACKS, WAITING, Bench, Launch
+from raytrace.transport.walk import EDGE, ESCAPED, FACE, LOST, fly
+from raytrace.transport.windows import least_power, level_in, point_on, power_of, square_distance, survey
+from raytrace.vectors import Vector, assign, sine_and_cosine, vector
+
+LONGEST = 6500.0
+"""Metres of delay, after the straight line's, at which a ray is given up."""
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_LEVEL_RAYS = 0.35  # the power of a horizontal ray, over the mean: they go furthest, so they are the densest
+_MOST_FLIGHTS = 200_000  # of one ray with all its branches
+_FOLIAGE_STEP = 1.0  # metres
+
+
+@inlined
+def _is_exact(launch: Launch, ray: Record) -> bool:
+    limits, edges = launch.limits, min(ray.order, 2)
+    most = limits.reflections_if_diffracted if ray.order & 1 else limits.reflections_if_twice
+    return (
+        not ray.is_scattered
+        and ray.order <= THICK
+        and edges <= limits.diffractions
+        and ray.reflections <= (most if ray.order else limits.reflections)
+        and ray.interactions <= limits.interactions
+    )
+
+
+@routine
+def _leave_track(
+    bench: Bench, ray: Record, jones: Jones, span: tuple[float, float], departure: Vector, batch: int
+) -> None:
+    """Tracks that find no room are still counted."""
+    number = bench.counts[TRACKS]
+    bench.counts[TRACKS] = number + 1
+    if number < len(bench.tracks):
+        track = bench.tracks[number]
+        assign(track.start, point_on(ray, span[0]))
+        assign(track.departure, departure)
+        assign(track.arrival, vector(ray.direction))
+        track.length, track.metres, track.since = span[1] - span[0], ray.metres + span[0], ray.since + span[0]
+        track.batch, track.is_scattered = batch, ray.is_scattered
+        store(bench.jones, (number, 0), jones[0])
+        store(bench.jones, (number, 1), jones[1])
+
+
+@routine
+def _through_foliage(
+    launch: Launch, bench: Bench, ray: Record, jones: Jones, gain: float, departure: Vector, batch: int
+) -> Jones:
+    """The field at the end of a flight. Its track, `gain` times as strong, is cut up where it weakens."""
+    wavenumbers, length = load(launch.table.wavenumbers, (0,)), bench.hit[0].distance
+    bare, done, step = times(jones, 1.0 / through_foliage(wavenumbers, ray.foliage)), 0.0, length
+    while done < length:
+        end = min(done + step, length)
+        metres = foliage_between(launch.zones, point_on(ray, done), point_on(ray, end))
+        if metres > 0.0 and end - done > _FOLIAGE_STEP:
+            step = 0.5 * (end - done)
+            continue
+        if gain > 0.0:
+            left = through_foliage(wavenumbers, ray.foliage + 0.5 * metres) * gain
+            _leave_track(bench, ray, times(bare, left), (done, end), departure, batch)
+        done, step, ray.foliage = end, 2.0 * step, ray.foliage + metres
+    return times(bare, through_foliage(wavenumbers, ray.foliage))
+
+
+@routine
+def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batch: int) -> None:
+    """The branch on top, to its next hit."""
+    top, hit, ray = bench.counts[WAITING] - 1, bench.hit[0], bench.branches[len(bench.branches) - 1]
+    bench.branches[len(bench.branches) - 1], bench.counts[WAITING] = bench.branches[top], top
+    jones = load(bench.fields, (top, 0)), load(bench.fields, (top, 1))
+    start, direction, room = vector(ray.start), vector(ray.direction), len(bench.pieces) if launch.is_pilot else 1
+    count = fly(
+        launch.layout, start, direction, ray.triangle, launch.table.wavelength, ray.since, ray.spent, hit,
+        bench.pieces, room,
+    )  # fmt: skip
+    if hit.kind == LOST:
+        return
+    bench.counts[FLIGHTS] += 1
+    power, end, gain = power_of(launch, jones), point_on(ray, hit.distance), 0.0
+    level = level_in(launch, hit.compartment, ray.window)
+    if hit.kind == ESCAPED:
+        least = math.inf
+    else:
+        least = least_power(launch, hit.compartment, level, end, ray.metres + hit.distance)
+    if launch.is_pilot:
+        survey(launch, bench, ray, power, count)
+    elif not _is_exact(launch, ray):
+        # Near the transmitter rays are crowded, and a few of them are enough.
+        first = bench.pieces[0].item
+        enough = min(least, least_power(launch, first, level_in(launch, first, ray.window), start, ray.metres))
+        square = max(square_distance(launch, start), square_distance(launch, end))
+        enough *= max(launch.near * launch.near / square, 1.0)
+        if chance(ray.key, 0) * enough < power:
+            gain = math.sqrt(max(enough / power, 1.0))
+    if len(launch.zones.foliage) and foliage_between(launch.zones, start, end) > 0.0:
+        jones = _through_foliage(launch, bench, ray, jones, gain, departure, batch)
+    elif gain > 0.0:
+        _leave_track(bench, ray, times(jones, gain), (0.0, hit.distance), departure, batch)
+    ray.metres, ray.since = ray.metres + hit.distance, ray.since + hit.distance
+    if hit.kind == ESCAPED or ray.metres > LONGEST + math.sqrt(square_distance(launch, end)):
+        return
+    assign(ray.start, (end[0], end[1], hit.place[2] if hit.kind == FACE and hit.panel < 0 else end[2]))
+    ray.triangle, ray.window = hit.triangle, level
+    if hit.kind == EDGE:
+        meet_edge(launch, bench, ray, jones, detuning, least)
+    else:
+        meet_face(launch, bench, ray, jones, detuning, least)
+
+
+@kernel
+def launch_batch(launch: Launch, bench: Bench, batch: int) -> None:
+    """Its rays are a Fibonacci lattice, moved by chance. Together the first `BATCHES` carry 4 pi."""
+    count = launch.rays // BATCHES
+    for number in range(count):
+        key = branch(batch + 1, number)
+        even = 2.0 * (number + chance(batch + 1, -1)) / count - 1.0
+        z = even * (_LEVEL_RAYS + (1.0 - _LEVEL_RAYS) * even * even)
+        solid_angle = (_LEVEL_RAYS + 3.0 * (1.0 - _LEVEL_RAYS) * even * even) * 4.0 * math.pi / launch.rays
+        sine, cosine = sine_and_cosine(2.0 * math.pi * ((number * _GOLDEN + chance(batch + 1, -2)) % 1.0))
+        departure = math.sqrt(1.0 - z * z) * cosine, math.sqrt(1.0 - z * z) * sine, z
+        ray, jones = bench.branches[0], identity(math.sqrt(solid_angle))
+        assign(ray.start, vector(launch.transmitter))
+        assign(ray.direction, departure)
+        ray.metres = ray.since = ray.foliage = 0.0
+        ray.reflections = ray.order = ray.interactions = 0
+        ray.is_scattered = ray.is_from_edge = False
+        ray.window, ray.key, ray.triangle, ray.spent = 1.0, key, launch.triangle, -1
+        store(bench.fields, (0, 0), jones[0])
+        store(bench.fields, (0, 1), jones[1])
+        bench.counts[WAITING] = 1
+        for _ in range(_MOST_FLIGHTS):
+            if bench.counts[WAITING] == 0:
+                break
+            _follow(launch, bench, departure, key % DETUNINGS, batch)

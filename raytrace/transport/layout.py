@@ -1,0 +1,99 @@
+"""What launched rays need of a scene beyond its geometry: the edges at each vertex, and its *compartments*.
+
+A compartment is a few metres of one room, between one floor and the next. The power in each is estimated
+first, so that rays can be spent evenly on bright and dark ones.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from raytrace.compiled import record
+from raytrace.geometry.records import Geometry
+from raytrace.geometry.scene import Scene
+from raytrace.references import by_reference
+
+EDGE = record(x="f8", y="f8", bottom="f8", top="f8", wedge="i4", triangle="i4")
+"""A vertical edge, a hair's breadth out in the air."""
+
+_SQUARE = 3.0  # metres
+_MARGIN = 3.0  # of open air round the plan, in metres
+
+
+@by_reference
+class Layout(NamedTuple):
+    geometry: Geometry
+    edges: np.ndarray
+    apex_edges: np.ndarray
+    """(gate, 2): the range of those at its apex."""
+    bisectors: np.ndarray
+    """(wedge, 3): the middle of its air."""
+    compartments: np.ndarray
+    """For each triangle, the lowest above it. The next begins at each face that looks up."""
+    box: np.ndarray
+    """(2, 3): the lowest and highest corner of all that is built."""
+
+
+class Compartments(NamedTuple):
+    areas: np.ndarray
+    bottoms: np.ndarray
+    tops: np.ndarray
+    box: np.ndarray
+    """(2, 2): the part of the plan that the areas are taken in."""
+
+
+@functools.lru_cache(4)
+def layout_of(scene: Scene) -> tuple[Layout, Compartments]:
+    geometry = scene.geometry
+    wedges, panels = geometry.wedges, geometry.panels
+    half = wedges["opening"][:, None] / 2
+    bisectors = wedges["tangent"] * np.cos(half) + np.cross(wedges["axis"], wedges["tangent"]) * np.sin(half)
+    heights = np.append(geometry.faces["bottom"], geometry.faces["top"])
+    box = np.array([[each.min(), each.max()] for each in (panels["x"], panels["y"], heights)]).T.copy()
+    firsts, compartments = _compartments(scene, box[:, :2] + [[-_MARGIN], [_MARGIN]])
+    return Layout(geometry, *_edges(geometry), bisectors, firsts, box), compartments
+
+
+def _edges(geometry: Geometry) -> tuple[np.ndarray, np.ndarray]:
+    corners, gates = geometry.corners, geometry.gates
+    counts = corners["last_wedge"] - corners["first_wedge"]
+    numbers = np.repeat(corners["last_wedge"] - counts.cumsum(), counts) + np.arange(counts.sum())
+    is_convex = geometry.wedges["opening"][numbers] > np.pi
+    corners, numbers = np.repeat(corners, counts)[is_convex], numbers[is_convex]
+    edges = np.empty(len(numbers), EDGE)
+    edges["wedge"] = numbers
+    for name in ("x", "y", "triangle"):
+        edges[name] = corners[name]
+    for name in ("bottom", "top"):
+        edges[name] = geometry.wedges[name][numbers]
+    vertices, apexes = corners["true_x"] + 1j * corners["true_y"], gates["apex_x"] + 1j * gates["apex_y"]
+    order = np.argsort(vertices, kind="stable")
+    ranges = np.searchsorted(vertices[order], apexes), np.searchsorted(vertices[order], apexes, "right")
+    return edges[order], np.column_stack(ranges).astype(np.int32)
+
+
+def _compartments(scene: Scene, box: np.ndarray) -> tuple[np.ndarray, Compartments]:
+    geometry = scene.geometry
+    corners = np.column_stack([geometry.gates["apex_x"], geometry.gates["apex_y"]]).reshape(-1, 3, 2)
+    areas = shapely.area(shapely.clip_by_rect(shapely.polygons(corners), *box.ravel()))
+    squares = (corners.clip(*box).mean(axis=1) // _SQUARE).astype(np.int64)
+    _, examples, patches = np.unique(
+        np.column_stack([scene.regions, squares]), axis=0, return_index=True, return_inverse=True
+    )
+    columns = geometry.gates["column"][3 * examples].tolist()
+    gaps = {column: _gaps(geometry, column) for column in set(columns)}
+    counts = np.array([len(gaps[column]) for column in columns])
+    bottoms, tops = np.concatenate([gaps[column] for column in columns]).T
+    firsts = (counts.cumsum() - counts)[patches].astype(np.int32)
+    return firsts, Compartments(np.repeat(np.bincount(patches, areas), counts), bottoms, tops, box)
+
+
+def _gaps(geometry: Geometry, column: int) -> np.ndarray:
+    """The bottom and top of each stretch of air."""
+    own = geometry.columns[column]
+    levels = geometry.levels[geometry.faces["level"][own["first_face"] : own["last_face"]]]
+    floors, ceilings = levels["z"][levels["facing"] > 0], levels["z"][levels["facing"] < 0]
+    bottoms = np.append(-np.inf, floors)
+    return np.column_stack([bottoms, np.append(ceilings, np.inf)[np.searchsorted(ceilings, bottoms, "right")]])

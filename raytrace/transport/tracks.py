@@ -1,0 +1,154 @@
+"""All the tracks from one transmitter. They depend on no receiver, antenna, seed or count of threads.
+
+Small pilot launches come first. Each finds the power in every compartment, which sets the weight windows of
+the next. The last also tells how much work a ray is, so that no plan can stall the launch.
+"""
+
+import functools
+import logging
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.arguments import Band
+from raytrace.compiled import in_threads
+from raytrace.constants import SPEED_OF_LIGHT
+from raytrace.geometry.scene import Scene
+from raytrace.lanes import aligned
+from raytrace.search.records import Limits
+from raytrace.transport.coefficients import Coefficients, coefficients_of, nodes_of
+from raytrace.transport.diffraction import CONE
+from raytrace.transport.launch import launch_batch
+from raytrace.transport.layout import Compartments, layout_of
+from raytrace.transport.records import BATCHES, BRANCH, FLIGHTS, TRACK, TRACKS, WINDOW, Bench, Launch
+from raytrace.transport.walk import HIT, PIECE
+
+EVERY_PATH = Limits(1 << 30, 1 << 30, 1 << 30, 1 << 30, 1 << 30)
+"""Only scattered power is left."""
+
+_NEAR = 4.0, 13.0  # metres: the least and the most of `Launch.near`
+_RAYS = 100.0  # over a square metre of `near`, at a tolerance of 1 dB
+_PILOTS = 128, 512, 2048  # rays
+_MOST_FLIGHTS = 3e6  # at a tolerance of 1 dB
+_MOST_TRACKS = 2.5e6
+_FAINTEST = 1e-14  # of the power sent
+_SURVEYED = 20.0  # metres above and below the transmitter
+_FIRST_LAG = 10.0  # metres
+_STACK, _PIECES = 2048, 256
+_LOG = logging.getLogger("raytrace")
+
+
+class Tracks(NamedTuple):
+    """In the scene's coordinates."""
+
+    records: np.ndarray
+    jones: np.ndarray
+    """(track, 2, lane)"""
+    nodes: np.ndarray
+
+    def select(self, numbers: np.ndarray) -> "Tracks":
+        return Tracks(self.records.take(numbers), self.jones.take(numbers, axis=0), self.nodes)
+
+
+class Launcher:
+    """Runs the pilots when it is made."""
+
+    def __init__(
+        self, scene: Scene, transmitter: np.void, band: Band, limits: Limits, tolerance_db: float
+    ) -> None:
+        """`transmitter` is a RECEIVER record."""
+        self.nodes, (layout, compartments) = nodes_of(band), layout_of(scene)
+        point = np.array([transmitter[axis] for axis in "xyz"])
+        heights = np.clip(layout.box[:, 2] + [-2.0, 3.0], point[2] - _SURVEYED, point[2] + _SURVEYED)
+        windows = np.zeros(len(compartments.areas), WINDOW)
+        windows["lag"] = _FIRST_LAG
+        reach = np.linalg.norm(np.abs(layout.box[:, :2] - point[:2]).max(axis=0))
+        self.near = float(np.clip(reach, *_NEAR))
+        self._launch = Launch(
+            layout,
+            scene.zones,
+            _coefficients(scene, band),
+            windows,
+            limits,
+            point,
+            int(transmitter["triangle"]),
+            0,
+            self.near,
+            _FAINTEST * (4 * np.pi / SPEED_OF_LIGHT) ** 2 * band[0] * band[1],
+            np.column_stack([compartments.box, heights]),
+            True,
+        )
+        self._per_ray = self._run_pilots(compartments, heights)
+        wanted = _RAYS * (self.near / tolerance_db) ** 2
+        most = min(_MOST_FLIGHTS / tolerance_db**2, 2 * _MOST_TRACKS) / self._per_ray
+        # In steps, so that a small change to the plan seldom changes the rays.
+        self.rays = BATCHES * max(round(2 ** (round(2 * math.log2(min(wanted, most) / BATCHES)) / 2)), 1)
+
+    @property
+    def flights(self) -> float:
+        """About how many the launch takes."""
+        return self.rays * self._per_ray
+
+    def tracks(self, progress: Callable[[float], object], table: Coefficients | None = None) -> Tracks:
+        """`progress` is told each further part that is done. `table` stands in for the scene's own."""
+        launch = self._launch._replace(rays=self.rays, is_pilot=False, table=table or self._launch.table)
+
+        def work(batch: int) -> Bench:
+            room = int(self.flights / BATCHES) + 1000
+            while (bench := _launched(launch, batch, room)).counts[TRACKS] > room:
+                room = int(bench.counts[TRACKS])
+            return bench
+
+        records, jones, flights = np.empty(0, TRACK), np.empty((0, 2, 16), np.float32), 0
+        for bench in in_threads(work, range(BATCHES)):
+            count, flights = bench.counts[TRACKS], flights + bench.counts[FLIGHTS]
+            _append(records, bench.tracks[:count])
+            _append(jones, bench.jones[:count])
+            progress(1 / BATCHES)
+        _LOG.debug("launched %d rays: %d flights, %d tracks", self.rays, flights, len(records))
+        return Tracks(records, jones, self.nodes)
+
+    def _run_pilots(self, compartments: Compartments, heights: np.ndarray) -> float:
+        """Gives the flights to a ray."""
+        depths = compartments.tops.clip(*heights) - compartments.bottoms.clip(*heights)
+        volumes, windows = compartments.areas * depths, self._launch.windows
+        for number, rays in enumerate(_PILOTS, 1):
+            # Four batches, as if they were a quarter of a launch.
+            launch = self._launch._replace(rays=4 * rays)
+            batches = range(number * BATCHES, number * BATCHES + 4)
+            benches = list(in_threads(functools.partial(_launched, launch, room=0), batches))
+            power, late = 4 * sum(bench.flux for bench in benches).T
+            is_seen = (power > 0) & (volumes > 0)
+            windows["level"][is_seen] = power[is_seen] / volumes[is_seen]
+            windows["lag"][is_seen] = np.maximum(late[is_seen] / power[is_seen], 2.0)
+            _LOG.debug("pilot: %d flights", sum(bench.counts[FLIGHTS] for bench in benches))
+        return max(sum(int(bench.counts[FLIGHTS]) for bench in benches) / rays, 1.0)
+
+
+def _launched(launch: Launch, batch: int, room: int) -> Bench:
+    bench = Bench(
+        np.zeros(_STACK, BRANCH),
+        aligned((_STACK, 2)),
+        np.zeros(1, HIT),
+        np.zeros(1, CONE),
+        np.zeros(_PIECES, PIECE),
+        np.empty(room, TRACK),
+        np.empty((room, 2, 16), np.float32),
+        np.zeros((len(launch.windows) * launch.is_pilot, 2)),
+        np.zeros(3, np.int64),
+    )
+    launch_batch(launch, bench, batch)
+    return bench
+
+
+def _append(rows: np.ndarray, more: np.ndarray) -> None:
+    count = len(rows)
+    rows.resize((count + len(more), *rows.shape[1:]), refcheck=False)
+    rows[count:].view(np.uint8)[:] = more.view(np.uint8)
+
+
+@functools.lru_cache(2)
+def _coefficients(scene: Scene, band: Band) -> Coefficients:
+    return coefficients_of(scene.surfaces, nodes_of(band))

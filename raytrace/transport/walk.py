@@ -1,0 +1,262 @@
+"""Where a launched ray goes next: through the air to a face or an edge, or through a solid to the air.
+
+This is all that the launch knows of the geometry. A ray steps from triangle to triangle, and changes sides
+of a wall only by passing through it, so rounding cannot let it leak.
+"""
+
+import math
+
+import numpy as np
+
+from raytrace.compiled import Record, inlined, record, routine
+from raytrace.geometry.records import Geometry
+from raytrace.transport.layout import Layout
+from raytrace.vectors import Vector, assign
+
+LOST, ESCAPED, FACE, EDGE = range(4)
+
+HIT = record(
+    distance="f8", normal=("f8", 3),  # of a face, towards the ray
+    place=("f8", 3), width="f8",  # on an edge, and the width of the strip beside it in which rays meet it
+    kind="i4", triangle="i4", compartment="i4",  # where the flight ends
+    surface="i4", body="i4", wedge="i4",
+    panel="i4",  # as the ray would enter it, or -1 at a level face or a vertical edge
+    beside="i4",  # the triangle of `place`
+)  # fmt: skip
+
+PIECE = record(start="f8", end="f8", item="i4")
+"""Part of a flight in one compartment, or part of a passage in one span. A sheet's has no length."""
+
+FARTHEST = 2e6
+ONWARD = 3.0
+"""Metres that a ray is taken to go on from an edge, which fix the width of the edge's Fresnel zone."""
+
+_STRIP = 0.5  # of the root of wavelength times reduced distance
+HAIR = 1e-7  # metres
+
+
+@inlined
+def reduced_distance(since: float) -> float:
+    return since * ONWARD / (since + ONWARD)
+
+
+@inlined
+def air_at(geometry: Geometry, triangle: int, z: float, rise: float) -> tuple[float, float, int, int]:
+    """The floor and ceiling round a height, the one that the ray heads for, and the floors below it."""
+    column = geometry.columns[geometry.gates[3 * triangle].column]
+    low, high, ahead, floors = -math.inf, math.inf, -1, 0
+    for number in range(column.first_face, column.last_face):
+        face = geometry.faces[number]
+        if geometry.levels[face.level].facing > 0:
+            if face.top <= z:
+                low, floors, ahead = face.top, floors + 1, number if rise < 0.0 else ahead
+        elif z < face.top < high:
+            high, ahead = face.top, number if rise > 0.0 else ahead
+    return low, high, ahead, floors
+
+
+@inlined
+def _face_at(geometry: Geometry, panel: int, z: float) -> int:
+    for number in range(geometry.panels[panel].first_face, geometry.panels[panel].last_face):
+        if geometry.faces[number].bottom <= z < geometry.faces[number].top:
+            return number
+    return -1
+
+
+@inlined
+def _apex(gate: Record, start: Vector, direction: Vector, stretch: float) -> tuple[float, float]:
+    """How far left of the ray it is, times the ray's flat part, and how far along it."""
+    x, y = gate.apex_x - start[0], gate.apex_y - start[1]
+    return y * direction[0] - x * direction[1], (x * direction[0] + y * direction[1]) * stretch
+
+
+@inlined
+def _way_out(
+    gates: np.ndarray, triangle: int, start: Vector, direction: Vector, stretch: float
+) -> tuple[int, tuple[float, float], tuple[float, float]]:
+    """The gate ahead, and `_apex` for its left and right end. It is -2 if the ray misses the triangle."""
+    right = _apex(gates[3 * triangle + 2], start, direction, stretch)
+    for number in range(3 * triangle, 3 * triangle + 3):
+        left = _apex(gates[number], start, direction, stretch)
+        if left[0] > 0.0 >= right[0]:
+            return gates[number].right_exit, left, right
+        right = left
+    return -2, right, right
+
+
+@inlined
+def _crossing(left: tuple[float, float], right: tuple[float, float]) -> float:
+    return (left[0] * right[1] - right[0] * left[1]) / (left[0] - right[0])
+
+
+@routine
+def _meet_corner(
+    layout: Layout, gate: int, start: Vector, direction: Vector, zone: tuple[float, float], hit: Record
+) -> None:
+    """Make an edge at the gate's apex the hit, if the ray passes it on the side of its air and sooner."""
+    flat = direction[0] * direction[0] + direction[1] * direction[1]
+    left, along = _apex(layout.geometry.gates[gate], start, direction, 1.0 / flat)
+    square, z = zone[0] * reduced_distance(zone[1] + along), start[2] + along * direction[2]
+    if HAIR < along < hit.distance and left * left < square * flat:
+        for number in range(layout.apex_edges[gate, 0], layout.apex_edges[gate, 1]):
+            edge = layout.edges[number]
+            side = layout.bisectors[edge.wedge, 1] * direction[0] - layout.bisectors[edge.wedge, 0] * direction[1]
+            if edge.bottom < z < edge.top and side * left < 0.0:
+                hit.kind, hit.distance, hit.width, hit.panel = EDGE, along, math.sqrt(square), -1
+                hit.wedge, hit.beside = edge.wedge, edge.triangle
+                assign(hit.place, (edge.x, edge.y, z))
+
+
+@inlined
+def _ridge_at(layout: Layout, panel: Record, z: float, direction: Vector, square: float, air: tuple) -> int:
+    """The nearest horizontal edge that a ray at this height passes on the side of its air, or -1."""
+    forward, found = direction[0] * panel.normal_x + direction[1] * panel.normal_y, -1
+    squeeze = forward * forward / (forward * forward + direction[2] * direction[2])
+    for wedge in range(panel.first_wedge, panel.last_wedge):
+        height = layout.geometry.wedges[wedge].top
+        above = z - height
+        if above * above * squeeze < square and air[0] <= height <= air[1]:
+            outward = layout.bisectors[wedge, 0] * panel.normal_x + layout.bisectors[wedge, 1] * panel.normal_y
+            if above * (layout.bisectors[wedge, 2] * forward - outward * direction[2]) > 0.0:
+                square, found = above * above * squeeze, wedge
+    return found
+
+
+@routine
+def fly(
+    layout: Layout,
+    start: Vector,
+    direction: Vector,
+    triangle: int,
+    wavelength: float,
+    since: float,
+    spent: int,
+    hit: Record,
+    pieces: np.ndarray,
+    room: int,
+) -> int:
+    """Fill `hit`, and as many `pieces` as there is `room` for. Gives how many those are.
+
+    The ray has come `since` metres from its source or its last edge, and has met the ridges of panel `spent`.
+    """
+    geometry, rise = layout.geometry, direction[2]
+    gates, flat = geometry.gates, direction[0] * direction[0] + direction[1] * direction[1]
+    stretch, zone = 1.0 / flat, (_STRIP * _STRIP * wavelength, since)
+    widest, near, count = zone[0] * ONWARD * flat, 0.0, 0
+    hit.kind, hit.distance = ESCAPED, FARTHEST
+    number, left, right = _way_out(gates, triangle, start, direction, stretch)
+    if number == -2:
+        hit.kind = LOST
+        return 0
+    for gate in range(3 * triangle, 3 * triangle + 3):
+        if _apex(gates[gate], start, direction, stretch)[0] ** 2 < widest:
+            _meet_corner(layout, gate, start, direction, zone, hit)
+    air = air_at(geometry, triangle, start[2], rise)
+    while True:
+        level = ((air[1] if rise > 0.0 else air[0]) - start[2]) / rise if air[2] >= 0 else FARTHEST
+        far = max(_crossing(left, right), near) if number >= 0 else FARTHEST
+        hit.triangle, hit.compartment = triangle, layout.compartments[triangle] + air[3]
+        if count < room:
+            piece, count = pieces[count], count + 1
+            piece.start, piece.end, piece.item = near, min(far, level, hit.distance), hit.compartment
+        if level < min(far, hit.distance):
+            face = geometry.faces[air[2]]
+            hit.kind, hit.distance, hit.panel = FACE, max(level, near), -1
+            hit.surface, hit.body = face.surface, face.body
+            assign(hit.normal, (0.0, 0.0, -1.0 if rise > 0.0 else 1.0))
+            assign(hit.place, (0.0, 0.0, face.top))
+            return count
+        z = start[2] + far * rise
+        if hit.distance <= far:
+            hit.distance = max(hit.distance, near)
+            return count
+        if air[2] < 0 and (z > layout.box[1, 2] + 1.0 if rise > 0.0 else z < layout.box[0, 2] - 1.0):
+            hit.kind, hit.distance = ESCAPED, FARTHEST
+            return count
+        gate = gates[number]
+        if gate.panel >= 0:
+            panel = geometry.panels[gate.panel]
+            if gate.panel != spent:
+                square = zone[0] * reduced_distance(since + far)
+                wedge = _ridge_at(layout, panel, z, direction, square, air)
+                if wedge >= 0:
+                    hit.kind, hit.distance, hit.width, hit.panel = EDGE, far, math.sqrt(square), gate.panel
+                    hit.wedge, hit.beside = wedge, number // 3
+                    x, y = start[0] + far * direction[0], start[1] + far * direction[1]
+                    assign(hit.place, (x, y, geometry.wedges[wedge].top))
+                    return count
+            blocking = _face_at(geometry, gate.panel ^ 1, z)
+            if blocking >= 0:
+                face = geometry.faces[blocking]
+                hit.kind, hit.distance, hit.panel = FACE, far, gate.panel
+                hit.surface, hit.body = face.surface, face.body
+                assign(hit.normal, (-panel.normal_x, -panel.normal_y, 0.0))
+                return count
+            air = air_at(geometry, number // 3, z, rise)
+        near, triangle, apex = far, number // 3, _apex(gate, start, direction, stretch)
+        if apex[0] * apex[0] < widest:
+            _meet_corner(layout, number, start, direction, zone, hit)
+        if apex[0] > 0.0:
+            left, number = apex, gate.right_exit
+        else:
+            right, number = apex, gate.left_exit
+
+
+@inlined
+def _add_piece(pieces: np.ndarray, count: int, span: int, start: float, end: float) -> int:
+    if count < len(pieces):
+        pieces[count].start, pieces[count].end, pieces[count].item = start, end, span
+    return count + 1
+
+
+@inlined
+def _add_sheets(geometry: Geometry, panel: int, z: float, pieces: np.ndarray, count: int) -> int:
+    for span in range(geometry.panels[panel].first_sheet, geometry.panels[panel].last_sheet):
+        if geometry.spans[span].bottom <= z < geometry.spans[span].top:
+            count = _add_piece(pieces, count, span, 0.0, 0.0)
+    return count
+
+
+@routine
+def pass_through(
+    layout: Layout, start: Vector, direction: Vector, hit: Record, pieces: np.ndarray
+) -> tuple[int, float, int, int]:
+    """From a face that was hit at `start`, straight on to the air.
+
+    Gives how many `pieces` that takes, or -1 if it is too many, and then the distance, the triangle and
+    the compartment at which the ray comes out.
+    """
+    geometry, rise, triangle, panel = layout.geometry, direction[2], hit.triangle, hit.panel
+    gates, stretch = geometry.gates, 1.0 / (direction[0] * direction[0] + direction[1] * direction[1])
+    near, count = 0.0, 0
+    while count <= len(pieces):
+        z = start[2] + near * rise
+        if panel >= 0:
+            count, triangle = _add_sheets(geometry, panel, z, pieces, count), geometry.panels[panel].gate // 3
+            if _face_at(geometry, panel, z) >= 0:
+                break
+        column, level = geometry.columns[gates[3 * triangle].column], FARTHEST
+        for number in range(column.first_face, column.last_face):
+            ahead = (geometry.faces[number].top - start[2]) / rise
+            if geometry.levels[geometry.faces[number].level].facing * rise > 0.0 and ahead >= near:
+                level = min(level, ahead)
+        number, left, right = _way_out(gates, triangle, start, direction, stretch)
+        while number >= 0 and gates[number].panel < 0 and _crossing(left, right) < level:
+            triangle, apex = number // 3, _apex(gates[number], start, direction, stretch)
+            if apex[0] > 0.0:
+                left, number = apex, gates[number].right_exit
+            else:
+                right, number = apex, gates[number].left_exit
+        if number < 0:
+            return -1, 0.0, 0, 0
+        far = max(_crossing(left, right), near)
+        for span in range(column.first_wall, column.last_floor):  # a column's floors follow its walls
+            one, other = (geometry.spans[span].bottom - start[2]) / rise, (geometry.spans[span].top - start[2]) / rise
+            first, last = max(min(one, other), near), min(max(one, other), far, level)
+            if last > first or (last == first and one == other):
+                count = _add_piece(pieces, count, span, first, last)
+        near, panel = min(far, level), gates[number].panel
+        if level <= far:
+            break
+    floors = air_at(geometry, triangle, start[2] + near * rise + math.copysign(HAIR, rise), rise)[3]
+    return count if count <= len(pieces) else -1, near, triangle, layout.compartments[triangle] + floors
