@@ -1,4 +1,4 @@
-"""The channel between two antennas: the sum of the rays and the diffuse field at each receiver."""
+"""The channel between two antennas: the sum of the rays and the remainder at each receiver."""
 
 import functools
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from raytrace.channel import taps
 from raytrace.channel.arrivals import Arrivals, DelayProfile, Shares
 from raytrace.channel.impulse import Window, impulse_response
 from raytrace.channel.statistics import Profile, band_weights, frozen, loss_db, profile_of
-from raytrace.channel.tail import Tail
+from raytrace.channel.tail import DIRECTIONS, Tail
 from raytrace.channel.wording import many, spanned, swept
 from raytrace.signals.waveform import Waveform
 
@@ -31,8 +31,6 @@ class Channel:
     """H, the S21 between the antennas' ports, as (receivers, frequencies)."""
     path_loss_db: np.ndarray
     """From the mean of |H|^2 over the frequencies."""
-    local_mean_loss_db: np.ndarray
-    """From the sum of the rays' powers and the mean diffuse power, which has no fading."""
 
     def __init__(
         self,
@@ -49,26 +47,34 @@ class Channel:
         `velocities` are the receivers', in wavelengths a second. Figures are over `band`, if given.
         """
         self._tail, self._velocities = tail, velocities
-        self._diffuse = np.zeros(len(transfer)) if tail is None else tail.powers
+        self._remainder = np.zeros(len(transfer)) if tail is None else tail.powers
         self.frequencies, self.transfer = frozen(frequencies), frozen(transfer)
         self._arrivals, self._merge, weights = arrivals, merge, band_weights(frequencies, band)
         real, imaginary = (
             np.einsum("ij,ij,j->i", part, part, weights) for part in (transfer.real, transfer.imag)
         )
         self.path_loss_db = frozen(loss_db(real + imaginary))
-        self.local_mean_loss_db = frozen(
-            loss_db(np.bincount(arrivals.receiver, arrivals.power, len(transfer)) + self._diffuse)
-        )
+
+    @functools.cached_property
+    def local_mean_loss_db(self) -> np.ndarray:
+        """From the sum of the paths' powers and the remainder's mean, which has no fading."""
+        return frozen(loss_db(self._totals))
+
+    @functools.cached_property
+    def sampling_error_db(self) -> np.ndarray:
+        """One standard error of `local_mean_loss_db`, which comes from launching a finite number of rays."""
+        if self._tail is None:
+            return frozen(np.where(self._totals > 0, 0.0, np.nan))
+        return frozen(self._tail.errors_db(self._totals))
 
     @property
     def diffuse_share(self) -> np.ndarray:
         """The part of the mean power that rough surfaces and clutter have scattered."""
-        with np.errstate(invalid="ignore"):
-            return self._diffuse / (self._shares.totals + self._diffuse)
+        return self._remainder_share * (self._tail.scattered if self._tail else 0.0)
 
     @property
     def first_path_delay(self) -> np.ndarray:
-        """Of the earliest ray, in seconds. If there is none, of the first diffuse power."""
+        """Of the earliest ray, in seconds, or of the remainder where 1% of the power comes clearly sooner."""
         return self._profile.first_path_delay
 
     @property
@@ -96,10 +102,7 @@ class Channel:
     def power_delay_profile(self, resolution: float = 1e-9) -> DelayProfile:
         """The paths' powers in bins `resolution` seconds wide. It has no fading."""
         width, tail = as_scalar(resolution, "resolution", 1e-15, 1e-3), self._tail
-        spanned = (
-            np.empty(0) if tail is None else np.add.outer(tail.arrivals.delay, [-tail.width, tail.width])
-        )
-        delays, power = self._shares.delay_profile(width, spanned.ravel())
+        delays, power = self._shares.delay_profile(width, np.empty(0) if tail is None else tail.span)
         if tail is not None:
             tail.add_to_bins(np.append(delays - width / 2, delays[-1] + width / 2), power)
         return DelayProfile(frozen(delays), frozen(power))
@@ -107,7 +110,7 @@ class Channel:
     @property
     def k_factor_db(self) -> np.ndarray:
         """The strongest path's power over all the rest."""
-        most = np.nan_to_num(self._shares.strongest()) * (1 - self.diffuse_share)
+        most = np.nan_to_num(self._shares.strongest()) * (1 - self._remainder_share)
         with np.errstate(divide="ignore"):
             return 10 * np.log10(most / np.maximum(1 - most, 0))
 
@@ -118,22 +121,22 @@ class Channel:
     @property
     def departure_spread_deg(self) -> np.ndarray:
         """As (receivers, azimuth or elevation)."""
-        return self._spread_deg(self._arrivals.departure, self._tail and self._tail.departures)
+        return self._spread_deg(self._arrivals.departure, 0)
 
     @property
     def arrival_spread_deg(self) -> np.ndarray:
         """As (receivers, azimuth or elevation)."""
-        return self._spread_deg(self._arrivals.arrival, self._tail and self._tail.incomings)
+        return self._spread_deg(self._arrivals.arrival, 1)
 
     @property
     def mean_doppler(self) -> np.ndarray:
         """In hertz, in the middle of the traced band."""
-        return self._mean(self._doppler, self._diffuse_doppler[0])
+        return self._mean(self._doppler, self._tail_doppler[0])
 
     @property
     def doppler_spread(self) -> np.ndarray:
         """The RMS about `mean_doppler`."""
-        return self._spread(self._doppler, *self._diffuse_doppler)
+        return self._spread(self._doppler, *self._tail_doppler)
 
     def paths_within(self, range_db: float = 10) -> np.ndarray:
         """How many taps, one over the bandwidth apart, are within `range_db` of the strongest."""
@@ -158,17 +161,25 @@ class Channel:
             rays._replace(power=self._merge(rays.power)) if self._merge else rays, len(self.transfer)
         )
 
+    @property
+    def _totals(self) -> np.ndarray:
+        return self._shares.totals + self._remainder
+
+    @property
+    def _remainder_share(self) -> np.ndarray:
+        with np.errstate(invalid="ignore"):
+            return self._remainder / self._totals
+
     @functools.cached_property
     def _timed(self) -> Shares:
-        """The paths, with the diffuse power in steps of delay."""
+        """The paths, with the remainder in steps of delay."""
         if self._tail is None:
             return self._shares
         return Shares(self._shares.arrivals.beside(self._tail.arrivals), len(self.transfer))
 
     @functools.cached_property
     def _profile(self) -> Profile:
-        diffuse = None if self._tail is None else self._tail.arrivals[:3]
-        return Profile(*map(frozen, profile_of(*self._shares.arrivals[:3], len(self.transfer), diffuse)))
+        return Profile(*map(frozen, profile_of(*self._shares.arrivals[:3], len(self.transfer), self._tail)))
 
     @functools.cached_property
     def _taps(self) -> np.ndarray:
@@ -180,30 +191,27 @@ class Channel:
         return np.zeros(len(self._shares.values)) if doppler is None else doppler
 
     @property
-    def _diffuse_doppler(self) -> tuple[Any, Any]:
+    def _tail_doppler(self) -> tuple[Any, Any]:
         if self._tail is None or self._velocities is None:
             return 0.0, 0.0
         return self._tail.doppler_moments(self._velocities)
 
-    def _mean(self, values: np.ndarray, diffuse: Any) -> np.ndarray:
-        """Of a value for each ray, whose mean over the diffuse power is `diffuse`."""
-        share = self.diffuse_share
-        return np.nan_to_num(self._shares.mean(values)) * (1 - share) + diffuse * share
+    def _mean(self, values: np.ndarray, rest: Any) -> np.ndarray:
+        """Of a value for each ray, whose mean over the remainder is `rest`."""
+        share = self._remainder_share
+        return np.nan_to_num(self._shares.mean(values)) * (1 - share) + rest * share
 
-    def _spread(self, values: np.ndarray, diffuse: Any, diffuse_square: Any) -> np.ndarray:
-        mean = self._mean(values, diffuse)
-        about_mean = np.maximum(diffuse_square - 2 * diffuse * mean + mean**2, 0)
+    def _spread(self, values: np.ndarray, rest: Any, rest_square: Any) -> np.ndarray:
+        mean = self._mean(values, rest)
+        about_mean = np.maximum(rest_square - 2 * rest * mean + mean**2, 0)
         return np.sqrt(self._mean((values - mean[self._arrivals.receiver]) ** 2, about_mean))
 
-    def _spread_deg(self, directions: np.ndarray | None, diffuse: Any) -> np.ndarray:
-        """In azimuth the circular spread of 3GPP TR 38.901 annex A, and in elevation the RMS.
-
-        `diffuse` is that power's share along each of its directions, or None.
-        """
+    def _spread_deg(self, directions: np.ndarray | None, end: int) -> np.ndarray:
+        """In azimuth the circular spread of 3GPP TR 38.901 annex A, and in elevation the RMS."""
         if directions is None:
             return np.full((len(self.transfer), 2), np.nan)
-        own, around = _angles(directions), _angles(self._tail.directions if self._tail else directions[:0])
-        shares = np.zeros(0) if diffuse is None else diffuse
+        own, around = _angles(directions), _angles(DIRECTIONS)
+        shares = np.zeros(len(DIRECTIONS)) if self._tail is None else self._tail.sectors[:, end]
         x, y = (self._mean(part(own[0]), shares @ part(around[0])) for part in (np.cos, np.sin))
         upright = self._spread(own[1], shares @ around[1], shares @ around[1] ** 2)
         return np.degrees(

@@ -58,7 +58,7 @@ class CutOff(NamedTuple):
 
 
 class Gauge:
-    """Estimates for one search, batch by batch."""
+    """Estimates for one search, batch by batch. With the remainder nothing is cut off."""
 
     def __init__(self, search: Search) -> None:
         geometry = search.scene.geometry
@@ -69,6 +69,8 @@ class Gauge:
     def without_rays(self) -> CutOff:
         """For all the receivers, as it stands for those that no ray reaches."""
         settings = self._settings
+        if settings.remainder:
+            return _nothing(len(self._inside))
         is_exhausted = (
             self._prospects.is_convex
             and settings.max_diffractions == MOST_DIFFRACTIONS
@@ -82,6 +84,8 @@ class Gauge:
         settings, is_convex, gains = self._settings, self._prospects.is_convex, rays["gain"].copy()
         is_first = np.diff(rays["receiver"], prepend=-1) != 0
         receivers, numbers = rays["receiver"][is_first], is_first.cumsum() - 1
+        if settings.remainder:
+            return receivers, _nothing(len(receivers))
         count, most = len(receivers), self._prospects.reflections[receivers]
         reflections, order = rays["reflections"].astype(np.int32), rays["order"]
         lost = np.zeros((_NO_RAY, count))
@@ -119,6 +123,10 @@ class Gauge:
         total = np.bincount(numbers, gains, count)
         share = np.divide(missing, total, out=np.zeros(count), where=missing > 0)
         return receivers, CutOff(10 * np.log10(1 + share), lost.argmax(axis=0))
+
+
+def _nothing(count: int) -> CutOff:
+    return CutOff(np.zeros(count), np.full(count, _NOTHING))
 
 
 def _settings_behind(cause: int, settings: Settings) -> list[str]:

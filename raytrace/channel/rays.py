@@ -1,5 +1,6 @@
 """The rays from one transmitter to its receivers."""
 
+import copy
 import functools
 import itertools
 import math
@@ -21,15 +22,12 @@ from raytrace.channel.arrivals import Arrivals
 from raytrace.channel.channel import Channel
 from raytrace.channel.cut_off import CutOff
 from raytrace.channel.reception import Links, Reception, pulse_of
-from raytrace.channel.statistics import band_weights, frozen, loss_db
+from raytrace.channel.rest import Rest
+from raytrace.channel.statistics import frozen, loss_db
 from raytrace.channel.summing import add_transfers, path_powers
 from raytrace.channel.table import Interaction, Ray, angles_deg, interactions_of, kinds_of, table_of
-from raytrace.channel.weigher import Weigher, bare_weigher
 from raytrace.channel.wording import many, spanned
 from raytrace.constants import SPEED_OF_LIGHT
-from raytrace.diffuse.fading import add_fading
-from raytrace.diffuse.spray import spray_for
-from raytrace.diffuse.tails import Tails
 from raytrace.errors import InputError
 from raytrace.fields.records import Paths
 from raytrace.fields.slab import Stacks
@@ -81,7 +79,8 @@ class Rays:
     doppler: np.ndarray
     """In hertz in the middle of `band`, positive as a ray shortens. It is zero except on a route."""
     cut_off_db: np.ndarray
-    """For each receiver, about how far `settings` leave its power short. NaN if they let no ray in."""
+    """For each receiver, about how far `settings` leave its power short. NaN if they let no ray in.
+    It is 0 with the remainder."""
     notice: str | None
     """For how many receivers that is over 0.5 dB or NaN, and which setting to raise. Otherwise None."""
 
@@ -91,7 +90,7 @@ class Rays:
         ends: tuple[np.ndarray, np.ndarray],
         band: Band,
         settings: Settings,
-        tails: Tails | None = None,
+        rest: Rest | None = None,
         motion: tuple[np.ndarray, np.ndarray] | None = None,
         plan: Plan | None = None,
     ) -> None:
@@ -104,11 +103,11 @@ class Rays:
         self._records = rays = _joined([part.paths.rays for part in parts])
         self._cut_off = CutOff(*map(np.concatenate, zip(*(part.cut_off for part in parts), strict=True)))
         self.tx, self.rx, self.band, self.settings = frozen(ends[0]), frozen(ends[1]), band, settings
-        self.times, self._tails = None if motion is None else frozen(motion[0]), tails
+        self.times, self._rest = None if motion is None else frozen(motion[0]), rest
         self._velocities = None if motion is None else motion[1] * (sum(band) / 2 / SPEED_OF_LIGHT)
-        if tails is not None:
+        if rest is not None and not settings.remainder:
             gains = np.bincount(rays["receiver"], rays["gain"], len(self.rx))
-            self._cut_off = self._cut_off.beside(bare_weigher(band).tail_of(tails).powers, gains)
+            self._cut_off = self._cut_off.beside(rest.bare.powers, gains)
         self.receiver = frozen(rays["receiver"].copy())
         self.length = frozen(rays["length"].copy())
         self.delay = frozen((self.length + rays["excess"]) / SPEED_OF_LIGHT)
@@ -140,12 +139,12 @@ class Rays:
         tx_antenna: Antenna = VERTICAL,
         rx_antenna: Antenna = VERTICAL,
     ) -> Channel:
-        """The sum of each receiver's rays and of its diffuse field, if the plan has clutter or roughness.
+        """The sum of each receiver's rays and of the remainder's field.
 
         The default frequencies span `band` and resolve every delay.
         """
         grid = self._fine_grid() if frequencies is None else as_frequencies(frequencies)
-        return self._channel(grid, _pair(tx_antenna, rx_antenna, grid))
+        return self._reaching(grid)._channel(grid, _pair(tx_antenna, rx_antenna, grid))
 
     def array_channel(
         self,
@@ -164,7 +163,8 @@ class Rays:
         for rx, tx in itertools.product(range(len(receiving)), range(len(sending))):
             stretch = stretches(self._records, mirrors @ sending.positions[tx], receiving.positions[rx])
             pair = _pair(sending.elements[tx], receiving.elements[rx], grid)
-            channel = self._channel(grid, pair, stretch, (sending.positions[tx], receiving.positions[rx]))
+            moves = sending.positions[tx], receiving.positions[rx]
+            channel = self._reaching(grid)._channel(grid, pair, stretch, moves)
             transfer[:, rx, tx], channel.transfer = channel.transfer, frozen(transfer[:, rx, tx])
             pairs[rx].append(channel)
         return ArrayChannel(transfer, pairs, receiving)
@@ -279,13 +279,14 @@ class Rays:
         return np.linspace(low, high, min(count, _MOST_DEFAULT_FREQUENCIES) if high > low else 1)
 
     def _tail_span(self) -> np.ndarray:
-        """The earliest and the latest delay of the diffuse power, if there is any."""
-        tails = self._tails
-        if tails is None or not len(tails.powers):
-            return np.empty(0)
-        counts = np.diff(tails.starts)
-        span = tails.onsets[counts > 0].min(), (tails.firsts + counts)[counts > 0].max() * tails.step
-        return np.array(span) / SPEED_OF_LIGHT
+        """The earliest and the latest delay of the remainder, if there is any."""
+        return np.empty(0) if self._rest is None else self._rest.bare.span
+
+    def _reaching(self, grid: np.ndarray) -> "Rays":
+        """These rays, with a remainder that holds over the grid."""
+        rays = copy.copy(self)
+        rays._rest = self._rest and self._rest.reaching(grid)
+        return rays
 
     def _add(
         self,
@@ -322,11 +323,9 @@ class Rays:
         delay = self.delay + pair.delays(rays) + (0 if stretch is None else stretch / SPEED_OF_LIGHT)
         arrivals = Arrivals(self.receiver, delay, power, rays["departure"], rays["arrival"], self.doppler)
         tail, merge = None, functools.partial(self._merged, grid, pair, band)
-        if self._tails is not None:
+        if self._rest is not None:
             ends = self.tx + moves[0], self.rx + moves[1]
-            add_fading(self._tails, spray_for(self.settings.seed), ends, pair, grid, transfer)
-            shares = band_weights(grid, band)
-            tail = Weigher(pair, grid[shares > 0], shares[shares > 0]).tail_of(self._tails)
+            tail = self._rest.add_field(transfer, grid, pair, ends, self.settings.seed, band)
         return Channel(grid, transfer, arrivals, merge, tail, self._velocities, band)
 
     def _merged(self, grid: np.ndarray, pair: Pair, band: Band | None, powers: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.channel.tail import Tail
+
 
 class Profile(NamedTuple):
     """One entry per receiver. Delays are in seconds, and NaN where nothing arrives."""
@@ -15,20 +17,21 @@ class Profile(NamedTuple):
 
 
 def profile_of(
-    receiver: np.ndarray, delay: np.ndarray, power: np.ndarray, receivers: int, diffuse: tuple | None = None
+    receiver: np.ndarray, delay: np.ndarray, power: np.ndarray, receivers: int, tail: Tail | None = None
 ) -> Profile:
-    """`diffuse` is the first three again, for power that counts as a first path only where no ray does."""
-    first, second = np.full((2, receivers), np.nan)
+    first = np.full(receivers, np.nan)
     np.fmin.at(first, receiver, delay)
-    if diffuse is not None:
-        np.fmin.at(second, *diffuse[:2])
-        first = np.where(np.isnan(first), second, first)
-        receiver, delay, power = map(np.append, (receiver, delay, power), diffuse)
     total = np.bincount(receiver, power, receivers).astype(float)
+    if tail is not None:
+        total += tail.powers
+        first = tail.first_delays(first, total)
     excess = delay - first[receiver]
     with np.errstate(invalid="ignore"):
-        mean = np.bincount(receiver, power * excess, receivers) / total
-        spread = np.sqrt(np.bincount(receiver, power * (excess - mean[receiver]) ** 2, receivers) / total)
+        mean = (
+            np.bincount(receiver, power * excess, receivers) + (tail.moments(first)[0] if tail else 0)
+        ) / total
+        square = np.bincount(receiver, power * (excess - mean[receiver]) ** 2, receivers)
+        spread = np.sqrt((square + (tail.moments(first + mean)[1].clip(0) if tail else 0)) / total)
     return Profile(total, first, mean, spread)
 
 

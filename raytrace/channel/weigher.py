@@ -1,51 +1,48 @@
-"""Mean diffuse powers, taken over a band and through two antennas."""
+"""The remainder's mean powers, taken over a band."""
 
 import numpy as np
 
 from raytrace.antennas.pair import Pair
 from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import Band
-from raytrace.channel.arrivals import Arrivals
 from raytrace.channel.tail import Tail
 from raytrace.constants import SPEED_OF_LIGHT
-from raytrace.diffuse.spray import AROUND, mean_gains
-from raytrace.diffuse.tails import Tails, node_weights
 from raytrace.fields.tables import sub_bands
+from raytrace.transport.spectra import Spectra
+from raytrace.transport.tails import Tails
 
-_PARTS = 24  # of a band
-_ROWS_AT_ONCE = 1 << 16
+_VALUES_AT_ONCE = 1 << 20
 
 
 class Weigher:
-    """Takes tails to their mean powers over some frequencies, of which `shares` are the weights."""
+    """For some frequencies, of which `shares` are the weights."""
 
-    def __init__(self, antennas: Pair, frequencies: np.ndarray, shares: np.ndarray) -> None:
-        logs = np.log(frequencies)
-        parts = ((logs - logs.min()) * (_PARTS * (1 - 1e-9) / max(np.ptp(logs), 1e-9))).astype(int)
-        gains = shares * (SPEED_OF_LIGHT / (4 * np.pi * frequencies)) ** 2
-        parts = np.unique(parts, return_inverse=True)[1]
-        middles = np.exp(np.bincount(parts, gains * logs) / np.bincount(parts, gains))
-        self._gains, self._delay = mean_gains(antennas, middles), antennas.delay
-        self._weights, (self._below, self._share) = np.bincount(parts, gains), node_weights(middles)
+    def __init__(
+        self, nodes: np.ndarray, antennas: Pair, frequencies: np.ndarray, shares: np.ndarray
+    ) -> None:
+        self.antennas, self.spectra = antennas, Spectra(nodes, antennas, frequencies)
+        self._blends = self.spectra.blends * shares * (SPEED_OF_LIGHT / (4 * np.pi * frequencies)) ** 2
+        self.weights = self._blends.sum(axis=1)
+        """They take powers at the nodes to about their gain."""
 
     def tail_of(self, tails: Tails) -> Tail:
-        power, receiver = np.empty(len(tails.powers)), tails.receiver
-        for first in range(0, len(power), _ROWS_AT_ONCE):
-            logs = np.log(np.maximum(tails.powers[first : first + _ROWS_AT_ONCE], 1e-35))
-            each = np.exp(logs[:, self._below] * (1 - self._share) + logs[:, self._below + 1] * self._share)
-            power[first : first + _ROWS_AT_ONCE] = (each * (self._weights * self._gains.together)).sum(axis=1)
-        delay = np.maximum(tails.metres, tails.onsets[receiver]) / SPEED_OF_LIGHT + self._delay
+        totals, size = np.einsum("rsn->rn", tails.powers), _VALUES_AT_ONCE // self._blends.shape[1] + 1
+        parts = np.split(totals, range(size, len(totals), size))
+        gains = np.concatenate(
+            [np.einsum("rf,nf->rn", self.spectra.of(part), self._blends) for part in parts]
+        )
+        scales = np.divide(gains, totals, out=np.zeros_like(gains), where=totals > 0)
+        whole = np.maximum(tails.gains, 1e-300)
         return Tail(
-            Arrivals(receiver, delay, power),
-            tails.step / SPEED_OF_LIGHT,
-            tails.onsets / SPEED_OF_LIGHT + self._delay,
-            np.bincount(receiver, power, len(tails.onsets)).astype(float),
-            AROUND,
-            *self._gains[1:],
+            np.einsum("rsn,rn->rs", tails.powers, scales.astype(np.float32)).astype(float),
+            tails.onsets / SPEED_OF_LIGHT + self.antennas.delay,
+            tails.sectors / np.maximum(tails.sectors.sum(axis=2, keepdims=True), np.float32(1e-37)),
+            np.minimum(tails.scattered / whole, 1.0),
+            tails.errors / whole,
         )
 
 
-def bare_weigher(band: Band) -> Weigher:
-    """For gains that compare with the rays' own, which are without antennas."""
+def band_weigher(nodes: np.ndarray, band: Band, antennas: Pair = Pair(VERTICAL, VERTICAL)) -> Weigher:  # noqa: B008
+    """By default its gains compare with the rays' own, which are without antennas."""
     middles = sub_bands(band)[0]
-    return Weigher(Pair(VERTICAL, VERTICAL), middles, np.full(len(middles), 1 / len(middles)))
+    return Weigher(nodes, antennas, middles, np.full(len(middles), 1 / len(middles)))

@@ -48,7 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     plan = options.plan_of(arguments)
     conditions = options.conditions_of(
-        arguments, plan, radio.radio_of(arguments), len(arguments.tx or plan.transmitters)
+        arguments, plan, radio.radio_of(arguments), len(arguments.tx or plan.transmitters), is_map=True
     )
     paths = arguments.out or ([] if arguments.json else [f"{Path(arguments.plan).stem}-coverage.png"])
     outputs.check_outputs(paths, _EXTENSIONS, *outputs.inputs_of(arguments))

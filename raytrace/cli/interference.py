@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--model", help="a loss from `raytrace pathloss` (default: traced on a plan, and otherwise friis)"
     )
-    options.add_seed(parser, "random places, shadowing and diffuse fading")
+    options.add_seed(parser, "random places, shadowing and fading")
     options.add_outputs(parser, _EXTENSIONS, "PLAN-interference.png for a map, or none with --json")
     victim = parser.add_argument_group("receiver")
     victim.add_argument(
@@ -199,7 +199,7 @@ def _on_plan(arguments: Namespace, plan: "Plan", coupling: "Coupling", model: "N
     from raytrace.studies.site_interference import Site, Tracing
 
     arguments.band = coupling.victim.band
-    conditions = options.conditions_of(arguments, plan)
+    conditions = options.conditions_of(arguments, plan, is_map=bool(arguments.out or not arguments.rx))
     tracing = Tracing(conditions.settings, conditions.tx_antenna, conditions.rx_antenna)
     with in_flag_names(arguments.plan):
         site = Site(plan, _devices(arguments, plan), coupling, model.model if arguments.model else tracing)

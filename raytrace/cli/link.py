@@ -45,7 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="how many of each receiver's strongest rays to list, or all"
         f" (default: {_SHOWN_RAYS} in the table and the picture, all in JSON and CSV)",
     )
-    options.add_seed(parser, "the diffuse fading and the noise")
+    options.add_seed(parser, "the fading and the noise")
     link_outputs.add_sampling(parser)
     motion = parser.add_argument_group(
         "motion", "With either flag, one receiver walks through the --rx points."

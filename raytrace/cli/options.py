@@ -2,7 +2,7 @@
 
 import dataclasses
 import typing
-from argparse import SUPPRESS, ArgumentParser, Namespace, _ActionsContainer
+from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace, _ActionsContainer
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +29,7 @@ _SETTINGS_HELP = {
     "max_interactions": "reflections, transmissions and diffractions together, or none for no limit",
     "dynamic_range_db": "keep rays within this of their receiver's strongest, or none to keep all",
     "walls": "sheet collapses each wall and slab to its middle plane",
+    "tolerance_db": "the sampling error aimed at in the local mean; half of it takes four times the rays",
 }
 _READERS: dict[Any, tuple[Callable[[str], Any], str]] = {
     int: (values.count, "N"),
@@ -82,7 +83,7 @@ def add_number(
     )
 
 
-def add_seed(flags: Flags, drawn: str = "the diffuse fading") -> None:
+def add_seed(flags: Flags, drawn: str = "the fading") -> None:
     flags.add_argument(
         "--seed", type=values.count, default=0, metavar="N", help=f"seed of {drawn} (default: 0)"
     )
@@ -180,6 +181,16 @@ def add_search(parser: ArgumentParser) -> None:
         lowered = ", lowered on large plans" if isinstance(default, Adjustable) else ""
         meaning = f"{_SETTINGS_HELP[name]} (default: {str(default).lower().removesuffix('.0')}{lowered})"
         search.add_argument(flag_for(name), default=SUPPRESS, help=meaning, **_reading(kinds[name]))
+    search.add_argument(
+        "--remainder",
+        action=BooleanOptionalAction,
+        default=SUPPRESS,
+        help="add the mean power of all the paths beyond the limits, by launching rays (default: on, unless a"
+        " limit is given)",
+    )
+    search.add_argument(
+        "--draft", action="store_true", default=SUPPRESS, help="the quickest useful answer, for planning"
+    )
 
 
 def plan_of(arguments: Namespace) -> "Plan":
@@ -193,7 +204,12 @@ def plan_of(arguments: Namespace) -> "Plan":
 
 
 def conditions_of(
-    arguments: Namespace, plan: "Plan", radio: "Radio | None" = None, transmitters: int = 1
+    arguments: Namespace,
+    plan: "Plan",
+    radio: "Radio | None" = None,
+    transmitters: int = 1,
+    *,
+    is_map: bool = False,
 ) -> "Conditions":
     """With the settings that a search of this plan uses. Each of `transmitters` may have its antenna."""
     from raytrace.antennas.simple import VERTICAL
@@ -202,7 +218,8 @@ def conditions_of(
 
     with in_flag_names():
         given = [each.name for each in dataclasses.fields(Settings) if each.name in arguments]
-        settings = fitted_to(plan, Settings(**{name: getattr(arguments, name) for name in given}))
+        make = Settings.draft if "draft" in arguments else Settings
+        settings = fitted_to(plan, make(**{name: getattr(arguments, name) for name in given}), is_map=is_map)
     sending, receiving = arguments.tx_antenna or [VERTICAL], arguments.rx_antenna or [VERTICAL]
     for flag, count, most in (
         ("--tx-antenna", len(sending), transmitters),
@@ -215,7 +232,7 @@ def conditions_of(
     return Conditions(name, arguments.band, sending[0], receiving[0], settings, radio, tuple(sending[1:]))
 
 
-TRACING = ("tx_antenna", "rx_antenna", "clutter", *_SETTINGS_HELP)
+TRACING = ("tx_antenna", "rx_antenna", "clutter", "remainder", "no_remainder", "draft", *_SETTINGS_HELP)
 """The flags that mean something only where rays are traced."""
 
 

@@ -20,7 +20,7 @@ Built = TypeVar("Built")
 
 _WORTH_KEEPING = 0.15  # seconds
 _MOST_KEPT, _MOST_BYTES = 16, 60_000_000
-_FOLDERS = ".", "plan", "geometry", "fields", "diffuse"
+_FOLDERS = ".", "plan", "geometry", "fields"
 
 
 def shelved(key: str, build: Callable[[], Built]) -> Built:

@@ -67,7 +67,9 @@ class Conditions(NamedTuple):
 
     def search_text(self) -> str:
         """The flags that ask for these settings."""
-        return " ".join(f"{flag_for(name)} {value}" for name, value in self._settings().items())
+        flags = {name: f"{flag_for(name)} {value}" for name, value in self._settings().items()}
+        flags["remainder"] = flag_for("remainder" if self.settings.remainder else "no_remainder")
+        return " ".join(flags.values())
 
     def small_print(self) -> str:
         return f"raytrace {__version__}  {self.search_text()}"

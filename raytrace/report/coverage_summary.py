@@ -12,6 +12,7 @@ from raytrace.report.layers import LAYERS, LEAST_TRANSMITTERS
 
 _PERCENTILES = {"min": 0, "p10": 10, "median": 50, "p90": 90, "max": 100}
 _MEASURES = [name for name in LAYERS.values() if name != "best_server"]
+_CHECKS = "cut_off_db", "sampling_error_db"
 
 
 def transmitters_of(cells: xr.Dataset) -> list[tuple[str, np.ndarray]]:
@@ -61,7 +62,7 @@ def as_record(cells: xr.Dataset, conditions: Conditions) -> dict[str, Any]:
             {"name": name, "position": position.tolist(), "cells_served": int((servers == number).sum())}
             for number, (name, position) in enumerate(transmitters_of(cells))
         ],
-        **{name: _percentiles(cells[name].values[np.isfinite(loss)]) for name in (*_MEASURES, "cut_off_db")},
+        **{name: _percentiles(cells[name].values[np.isfinite(loss)]) for name in (*_MEASURES, *_CHECKS)},
     }
 
 
@@ -91,6 +92,9 @@ def as_text(cells: xr.Dataset, conditions: Conditions) -> str:
             digits = {"m": 2, None: 0}.get(cells[name].attrs.get("units"), 1)
             figures = "".join(f"{value:z8.{digits}f}" for value in record[name].values())
             lines.append(f"{title_of(cells[name]):24}{figures}")
+        if (errors := record["sampling_error_db"])["max"] > 0:
+            figures = "".join(f"{value:z8.2f}" for value in errors.values())
+            lines.append(f"{'Sampling error (dB)':24}{figures}")
     if record["notice"]:
         lines += ["", record["notice"]]
     return "\n".join(lines)

@@ -141,4 +141,4 @@ class Link:
             columns |= {"mean_doppler": channel.mean_doppler, "doppler_spread": channel.doppler_spread}
         if self.elements and self.elements.angle_of_arrival_deg.size:
             columns["angle_of_arrival_deg"] = self.elements.angle_of_arrival_deg[:, 0]
-        return columns | {"cut_off_db": rays.cut_off_db}
+        return columns | {"cut_off_db": rays.cut_off_db, "sampling_error_db": channel.sampling_error_db}

@@ -103,7 +103,7 @@ def _described(figures: dict[str, Any]) -> dict[str, str]:
     }
     if figures["diffuse_share"] > 0:
         lines["Diffuse power"] = f"{figures['diffuse_share']:.0%} of the mean"
-    elif not figures["ray_count"]:
+    elif not figures["ray_count"] and math.isinf(figures["local_mean_loss_db"]):
         return lines | {"Path loss": "infinite: no ray arrives within these settings"}
     if figures["cut_off_db"] > NOTICED_DB:
         lines["Cut off"] = f"about {figures['cut_off_db']:.1f} dB, by the search limits"
@@ -116,6 +116,8 @@ def _described(figures: dict[str, Any]) -> dict[str, str]:
         "width": f"{width / 1e6:,.1f} MHz" if width < math.inf else "never lost",
     }
     lines |= {title: layout.format(**known) for title, (name, layout) in _LINES.items() if name in known}
+    if figures["sampling_error_db"] >= 0.005:
+        lines["Sampling error"] = f"{figures['sampling_error_db']:.2f} dB in the local mean"
     if math.isnan(figures.get("range", 0)):
         lines["Range"] = "none: no path stands above the noise"
     return lines

@@ -1,22 +1,34 @@
-"""How deep the search goes by default.
+"""How deep the exact search goes by default.
 
-Its work multiplies with each reflection, by a factor that grows with the plan. So a limit that the caller has
-not given is lowered on large plans. That depends on the plan alone, never on the receivers or the clock.
+Its work multiplies with each reflection, so a limit that the caller has not given is lowered on large plans.
+That depends on the plan alone, never on the receivers or the clock.
+
+With the remainder no power is lost by stopping early, and the limits come from a count of the scene's work.
+Without it they are as deep as the plan's size allows.
 """
 
 import dataclasses
 import math
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import shapely
 
 from raytrace.geometry.bodies import is_air
+from raytrace.geometry.records import Geometry
+from raytrace.geometry.scene import scene_of
 from raytrace.plan.model import Plan, solids_of, stack_of
 from raytrace.search.settings import Adjustable, Settings
 
 _NAMES = "max_reflections", "max_diffractions", "max_reflections_if_diffracted", "dynamic_range_db"
-_DEPTHS = (  # The greatest size, and the limits up to it.
+_LADDER = (8, 2, 5, 40.0), (6, 2, 3, 35.0), (4, 2, 2, 30.0), (2, 2, 1, 30.0), (2, 2, 0, 30.0)
+_BUDGETS = {False: 1000, True: 500}  # of work, for links and for maps
+_FOR_RANGING = (1, 1, 0, 30.0), (1, 0, 0, 30.0), (0, 0, 0, 30.0)
+_RANGING_BUDGETS = {False: 8000, True: 2400}  # First arrivals often bend round one edge, and are worth more.
+_NOWHERE = np.array([0.0, 0.0, 1e6])
+
+_DEPTHS = (  # Without the remainder: the greatest size, and the limits up to it.
     (50, (8, 2, 5, 40.0)),
     (150, (8, 2, 4, 35.0)),
     (300, (7, 2, 3, 33.0)),
@@ -60,11 +72,46 @@ def size_of(plan: Plan) -> int:
     return points * (1 if is_endless else _BOUNCES)
 
 
-def fitted_to(plan: Plan, settings: Settings) -> Settings:
+def work_of(geometry: Geometry, reflections: int, diffractions: int, reflections_if_diffracted: int) -> float:
+    """About how many trees of beams a search grows: one from each edge and one from each few faces.
+
+    Each reflection multiplies what is left of a tree after pruning, and by more in a larger scene.
+    """
+    wedges = geometry.wedges  # Those at the far ends of endless walls are never met.
+    heights = np.append(wedges["bottom"], wedges["top"])
+    is_endless = len(heights) and np.abs(heights).min() > _ENDLESS / 2 and heights.min() < 0 < heights.max()
+    edges = int((wedges["axis"][:, 2] != 0).sum()) if is_endless else len(wedges)
+    branching = max(edges / 40, len(geometry.panels) / 160, 1.0) ** 0.3
+    from_edges = edges * branching ** min(reflections, reflections_if_diffracted) * bool(diffractions)
+    return len(geometry.panels) / 100 * branching**reflections + from_edges
+
+
+def fitted_to(plan: Plan, settings: Settings, *, is_map: bool = False) -> Settings:
     """The settings that a search of this plan uses, with none left adjustable."""
     adjustable = {name for name in _NAMES if isinstance(getattr(settings, name), Adjustable)}
+    if settings.remainder is None:
+        is_free = len(adjustable) == len(_NAMES) and settings.max_interactions is None
+        settings = dataclasses.replace(settings, remainder=is_free)
     if not adjustable:
         return settings
+    if settings.remainder:
+        return dataclasses.replace(settings, **_counted(plan, settings, adjustable, is_map))
+    return dataclasses.replace(settings, **_sized(plan, settings, adjustable))
+
+
+def _counted(plan: Plan, settings: Settings, adjustable: set[str], is_map: bool) -> dict[str, Any]:
+    geometry = scene_of(plan, settings.walls == "sheet", _NOWHERE).geometry
+    rungs = [(depths, _BUDGETS[is_map]) for depths in _LADDER if settings.dynamic_range_db is not None]
+    for depths, budget in rungs + [(depths, _RANGING_BUDGETS[is_map]) for depths in _FOR_RANGING]:
+        chosen = {name: value for name, value in zip(_NAMES, depths, strict=True) if name in adjustable}
+        if work_of(geometry, *(chosen.get(name, getattr(settings, name)) for name in _NAMES[:3])) <= budget:
+            break
+    if plan.people and chosen.get("max_diffractions"):  # From some sides it takes two edges to get round one.
+        chosen["max_diffractions"] = 2
+    return chosen
+
+
+def _sized(plan: Plan, settings: Settings, adjustable: set[str]) -> dict[str, Any]:
     # With no dynamic range nothing prunes the search, and deep defaults would give rays without end.
     is_unpruned = settings.dynamic_range_db is None and "max_diffractions" in adjustable
     size = math.inf if is_unpruned else size_of(plan)
@@ -79,4 +126,4 @@ def fitted_to(plan: Plan, settings: Settings) -> Settings:
     if "max_reflections_if_diffracted" in chosen and "max_reflections" not in chosen:
         # Whoever asks for reflections expects them on both sides of an edge.
         chosen["max_reflections_if_diffracted"] = max(chosen["max_reflections_if_diffracted"], 2)
-    return dataclasses.replace(settings, **chosen)
+    return chosen

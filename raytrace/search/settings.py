@@ -3,12 +3,24 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from raytrace.errors import InputError
 
 MOST_REFLECTIONS = 40
 MOST_DIFFRACTIONS = 2
+TOLERANCES = 0.01, 10.0
+
+DRAFT: dict[str, Any] = {
+    "max_reflections": 0,
+    "max_diffractions": 0,
+    "max_reflections_if_diffracted": 0,
+    "dynamic_range_db": None,
+    "remainder": True,
+    "tolerance_db": 1.0,
+}
 
 
 class Adjustable:
@@ -25,9 +37,9 @@ class _AdjustableRange(Adjustable, float):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Limits of the ray search. Every ray within them is found.
+    """Limits of the exact search, which finds every ray within them, and what is done about the rest.
 
-    The default numbers are lowered on large plans. A value that is given is always kept. Each result records
+    The default limits are lowered on large plans. A value that is given is always kept. Each result records
     the settings that it used.
     """
 
@@ -44,7 +56,17 @@ class Settings:
     walls: Literal["solid", "sheet"] = "solid"
     """`"sheet"` collapses each wall and slab to its middle plane."""
     seed: int = 0
-    """Picks the fading of the diffuse power, in a plan that has any. It changes no ray and no local mean."""
+    """Picks the fading of the remainder and the diffuse power. It changes no ray and no local mean."""
+    remainder: bool | None = None
+    """Whether the paths beyond the limits are added, by launching rays. By default they are, unless one of
+    the five limits is given. Diffuse power is added either way."""
+    tolerance_db: float = 0.5
+    """The sampling error aimed at in the local mean. Half of it takes four times the rays."""
+
+    @classmethod
+    def draft(cls, **others: Any) -> "Settings":
+        """The quickest useful answer, for planning. Keywords change it."""
+        return cls(**DRAFT | others)
 
     def __post_init__(self) -> None:
         self._check_count("max_reflections", MOST_REFLECTIONS)
@@ -62,6 +84,14 @@ class Settings:
             object.__setattr__(self, "dynamic_range_db", float(span))
         if self.walls not in ("solid", "sheet"):
             raise InputError(f'walls is {self.walls!r}. Give "solid" or "sheet".')
+        if self.remainder is not None:
+            if not isinstance(self.remainder, bool | np.bool_):
+                raise InputError(f"remainder is {self.remainder!r}. Give True or False.")
+            object.__setattr__(self, "remainder", bool(self.remainder))
+        tolerance, (least, most) = self.tolerance_db, TOLERANCES
+        if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not least <= tolerance <= most:
+            raise InputError(f"tolerance_db is {tolerance!r}. Give decibels from {least:g} to {most:g}.")
+        object.__setattr__(self, "tolerance_db", float(tolerance))
 
     def _check_count(self, name: str, most: int) -> None:
         value = getattr(self, name)

@@ -11,7 +11,7 @@ import xarray as xr
 from raytrace.channel.rays import Rays
 from raytrace.plan.section import section_of
 from raytrace.studies.grids import Grid, grid_over
-from raytrace.studies.links import check_receivers, tails_between
+from raytrace.studies.links import check_receivers
 from raytrace.studies.maps import Mapper
 from raytrace.studies.places import Places
 from raytrace.studies.storeys import Storey
@@ -76,20 +76,10 @@ def map_building(
     probes = [_probe_at(point, storeys) for point in asked]
     probes += _lattice(grids, spaces, places, mapper.transmitters, lattice)
     points = np.reshape([probe.position for probe in probes], (-1, 3))
-    datasets, found = mapper.run(grids, points, progress=progress)
+    datasets, rays = mapper.run(grids, points, progress=progress)
     maps = [
         StoreyMap(storey, grid, cells, np.where(np.isnan(cells["path_loss_db"].values.ravel()), -1, numbers))
         for storey, grid, cells, numbers in zip(storeys, grids, datasets, spaces, strict=True)
-    ]
-    rays = [
-        Rays(
-            [own],
-            (tx, points),
-            mapper.band,
-            mapper.settings,
-            tails_between(mapper.plan, tx, points, mapper.settings),
-        )
-        for own, tx in zip(found, mapper.transmitters, strict=False)
     ]
     return Building(maps, probes, rays)
 

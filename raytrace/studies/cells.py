@@ -1,5 +1,6 @@
 """One transmitter's figures in every cell of a map, summed from the rays as the search finds them."""
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,12 +11,10 @@ from raytrace.arguments import Band
 from raytrace.channel.companions import companions_among
 from raytrace.channel.cut_off import Gauge
 from raytrace.channel.statistics import loss_db, profile_of
-from raytrace.channel.weigher import Weigher, bare_weigher
+from raytrace.channel.tail import Tail
+from raytrace.channel.weigher import band_weigher
 from raytrace.compiled import in_threads
 from raytrace.constants import SPEED_OF_LIGHT
-from raytrace.diffuse.fading import blend_for, responses
-from raytrace.diffuse.reverberation import Reverberation
-from raytrace.diffuse.spray import spray_for
 from raytrace.fields.band_mean import Others, band_means
 from raytrace.fields.records import RAY
 from raytrace.fields.stencils import in_lanes
@@ -24,10 +23,16 @@ from raytrace.search.batches import Batch
 from raytrace.search.driver import Search
 from raytrace.signals.leading_edge import detector_for, first_paths
 from raytrace.signals.radio import Radio
+from raytrace.transport.fading import Fading
+from raytrace.transport.remainder import Remainder
+from raytrace.transport.spray import spray_for
+from raytrace.transport.tails import OCTAVES, PER_OCTAVE, WIDTHS, Tails
+from raytrace.transport.tally import tails_at, weighed
 
 _PATTERN_VALUES = 1 << 20  # rays times sub-bands, for which the antennas are asked at once
-_DIFFUSE_CELLS = 32
-_WIDE, _EARLY = 1e9, 45.0  # hertz; metres after the straight line
+_TALLIED_CELLS, _FADING_CELLS = 512, 128
+_UNSEEN = 0.02  # of the remainder: the fading that a wide band's late waves may be left without
+_USEFUL_BAND = 0.4  # of the whole: power leans towards its low end
 
 
 class Cells(NamedTuple):
@@ -38,22 +43,23 @@ class Cells(NamedTuple):
     first_path_delay_ns: np.ndarray
     rms_delay_spread_ns: np.ndarray
     range: np.ndarray
+    sampling_error_db: np.ndarray
     cut_off_db: np.ndarray
     cut_off_cause: np.ndarray
 
 
-class Diffuse(NamedTuple):
-    """What a map needs to add the diffuse field."""
+class Surroundings(NamedTuple):
+    """What a map needs to add the remainder. Points are in the plan's coordinates."""
 
-    reverberation: Reverberation
+    remainder: Remainder
+    transmitter: np.ndarray
     cells: np.ndarray
-    """In the plan's coordinates."""
     band: Band
 
 
 def cells_of(
     search: Search,
-    diffuse: Diffuse | None,
+    around: Surroundings | None,
     antennas: Pair,
     radio: Radio,
     advance: Callable[[float], object],
@@ -61,14 +67,14 @@ def cells_of(
     """As (field of `Cells`, cell)."""
     holders = search.receivers.inside
     is_solid = [body is not None and not body.hollow for body in holders]
-    summer, is_left = _Summer(search, diffuse, antennas, radio), np.array([body is None for body in holders])
+    summer, is_left = _Summer(search, around, antennas, radio), np.array([body is None for body in holders])
     layers = np.full((len(Cells._fields), len(holders)), np.nan)
     layers[:2], layers[-2:] = np.inf, summer.gauge.without_rays()
     layers[:, is_solid] = np.nan
     for cells, values in search.run(summer.summed, advance, matrices=True):
         layers[:, cells], is_left[cells] = values, False
-    if diffuse is not None:
-        parts = _in_parts(np.flatnonzero(is_left), _DIFFUSE_CELLS)
+    if around is not None:
+        parts = _in_parts(np.flatnonzero(is_left), _TALLIED_CELLS)
         for cells, values in zip(parts, in_threads(summer.without_rays, parts), strict=True):
             layers[:-2, cells] = values
     return layers
@@ -78,14 +84,38 @@ def _in_parts(numbers: np.ndarray, size: int) -> list[np.ndarray]:
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
+class _Rest:
+    """The remainder in each cell, at the middles of the sub-bands."""
+
+    def __init__(self, around: Surroundings, antennas: Pair, middles: np.ndarray, seed: int) -> None:
+        tracks, self._around = around.remainder.tracks, around
+        self._weigher = band_weigher(tracks.nodes, around.band, antennas)
+        self._tracks = weighed(tracks, antennas, self._weigher.weights)
+        self._fading = Fading(spray_for(seed, antennas, sum(around.band) / 2), self._weigher.spectra, middles)
+
+    def tails_at(self, cells: np.ndarray) -> Tails:
+        return tails_at(self._tracks, self._around.remainder.volumes[cells])
+
+    def at(self, cells: np.ndarray, tails: Tails) -> tuple[Tail, Others]:
+        """Its mean powers, and the waves that are worth adding as fields.
+
+        Fields cost the square of a tail's length. Over a wide band, the many weak late waves hardly fade.
+        """
+        tail, (low, high) = self._weigher.tail_of(tails), self._around.band
+        ends = self._around.transmitter, self._around.cells[cells]
+        if low == high:
+            fields = self._fading.fields(tails, ends)
+            values = np.stack([fields.real, fields.imag], axis=1)[:, None].astype(np.float32, order="C")
+            return tail, Others(np.arange(len(cells) + 1), np.zeros(len(cells)), values)
+        resolved = SPEED_OF_LIGHT / (_USEFUL_BAND * (high - low))
+        variances = (tail.steps**2 * (resolved / WIDTHS))[:, ::-1].cumsum(axis=1)[:, ::-1]
+        octaves = (variances[:, ::PER_OCTAVE] > (_UNSEEN * tail.powers[:, None]) ** 2).sum(axis=1)
+        return tail, self._fading.responses(tails, ends, np.minimum(octaves + 1, OCTAVES + 1))
+
+
 class _Summer:
-    def __init__(self, search: Search, diffuse: Diffuse | None, antennas: Pair, radio: Radio) -> None:
-        self.gauge, self._tables, self._antennas, self._diffuse = (
-            Gauge(search),
-            search.tables,
-            antennas,
-            diffuse,
-        )
+    def __init__(self, search: Search, around: Surroundings | None, antennas: Pair, radio: Radio) -> None:
+        self.gauge, self._tables, self._antennas = Gauge(search), search.tables, antennas
         tables = search.tables
         middles = tables.first_frequency + tables.step * np.arange(tables.weights.size)
         self._middle = middles.mean()
@@ -96,77 +126,70 @@ class _Summer:
             weights = np.abs(radio.pulse._shape(middles)) ** 2 + 1e-300
         weights *= SPEED_OF_LIGHT / (4 * np.pi * middles * weights.sum())
         self._pulse = in_lanes(weights.reshape(tables.weights.shape))
-        if diffuse is not None:
-            self._spray = spray_for(search.settings.seed)
-            self._blend = blend_for(antennas, self._spray, middles.reshape(tables.weights.shape))
-            self._weigher = Weigher(antennas, middles, np.full(len(middles), 1 / len(middles)))
-            self._bare = bare_weigher(diffuse.band)
+        self._rest = around and _Rest(around, antennas, middles, search.settings.seed)
 
     def summed(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         rays = batch.paths.rays
         cells, cut_off = self.gauge.measure(rays)
-        is_first = np.diff(rays["receiver"], prepend=-1) != 0
-        starts, cuts = (
-            np.flatnonzero(is_first),
-            (is_first.cumsum() - 1)[:: _PATTERN_VALUES // self._pulse.size],
-        )
-        cuts = np.union1d(
-            cuts, np.arange(0, len(cells), _DIFFUSE_CELLS if self._diffuse else _PATTERN_VALUES)
-        )
-        parts = zip(np.split(cells, cuts[1:]), np.split(rays, starts[cuts[1:]]), strict=True)
-        figures = np.hstack([self._figures(*part, batch.matrices) for part in parts])
-        if self._diffuse is not None and len(cells):
-            cut_off = cut_off.beside(figures[-1], np.add.reduceat(rays["gain"], starts))
+        starts = np.flatnonzero(np.diff(rays["receiver"], prepend=-1))
+        figures = self._in_turn(cells, rays, np.append(starts, len(rays)), batch.matrices)
+        if self._rest is not None and cut_off.db.any():
+            # The remainder's gain is through the antennas, so its share of the local mean stands in.
+            share, gains = figures[-1], np.add.reduceat(rays["gain"], starts)
+            cut_off = cut_off.beside(gains * share / np.maximum(1 - share, 1e-12), gains)
         return cells, np.vstack([figures[:-1], cut_off])
 
     def without_rays(self, cells: np.ndarray) -> np.ndarray:
-        return self._figures(cells, np.empty(0, RAY), aligned((0, 0, 4, 2)))[:-1]
+        return self._in_turn(cells, np.empty(0, RAY), np.zeros(len(cells) + 1, int), aligned((0, 0, 4, 2)))[
+            :-1
+        ]
 
-    def _figures(self, cells: np.ndarray, rays: np.ndarray, matrices: np.ndarray) -> np.ndarray:
-        """The fields of `Cells` up to the range, and then the diffuse gain without antennas."""
+    def _in_turn(
+        self, cells: np.ndarray, rays: np.ndarray, starts: np.ndarray, matrices: np.ndarray
+    ) -> np.ndarray:
+        """`_figures` for a few cells at a time. Each one's rays run from its start to the next."""
+        cuts = np.searchsorted(starts, np.arange(0, len(rays), _PATTERN_VALUES // self._pulse.size))
+        cuts = np.union1d(cuts, np.arange(0, len(cells), _FADING_CELLS if self._rest else len(cells) + 1))
+        figures, tails = np.empty((len(Cells._fields) - 1, len(cells))), None
+        for first, last in itertools.pairwise(np.union1d(cuts, [len(cells)])):
+            offset = first % _TALLIED_CELLS
+            if self._rest is not None and offset == 0:
+                tails = self._rest.tails_at(cells[first : first + _TALLIED_CELLS])
+            own = tails and tails.select(slice(offset, offset + last - first))
+            figures[:, first:last] = self._figures(
+                cells[first:last], rays[starts[first] : starts[last]], matrices, own
+            )
+        return figures
+
+    def _figures(
+        self, cells: np.ndarray, rays: np.ndarray, matrices: np.ndarray, tails: Tails | None
+    ) -> np.ndarray:
+        """The fields of `Cells` up to the sampling error, and then the remainder's share of the power."""
         owners, ports = (np.diff(rays["receiver"], prepend=-1) != 0).cumsum() - 1, self._ports_of(rays)
-        tail, waves, bare, late = None, None, np.zeros(len(cells)), np.zeros(len(cells))
-        if self._diffuse is not None and len(cells):
-            reverberation, points = self._diffuse.reverberation, self._diffuse.cells[cells]
-            tails = reverberation.at_few(points)
-            tail, bare = self._weigher.tail_of(tails), self._bare.tail_of(tails).powers
-            waves = responses(tails, self._spray, (reverberation.transmitter, points), self._blend)
-            waves, late = self._early(waves, tails.onsets)
+        tail, waves = self._rest.at(cells, tails) if self._rest and tails else (None, None)
         starts = np.searchsorted(owners, np.arange(len(cells)))
         means = band_means(self._tables, rays, matrices, ports, starts, self._pulse, waves)
-        own, delays = (
-            means.powers[: len(rays)],
-            (rays["length"] + rays["excess"] + ports.longer) / SPEED_OF_LIGHT,
-        )
+        delays = (rays["length"] + rays["excess"] + ports.longer) / SPEED_OF_LIGHT
         companions = companions_among(rays, self._middle)
         some = rays.take(companions.numbers)
         joint = band_means(
             self._tables, some, matrices, ports.select(companions.numbers), companions.starts, self._pulse
         )
-        powers = companions.merged(own, joint.gains, joint.powers)
-        profile = profile_of(owners, delays, powers, len(cells), tail and tail.arrivals[:3])
-        local = np.bincount(owners, own, len(cells)) + (0.0 if tail is None else tail.powers)
+        powers = companions.merged(means.powers[: len(rays)], joint.gains, joint.powers)
+        profile = profile_of(owners, delays, powers, len(cells), tail)
+        gains, errors, share = means.gains, np.where(profile.power > 0, 0.0, np.nan), np.zeros(len(cells))
+        if tail is not None and waves is not None:
+            errors, share = tail.errors_db(profile.power), tail.powers / np.maximum(profile.power, 1e-300)
+            if self._tables.step:  # The waves that were not drawn add in power.
+                drawn = np.repeat(np.arange(len(cells)), np.diff(waves.starts))
+                gains = gains + (
+                    tail.powers - np.bincount(drawn, means.powers[len(rays) :], len(cells))
+                ).clip(0)
         # Within a wavelength of the transmitter the far-field formula gives out more than goes in.
-        losses = loss_db(np.fmin([means.gains + late, local], 1.0))
-        delays -= rays["lead"] / SPEED_OF_LIGHT
-        ranges = self._ranges(len(cells), owners, delays, means.peaks, waves)
-        return np.array(
-            [*losses, profile.first_path_delay * 1e9, profile.rms_delay_spread * 1e9, ranges, bare]
-        )
-
-    def _early(self, waves: Others, onsets: np.ndarray) -> tuple[Others, np.ndarray]:
-        """The waves that are worth adding as fields, and each cell's gain from the rest.
-
-        Fields cost the square of a tail's length. Over a wide band, the many weak late ones add in power.
-        """
-        weights, owners = self._tables.weights, np.repeat(np.arange(len(onsets)), np.diff(waves.starts))
-        if self._tables.step * weights.size < _WIDE:
-            return waves, np.zeros(len(onsets))
-        is_early, values = waves.metres < onsets[owners] + _EARLY, waves.values.reshape(-1, 2 * weights.size)
-        powers = np.einsum("ij,ij,j->i", values, values, np.repeat(weights, 2, axis=0).ravel())
-        starts = np.append(0, is_early.cumsum())[waves.starts]
-        early = Others(starts, waves.metres[is_early], waves.values[is_early])
-        return early, np.bincount(owners, powers * ~is_early, len(onsets))
+        losses = loss_db(np.fmin([gains, profile.power], 1.0))
+        ranges = self._ranges(len(cells), owners, delays - rays["lead"] / SPEED_OF_LIGHT, means.peaks, waves)
+        times = profile.first_path_delay * 1e9, profile.rms_delay_spread * 1e9
+        return np.array([*losses, *times, ranges, errors, share])
 
     def _ranges(
         self, count: int, owners: np.ndarray, delays: np.ndarray, peaks: np.ndarray, waves: Others | None

@@ -1,6 +1,7 @@
 """Rays from one transmitter to chosen points."""
 
-from collections.abc import Callable, Iterable
+import functools
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,15 +9,15 @@ from numpy.typing import ArrayLike
 from raytrace.arguments import DEFAULT_BAND, Band, as_band, as_point, as_points, shown_point
 from raytrace.channel.cut_off import Gauge
 from raytrace.channel.rays import Found, Rays
-from raytrace.diffuse.sources import reverberation_in
-from raytrace.diffuse.tails import Tails
+from raytrace.channel.rest import Rest
 from raytrace.errors import InputError
 from raytrace.fields.records import INTERACTION, RAY, Paths
 from raytrace.plan.model import Plan
 from raytrace.search.batches import MOST_RAYS
 from raytrace.search.driver import Search, too_many_rays
 from raytrace.search.settings import Settings
-from raytrace.studies.setup import buried, check_kinds, progress_bar, search_for, transmitter_in
+from raytrace.studies.setup import buried, check_kinds, progress_bar, receivers_in, search_for, transmitter_in
+from raytrace.transport.remainder import remainder_of
 
 MOST_RECEIVERS = 1_000_000
 
@@ -32,7 +33,7 @@ def trace(
     *,
     progress: bool = False,
 ) -> Rays:
-    """Every ray within `settings` from the point `tx` to the point or (n, 3) points `rx`.
+    """Every ray within `settings` from the point `tx` to the point or (n, 3) points `rx`, and the remainder.
 
     `band` is (low, high) in hertz, and decides which rays are significant. `progress` shows a bar on
     standard error. A point inside a wall raises InputError.
@@ -46,13 +47,21 @@ def trace(
     name = "rx[{}]".format if len(receivers) > 1 else "rx".format
     with progress_bar(len(receivers), progress) as advance:
         found = found_between(plan, (transmitter, "tx"), (receivers, name), band, settings, advance)
-    ends = transmitter, receivers
-    return Rays([found], ends, band, settings, tails_between(plan, *ends, settings), plan=plan)
+        rest = rest_between([(plan, receivers)], transmitter, settings, band)
+    return Rays([found], (transmitter, receivers), band, settings, rest, plan=plan)
 
 
-def tails_between(plan: Plan, tx: np.ndarray, rx: np.ndarray, settings: Settings) -> Tails | None:
-    reverberation = reverberation_in(plan, settings.walls == "sheet", tx)
-    return None if reverberation is None or not len(rx) else reverberation.at(rx)
+def rest_between(
+    stills: Sequence[tuple[Plan, np.ndarray]], tx: np.ndarray, settings: Settings, band: Band
+) -> Rest | None:
+    """For the receivers of each plan in turn. The plans differ only in where their people stand."""
+    parts = []
+    for plan, rx in stills:
+        scene, transmitter = transmitter_in(plan, settings, tx, "tx")
+        if (part := remainder_of(scene, (transmitter, receivers_in(scene, rx)), band, settings)) is None:
+            return None
+        parts.append(part)
+    return Rest(parts, band, functools.partial(rest_between, stills, tx, settings))
 
 
 def found_between(

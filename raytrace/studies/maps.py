@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,26 +15,29 @@ from raytrace.antennas.pair import Pair, pair_of
 from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import DEFAULT_BAND, Band, as_band
 from raytrace.channel.cut_off import CutOff
-from raytrace.channel.rays import Found
-from raytrace.diffuse.sources import reverberation_in
+from raytrace.channel.rays import Rays
 from raytrace.errors import InputError
 from raytrace.geometry.bodies import Body
 from raytrace.plan.model import Plan, Transmitter
 from raytrace.search.driver import Search, Watch
 from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_for, radio_record
-from raytrace.studies.cells import Cells, Diffuse, cells_of
+from raytrace.studies.cells import Cells, Surroundings, cells_of
 from raytrace.studies.coverage_map import CoverageMap, with_plan
 from raytrace.studies.grids import Grid, area_to_map, grid_over, named_transmitters
-from raytrace.studies.links import found_among
+from raytrace.studies.links import found_among, rest_between
 from raytrace.studies.positioning import position_errors
 from raytrace.studies.setup import check_kinds, progress_bar, search_for, transmitter_in
+from raytrace.transport.remainder import remainder_of
 
 FORMAT_VERSION = 1
+
+_LAUNCHING = 0.3  # of the work, for the progress bar
 
 _LAYERS = {
     "path_loss_db": ("Path loss", "dB"),
     "local_mean_loss_db": ("Local mean loss", "dB"),
+    "sampling_error_db": ("Sampling error of the local mean", "dB"),
     "first_path_delay_ns": ("First-path delay", "ns"),
     "rms_delay_spread_ns": ("RMS delay spread", "ns"),
     "cut_off_db": ("Estimated power cut off by the search limits", "dB"),
@@ -89,7 +92,7 @@ class Mapper:
         rx_antenna: Antenna,
         radio: Radio | None,
     ) -> None:
-        self.plan, self.settings, self.band = plan, check_kinds(plan, settings), as_band(band)
+        self.plan, self.settings, self.band = plan, check_kinds(plan, settings, is_map=True), as_band(band)
         self.names, self.transmitters = named_transmitters(plan, tx)
         self._pairs = _antennas(tx_antenna, rx_antenna, len(self.names), self.band)
         self._radio, is_named = radio_for(radio, self.band), len(self.names) > 1 or tx is None
@@ -105,14 +108,14 @@ class Mapper:
 
     def run(
         self, grids: Sequence[Grid], probes: np.ndarray | None = None, *, progress: bool = False
-    ) -> tuple[list[CoverageMap], list[Found]]:
+    ) -> tuple[list[CoverageMap], list[Rays]]:
         """A map on each grid, and each transmitter's rays to the (n, 3) `probes`, if there are any.
 
         They all share one search for each transmitter, since growing its beams takes much of the time.
         """
         probes, cells = np.empty((0, 3)) if probes is None else probes, [grid.cells() for grid in grids]
-        points, ends = np.concatenate([probes, *cells]), np.cumsum([len(probes), *map(len, cells)])
-        spans = [slice(*each) for each in itertools.pairwise(ends)]
+        points, bounds = np.concatenate([probes, *cells]), np.cumsum([len(probes), *map(len, cells)])
+        spans = [slice(*each) for each in itertools.pairwise(bounds)]
         layers, found = np.empty((len(self.names), len(Cells._fields), len(points))), []
         with progress_bar(len(points) * len(self.names), progress) as advance:
             for number, (point, pair) in enumerate(zip(self.transmitters, self._pairs, strict=True)):
@@ -120,11 +123,20 @@ class Mapper:
                 for grid, span in zip(grids, spans, strict=True):
                     _check_open(search.receivers.inside[span], grid.height)
                 watch = Watch(np.arange(len(points)) < len(probes), []) if len(probes) else None
-                reverberation = reverberation_in(self.plan, self.settings.walls == "sheet", point)
-                diffuse = None if reverberation is None else Diffuse(reverberation, points, self.band)
-                layers[number] = cells_of(search._replace(watch=watch), diffuse, pair, self._radio, advance)
+                scene, ends = search.scene, (search.transmitter, search.receivers)
+                launched = _LAUNCHING * len(points) * bool(self.settings.remainder)
+                remainder = remainder_of(scene, ends, self.band, self.settings, _part_of(advance, launched))
+                layers[number] = cells_of(
+                    search._replace(watch=watch),
+                    remainder and Surroundings(remainder, point, points, self.band),
+                    pair,
+                    self._radio,
+                    _part_of(advance, 1 - launched / len(points)),
+                )
                 if watch is not None:
-                    found.append(found_among(self.search(number, probes), watch.kept))
+                    own = found_among(self.search(number, probes), watch.kept)
+                    rest = rest_between([(self.plan, probes)], point, self.settings, self.band)
+                    found.append(Rays([own], (point, probes), self.band, self.settings, rest))
         return [
             self._dataset(grid, layers[..., span]) for grid, span in zip(grids, spans, strict=True)
         ], found
@@ -160,6 +172,10 @@ class Mapper:
         if notice := cut_off.notice(self.settings, "cell"):
             attributes["notice"] = notice
         return with_plan(CoverageMap(variables, coordinates, attributes), self.plan)
+
+
+def _part_of(advance: Callable[[float], object], scale: float) -> Callable[[float], object]:
+    return lambda done: advance(done * scale)
 
 
 def _check_open(holders: Sequence[Body | None], height: float) -> None:

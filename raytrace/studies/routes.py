@@ -3,22 +3,24 @@
 import itertools
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from raytrace.arguments import DEFAULT_BAND, Band, as_band, as_numbers, as_point, as_points
 from raytrace.channel.rays import Found, Rays
 from raytrace.errors import InputError
-from raytrace.plan.model import Plan
+from raytrace.plan.model import Plan, solids_of
 from raytrace.plan.people import walk_of
 from raytrace.plan.walks import WALKING_SPEED, Walk, walk_along
 from raytrace.search.batches import MOST_RAYS
 from raytrace.search.driver import too_many_rays
 from raytrace.search.settings import Settings
-from raytrace.studies.links import MOST_RECEIVERS, found_between, tails_between
+from raytrace.studies.links import MOST_RECEIVERS, found_between, rest_between
 from raytrace.studies.setup import check_kinds, progress_bar
 
 INTERVAL = 0.1
 
+_STILL = 0.25  # seconds
 _SPEEDS = 1e-6, 1000.0
 
 
@@ -56,8 +58,28 @@ def trace_route(
             parts.append(found._replace(closing=closing))
             if sum(len(part.paths.rays) for part in parts) > MOST_RAYS:
                 raise too_many_rays()
-    tails = tails_between(plan, transmitter, places, settings)
-    return Rays(parts, (transmitter, places), band, settings, tails, (moments, velocities), plan)
+        stills = _stills(plan, moments.clip(0, rest), places)
+        remainder = rest_between(stills, transmitter, settings, band)
+    return Rays(parts, (transmitter, places), band, settings, remainder, (moments, velocities), plan)
+
+
+def _stills(plan: Plan, moments: np.ndarray, places: np.ndarray) -> list[tuple[Plan, np.ndarray]]:
+    """Where people stand for the remainder, and the receivers that each launch serves.
+
+    They move on every `_STILL` seconds, and whenever the receiver would come near where one of them was.
+    """
+    stills, first = [], 0
+    while first < len(moments):
+        now, last = plan.at(moments[first]), np.searchsorted(moments, moments[first] + _STILL)
+        for solid in solids_of(now)[len(now.objects) :]:
+            is_near = shapely.intersects_xy(
+                shapely.polygons(solid.outline).buffer(0.01), places[first:last, :2]
+            )
+            is_stale = is_near & (moments[first:last] > moments[first])
+            last = first + is_stale.argmax() if is_stale.any() else last
+        stills.append((now, places[first:last]))
+        first = int(last)
+    return stills
 
 
 def times_until_rest(plan: Plan, walk: Walk, interval: float) -> np.ndarray:

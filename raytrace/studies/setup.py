@@ -23,7 +23,7 @@ FARTHEST = 500e3
 """Metres from the middle of the plan to any point."""
 
 
-def check_kinds(plan: Any, settings: Any) -> Settings:
+def check_kinds(plan: Any, settings: Any, *, is_map: bool = False) -> Settings:
     """Gives the settings to search with."""
     if not isinstance(plan, Plan):
         raise InputError(f"plan is {plan!r:.60}. Give a Plan, such as load_plan(path) returns.")
@@ -31,7 +31,7 @@ def check_kinds(plan: Any, settings: Any) -> Settings:
         raise InputError(
             f"settings is {settings!r:.60}. Give a Settings, such as Settings(max_reflections=4)."
         )
-    return fitted_to(plan, settings or Settings())
+    return fitted_to(plan, settings or Settings(), is_map=is_map)
 
 
 def transmitter_in(plan: Plan, settings: Settings, point: np.ndarray, name: str) -> tuple[Scene, Ends]:
@@ -46,9 +46,11 @@ def search_for(
     scene: Scene, transmitter: Ends, receivers: np.ndarray, band: Band, settings: Settings
 ) -> Search:
     tables = tables_for(stacks_of(scene.surfaces, sum(band) / 2, scene.zones.least), band)
-    return Search(
-        scene, tables, settings, transmitter, _placed(scene, receivers, RECEIVER_SHIFT, "the receiver")
-    )
+    return Search(scene, tables, settings, transmitter, receivers_in(scene, receivers))
+
+
+def receivers_in(scene: Scene, points: np.ndarray) -> Ends:
+    return _placed(scene, points, RECEIVER_SHIFT, "the receiver")
 
 
 def buried(name: str, point: np.ndarray, body: Body) -> InputError:

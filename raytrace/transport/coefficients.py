@@ -4,6 +4,7 @@ Phases are dropped, since the remainder adds in power. Echoes inside a wall ripp
 follow, so each ray takes them at one of a few *detunings*, which together fill the gap between two nodes.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.fields.slab import Slabs, excess_path, slab, slabs_in_lanes, stacks_of
 from raytrace.fields.stencils import in_lanes
 from raytrace.geometry.bodies import Surface
+from raytrace.geometry.scene import Scene
 from raytrace.lanes import HALF, aligned, store
 from raytrace.references import by_reference
 
@@ -62,7 +64,13 @@ def clutter_albedo(frequencies: np.ndarray) -> np.ndarray:
     return 0.85 * (frequencies / 4e9) ** -0.06
 
 
-def coefficients_of(surfaces: Sequence[Surface], nodes: np.ndarray) -> Coefficients:
+def coefficients_for(scene: Scene, band: Band) -> Coefficients:
+    return _coefficients(tuple(scene.surfaces), band)
+
+
+@functools.lru_cache(2)
+def _coefficients(surfaces: tuple[Surface, ...], band: Band) -> Coefficients:
+    nodes = nodes_of(band)
     stacks = stacks_of([each._replace(scattering=0.0) for each in surfaces], (nodes[0] + nodes[-1]) / 2)
     detunings = (nodes[1] / nodes[0]) ** ((np.arange(DETUNINGS) + 0.5) / DETUNINGS - 0.5)
     slabs = slabs_in_lanes(stacks, np.tile(nodes, DETUNINGS))
@@ -99,6 +107,23 @@ def coefficients_of(surfaces: Sequence[Surface], nodes: np.ndarray) -> Coefficie
         _twice(shares[None] / (2 * shares.sum())),
         SPEED_OF_LIGHT / math.sqrt(nodes[0] * nodes[-1]),
     )
+
+
+def side_by_side(tables: Sequence[Coefficients], node: int) -> Coefficients:
+    """One node of up to eight tables, in place of the nodes. The first decides every ray's fate.
+
+    A launch then shows what other materials do to the very same rays.
+    """
+    tables = [*tables, *[tables[0]] * (NODES - len(tables))]
+
+    def spliced(name: str) -> np.ndarray:
+        own = [getattr(table, name)[..., half + node] for half in (0, NODES) for table in tables]
+        lanes = aligned(own[0].shape)
+        lanes[:] = np.stack(own, axis=-1)
+        return lanes
+
+    lanes = {name: spliced(name) for name in ("values", "absorption", "wavenumbers")}
+    return tables[0]._replace(**lanes, shares=_twice(np.eye(1, NODES) / 2))
 
 
 def _twice(values: np.ndarray) -> np.ndarray:

@@ -51,8 +51,9 @@ def set_cone(
 @routine
 def handed_over(table: Coefficients, cone: Record) -> Lanes:
     """The share of the ray's power that goes to the cone."""
-    edge, wavenumbers = load(table.values, (cone.surface, cone.detuning, cone.step, STOPPED)), load(
-        table.wavenumbers, (0,)
+    edge, wavenumbers = (
+        load(table.values, (cone.surface, cone.detuning, cone.step, STOPPED)),
+        load(table.wavenumbers, (0,)),
     )
     stopped, dimmed = low_half(edge), 1.0 - high_half(edge)
     reach = root(wavenumbers * (0.5 * cone.distance)) * (cone.room * cone.across)
@@ -78,9 +79,7 @@ def _face(table: Coefficients, cone: Record, surface: int, angle: float) -> Lane
 
 
 @routine
-def diffracted(
-    layout: Layout, table: Coefficients, cone: Record, draw: float
-) -> tuple[Vector, Lanes]:
+def diffracted(layout: Layout, table: Coefficients, cone: Record, draw: float) -> tuple[Vector, Lanes]:
     """A direction on the cone, and the factors on the field along the edge and across it.
 
     Their squares average to the cone's share of the power. `draw` is from 0 to 1.

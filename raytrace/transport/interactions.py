@@ -60,14 +60,20 @@ def meet_face(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
         return
     step, covered = angle_step(cosine), launch.zones.elsewhere
     if len(launch.zones.rooms):
-        before = point[0] + INTO_AIR * normal[0], point[1] + INTO_AIR * normal[1], point[2] + INTO_AIR * normal[2]
+        before = (
+            point[0] + INTO_AIR * normal[0],
+            point[1] + INTO_AIR * normal[1],
+            point[2] + INTO_AIR * normal[2],
+        )
         covered = covered_at(launch.zones, before)
     rough = (1.0 - covered) * table.roughness[hit.surface]
     lost = min(covered + rough, 1.0)
     kept = specular_part(math.sqrt(1.0 - lost), cosine)
 
     onward = reflected(direction, normal)
-    echo = at_face(jones, direction, onward, normal, load(table.values, (hit.surface, detuning, step, REFLECTED)))
+    echo = at_face(
+        jones, direction, onward, normal, load(table.values, (hit.surface, detuning, step, REFLECTED))
+    )
     gain = kept * _survivor(power_of(launch, echo) * kept * kept, least, ray.key, _REFLECTS)
     if gain > 0.0:
         child = bench.branches[_push(bench, ray, times(echo, gain), onward, _REFLECTS)]
@@ -109,7 +115,9 @@ def _transmit(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
         if chance(ray.key, -_ESCAPES) > _OUTWARD:
             return
         gain = 1.0 / math.sqrt(_OUTWARD)
-    count, distance, triangle, compartment = pass_through(layout, vector(ray.start), direction, hit, bench.pieces)
+    count, distance, triangle, compartment = pass_through(
+        layout, vector(ray.start), direction, hit, bench.pieces
+    )
     if count < 0:
         return
     before, excess, spans = power_of(launch, jones), 0.0, layout.geometry.spans
@@ -137,17 +145,27 @@ def _transmit(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
                 logs = (logs - deep) * (1.0 / crossed) + deep
             elif crossed < 1.0 and not (kind == FLOOR and hit.panel < 0):
                 logs, late = logs * (1.0 / crossed), late / crossed
-            jones, excess = at_face(jones, direction, direction, normal, real_exponential(logs)), excess + late
+            jones, excess = (
+                at_face(jones, direction, direction, normal, real_exponential(logs)),
+                excess + late,
+            )
     power, point = power_of(launch, jones), point_on(ray, distance)
     # Where no pilot has been, a ray is not held to account for the walls that it has crossed.
     share = power / before
     level = level_in(launch, compartment, ray.window * (math.sqrt(share) if ray.reflections else share))
     metres = ray.metres + distance + excess
-    gain *= _survivor(power * gain * gain, least_power(launch, compartment, level, point, metres), ray.key, _PASSES)
+    gain *= _survivor(
+        power * gain * gain, least_power(launch, compartment, level, point, metres), ray.key, _PASSES
+    )
     if gain > 0.0:
         child = bench.branches[_push(bench, ray, times(jones, gain), direction, _PASSES)]
         assign(child.start, (point[0], point[1], point[2] + math.copysign(HAIR, direction[2])))
-        child.metres, child.since, child.window, child.triangle = metres, ray.since + distance, level, triangle
+        child.metres, child.since, child.window, child.triangle = (
+            metres,
+            ray.since + distance,
+            level,
+            triangle,
+        )
 
 
 @routine

@@ -82,7 +82,11 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
     top, hit, ray = bench.counts[WAITING] - 1, bench.hit[0], bench.branches[len(bench.branches) - 1]
     bench.branches[len(bench.branches) - 1], bench.counts[WAITING] = bench.branches[top], top
     jones = load(bench.fields, (top, 0)), load(bench.fields, (top, 1))
-    start, direction, room = vector(ray.start), vector(ray.direction), len(bench.pieces) if launch.is_pilot else 1
+    start, direction, room = (
+        vector(ray.start),
+        vector(ray.direction),
+        len(bench.pieces) if launch.is_pilot else 1,
+    )
     count = fly(
         launch.layout, start, direction, ray.triangle, launch.table.wavelength, ray.since, ray.spent, hit,
         bench.pieces, room,
@@ -101,7 +105,9 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
     elif not _is_exact(launch, ray):
         # Near the transmitter rays are crowded, and a few of them are enough.
         first = bench.pieces[0].item
-        enough = min(least, least_power(launch, first, level_in(launch, first, ray.window), start, ray.metres))
+        enough = min(
+            least, least_power(launch, first, level_in(launch, first, ray.window), start, ray.metres)
+        )
         square = max(square_distance(launch, start), square_distance(launch, end))
         enough *= max(launch.near * launch.near / square, 1.0)
         if chance(ray.key, 0) * enough < power:

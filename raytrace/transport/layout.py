@@ -4,7 +4,6 @@ A compartment is a few metres of one room, between one floor and the next. The p
 first, so that rays can be spent evenly on bright and dark ones.
 """
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +43,18 @@ class Compartments(NamedTuple):
     """(2, 2): the part of the plan that the areas are taken in."""
 
 
-@functools.lru_cache(4)
+_last: dict[str, tuple[Layout, Compartments]] = {}
+
+
 def layout_of(scene: Scene) -> tuple[Layout, Compartments]:
+    """The last is kept. It also serves a copy of the scene that has other materials."""
+    known = _last.get(scene.name) or _built(scene)
+    _last.clear()
+    _last[scene.name] = known
+    return known
+
+
+def _built(scene: Scene) -> tuple[Layout, Compartments]:
     geometry = scene.geometry
     wedges, panels = geometry.wedges, geometry.panels
     half = wedges["opening"][:, None] / 2
@@ -96,4 +105,6 @@ def _gaps(geometry: Geometry, column: int) -> np.ndarray:
     levels = geometry.levels[geometry.faces["level"][own["first_face"] : own["last_face"]]]
     floors, ceilings = levels["z"][levels["facing"] > 0], levels["z"][levels["facing"] < 0]
     bottoms = np.append(-np.inf, floors)
-    return np.column_stack([bottoms, np.append(ceilings, np.inf)[np.searchsorted(ceilings, bottoms, "right")]])
+    return np.column_stack(
+        [bottoms, np.append(ceilings, np.inf)[np.searchsorted(ceilings, bottoms, "right")]]
+    )

@@ -37,6 +37,7 @@ from raytrace.references import by_reference
 from raytrace.transport.records import BATCHES
 from raytrace.transport.tails import SECTORS, STEPS, Tails, sectors_of, step_of
 from raytrace.transport.tracks import Tracks
+from raytrace.vectors import vector
 
 _MARK = record(gain="f4", departure="u1", arrival="u1", batch="u1", is_scattered="?")
 _X, _Y, _Z, _OVER_X, _OVER_Y, _OVER_Z, _LENGTH, _METRES, _SINCE = range(9)
@@ -86,13 +87,18 @@ def near_to(tracks: Tracks, volumes: np.ndarray) -> Tracks:
 def weighed(tracks: Tracks, antennas: Pair, weights: np.ndarray) -> Weighed:
     """`weights` take the powers at the nodes to the gain over the band."""
     records = tracks.records
-    result = Weighed(_lines(records), np.zeros((len(records) + 1, HALF), np.float32), np.empty(len(records), _MARK))
+    result = Weighed(
+        _lines(records), np.zeros((len(records) + 1, HALF), np.float32), np.empty(len(records), _MARK)
+    )
     ports_of, lanes = antennas.ports_for(np.tile(tracks.nodes, 2)[None]), np.zeros((1, WIDTH), np.float32)
     lanes[0, :HALF] = weights
 
     def work(first: int) -> None:
         own = slice(first, min(first + _AT_ONCE, len(records)))
-        ends, marks = {end: records[end][own].astype(float) for end in ("departure", "arrival")}, result.marks[own]
+        ends, marks = (
+            {end: records[end][own].astype(float) for end in ("departure", "arrival")},
+            result.marks[own],
+        )
         for end, directions in ends.items():
             marks[end] = sectors_of(directions)
         marks["batch"], marks["is_scattered"] = records["batch"][own], records["is_scattered"][own]
@@ -165,14 +171,20 @@ def _set_lines(records: np.ndarray, lines: Lines) -> None:
 
 
 @kernel
-def _weigh(jones: np.ndarray, ports: Ports, weights: np.ndarray, powers: np.ndarray, marks: np.ndarray) -> None:
+def _weigh(
+    jones: np.ndarray, ports: Ports, weights: np.ndarray, powers: np.ndarray, marks: np.ndarray
+) -> None:
     is_upward = load(LANE_NUMBERS, (0,)) - (HALF - 0.5)
     for number in range(len(marks)):
         (level, upward), taken = field_of(ports.sending, number, 0), field_of(ports.receiving, number, 0)
         (a, b), (c, d) = parts(level), parts(upward)
         sent = from_parts(if_positive(is_upward, c, a), if_positive(is_upward, d, b))
-        real, imaginary = parts(sent * (taken[0] * load(jones, (number, 0)) + taken[1] * load(jones, (number, 1))))
-        power = power_of(from_parts(low_half(real) + high_half(real), low_half(imaginary) + high_half(imaginary)))
+        real, imaginary = parts(
+            sent * (taken[0] * load(jones, (number, 0)) + taken[1] * load(jones, (number, 1)))
+        )
+        power = power_of(
+            from_parts(low_half(real) + high_half(real), low_half(imaginary) + high_half(imaginary))
+        )
         store(powers, (number,), power)
         marks[number].gain = total(power * load(weights, (0,)))
 
@@ -199,7 +211,14 @@ def _picked(lines: Lines, count: int, box: tuple, picked: Lines) -> int:
     margin, found = 0.01, 0
     for side in range(6):
         margin += 1e-6 * abs(box[side])
-    wider = box[0] - margin, box[1] - margin, box[2] - margin, box[3] + margin, box[4] + margin, box[5] + margin
+    wider = (
+        box[0] - margin,
+        box[1] - margin,
+        box[2] - margin,
+        box[3] + margin,
+        box[4] + margin,
+        box[5] + margin,
+    )
     for block in range((count + WIDTH - 1) // WIDTH):
         first, last = _within(lines.values, block, (0.0, 0.0, 0.0), wider)
         bits = positive_bits(last - first) & _filled(block, count)
@@ -223,7 +242,9 @@ def _lags(values: np.ndarray, block: int, centre: tuple, straight: float) -> Lan
     """How late each track's wave would reach the receiver itself, from its last edge or its image."""
     since, square = load(values, (block, _SINCE)), spread(0.0)
     for axis in range(3):
-        offset = load(values, (block, _X + axis)) - centre[axis] - since / load(values, (block, _OVER_X + axis))
+        offset = (
+            load(values, (block, _X + axis)) - centre[axis] - since / load(values, (block, _OVER_X + axis))
+        )
         square = square + offset * offset
     return larger(load(values, (block, _METRES)) - since + root(square) - straight, 0.0)
 
@@ -252,7 +273,11 @@ def _add(tracks: Weighed, count: int, volume: Record, scratch: _Scratch, tails: 
         store(lanes, (1,), smaller(step_of(_lags(values, block, centre, volume.straight)), STEPS - 1.001))
         while bits:
             lane, bits = lowest_bit(bits), bits & (bits - 1)
-            number, weight, step = scratch.leaf.numbers[block * WIDTH + lane], lanes[0, lane], int(lanes[1, lane])
+            number, weight, step = (
+                scratch.leaf.numbers[block * WIDTH + lane],
+                lanes[0, lane],
+                int(lanes[1, lane]),
+            )
             later, mark = weight * (lanes[1, lane] - np.float32(step)), tracks.marks[number]
             added = low_half(load(tracks.powers, (number,))) * if_positive(is_next, later, weight - later)
             store(sums, (step,), load(sums, (step,)) + added)
@@ -275,10 +300,10 @@ def _tally(
         box = math.inf, math.inf, math.inf, -math.inf, -math.inf, -math.inf
         for place in range(first, min(first + _LEAF, len(order))):
             volume = volumes[order[place]]
-            centre, low, high = volume.centre, volume.low, volume.high
+            (x, y, z), low, high = vector(volume.centre), volume.low, volume.high
             box = (
-                min(box[0], centre[0] + low[0]), min(box[1], centre[1] + low[1]), min(box[2], centre[2] + low[2]),
-                max(box[3], centre[0] + high[0]), max(box[4], centre[1] + high[1]), max(box[5], centre[2] + high[2]),
+                min(box[0], x + low[0]), min(box[1], y + low[1]), min(box[2], z + low[2]),
+                max(box[3], x + high[0]), max(box[4], y + high[1]), max(box[5], z + high[2]),
             )  # fmt: skip
         picked = _picked(scratch.group, count, box, scratch.leaf)
         for place in range(first, min(first + _LEAF, len(order))):

@@ -18,7 +18,7 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.geometry.scene import Scene
 from raytrace.lanes import aligned
 from raytrace.search.records import Limits
-from raytrace.transport.coefficients import Coefficients, coefficients_of, nodes_of
+from raytrace.transport.coefficients import Coefficients, coefficients_for, nodes_of
 from raytrace.transport.diffraction import CONE
 from raytrace.transport.launch import launch_batch
 from raytrace.transport.layout import Compartments, layout_of
@@ -69,7 +69,7 @@ class Launcher:
         self._launch = Launch(
             layout,
             scene.zones,
-            _coefficients(scene, band),
+            coefficients_for(scene, band),
             windows,
             limits,
             point,
@@ -147,8 +147,3 @@ def _append(rows: np.ndarray, more: np.ndarray) -> None:
     count = len(rows)
     rows.resize((count + len(more), *rows.shape[1:]), refcheck=False)
     rows[count:].view(np.uint8)[:] = more.view(np.uint8)
-
-
-@functools.lru_cache(2)
-def _coefficients(scene: Scene, band: Band) -> Coefficients:
-    return coefficients_of(scene.surfaces, nodes_of(band))

@@ -47,7 +47,10 @@ def volumes_of(geometry: Geometry, receivers: np.ndarray, transmitter: np.void, 
     volumes["centre"] = np.column_stack([receivers[axis] for axis in "xyz"])
     volumes["straight"] = np.sqrt(sum((receivers[axis] - transmitter[axis]) ** 2 for axis in "xyz"))
     scratch = _Scratch(
-        np.full(triangles, -1), np.empty(triangles, np.int64), np.empty((_MOST_WALLS, 4)), np.empty((2, 32, 2))
+        np.full(triangles, -1),
+        np.empty(triangles, np.int64),
+        np.empty((_MOST_WALLS, 4)),
+        np.empty((2, 32, 2)),
     )
     _fill(geometry, receivers, near, scratch, volumes)
     return volumes
@@ -73,7 +76,12 @@ def _walls_round(
         first = 3 * scratch.queue[waiting]
         for side in range(3):
             one, other = gates[first + side], gates[first + (side + 2) % 3]
-            ends = one.apex_x - receiver.x, one.apex_y - receiver.y, other.apex_x - receiver.x, other.apex_y - receiver.y
+            ends = (
+                one.apex_x - receiver.x,
+                one.apex_y - receiver.y,
+                other.apex_x - receiver.x,
+                other.apex_y - receiver.y,
+            )
             x, y = _nearest(ends[0], ends[1], ends[2], ends[3])
             if one.right_exit < 0 or x * x + y * y > 2.0 * box[0] * box[0]:
                 continue
@@ -145,12 +153,17 @@ def _area(volume: Record, half: float, count: int, clearance: float, scratch: _S
     area = 0.0
     for corner in range(corners):
         following = (corner + 1) % corners
-        area += outline[0, corner, 0] * outline[0, following, 1] - outline[0, corner, 1] * outline[0, following, 0]
+        area += (
+            outline[0, corner, 0] * outline[0, following, 1]
+            - outline[0, corner, 1] * outline[0, following, 0]
+        )
     return 0.5 * area
 
 
 @kernel
-def _fill(geometry: Geometry, receivers: np.ndarray, near: float, scratch: _Scratch, volumes: np.ndarray) -> None:
+def _fill(
+    geometry: Geometry, receivers: np.ndarray, near: float, scratch: _Scratch, volumes: np.ndarray
+) -> None:
     visit = 0
     for number in range(len(receivers)):
         receiver, volume = receivers[number], volumes[number]
@@ -162,7 +175,10 @@ def _fill(geometry: Geometry, receivers: np.ndarray, near: float, scratch: _Scra
         for _ in range(24):
             # Indoors it stays low, so that lintels and furniture do not narrow it.
             rise = min(half, HALF_WIDTH) if air[1] - air[0] < 8.0 else half
-            bottom, top = max(receiver.z - rise, air[0] + clearance), min(receiver.z + rise, air[1] - clearance)
+            bottom, top = (
+                max(receiver.z - rise, air[0] + clearance),
+                min(receiver.z + rise, air[1] - clearance),
+            )
             count = _walls_round(geometry, receiver, visit, (half, bottom, top), scratch)
             area, visit = _area(volume, half, count, clearance, scratch) if count >= 0 else -1.0, visit + 1
             if area >= 0.0:

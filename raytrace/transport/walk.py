@@ -100,7 +100,10 @@ def _meet_corner(
     if HAIR < along < hit.distance and left * left < square * flat:
         for number in range(layout.apex_edges[gate, 0], layout.apex_edges[gate, 1]):
             edge = layout.edges[number]
-            side = layout.bisectors[edge.wedge, 1] * direction[0] - layout.bisectors[edge.wedge, 0] * direction[1]
+            side = (
+                layout.bisectors[edge.wedge, 1] * direction[0]
+                - layout.bisectors[edge.wedge, 0] * direction[1]
+            )
             if edge.bottom < z < edge.top and side * left < 0.0:
                 hit.kind, hit.distance, hit.width, hit.panel = EDGE, along, math.sqrt(square), -1
                 hit.wedge, hit.beside = edge.wedge, edge.triangle
@@ -116,7 +119,9 @@ def _ridge_at(layout: Layout, panel: Record, z: float, direction: Vector, square
         height = layout.geometry.wedges[wedge].top
         above = z - height
         if above * above * squeeze < square and air[0] <= height <= air[1]:
-            outward = layout.bisectors[wedge, 0] * panel.normal_x + layout.bisectors[wedge, 1] * panel.normal_y
+            outward = (
+                layout.bisectors[wedge, 0] * panel.normal_x + layout.bisectors[wedge, 1] * panel.normal_y
+            )
             if above * (layout.bisectors[wedge, 2] * forward - outward * direction[2]) > 0.0:
                 square, found = above * above * squeeze, wedge
     return found
@@ -251,7 +256,10 @@ def pass_through(
             return -1, 0.0, 0, 0
         far = max(_crossing(left, right), near)
         for span in range(column.first_wall, column.last_floor):  # a column's floors follow its walls
-            one, other = (geometry.spans[span].bottom - start[2]) / rise, (geometry.spans[span].top - start[2]) / rise
+            one, other = (
+                (geometry.spans[span].bottom - start[2]) / rise,
+                (geometry.spans[span].top - start[2]) / rise,
+            )
             first, last = max(min(one, other), near), min(max(one, other), far, level)
             if last > first or (last == first and one == other):
                 count = _add_piece(pieces, count, span, first, last)

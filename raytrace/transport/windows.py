@@ -24,7 +24,11 @@ def power_of(launch: Launch, jones: Jones) -> float:
 
 @inlined
 def square_distance(launch: Launch, point: Vector) -> float:
-    x, y, z = point[0] - launch.transmitter[0], point[1] - launch.transmitter[1], point[2] - launch.transmitter[2]
+    x, y, z = (
+        point[0] - launch.transmitter[0],
+        point[1] - launch.transmitter[1],
+        point[2] - launch.transmitter[2],
+    )
     return x * x + y * y + z * z
 
 
@@ -65,4 +69,8 @@ def survey(launch: Launch, bench: Bench, ray: Record, power: float, count: int) 
 @inlined
 def point_on(ray: Record, metres: float) -> Vector:
     start, direction = ray.start, ray.direction
-    return start[0] + metres * direction[0], start[1] + metres * direction[1], start[2] + metres * direction[2]
+    return (
+        start[0] + metres * direction[0],
+        start[1] + metres * direction[1],
+        start[2] + metres * direction[2],
+    )

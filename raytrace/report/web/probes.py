@@ -23,7 +23,10 @@ _FIGURES = {  # the title, the digits and the unit
     "rms_delay_spread_ns": ("RMS delay spread", 1, "ns"),
     "range_error": ("Range bias", 3, "m"),
     "k_factor_db": ("K-factor", 1, "dB"),
-    "cut_off_db": ("Cut off by the limits", 1, "dB"),
+}
+_CHECKS = {  # with the remainder, and without
+    True: {"sampling_error_db": ("Sampling error", 2, "dB")},
+    False: {"cut_off_db": ("Cut off by the limits", 1, "dB")},
 }
 
 
@@ -57,6 +60,7 @@ def _shown(link: Link, receivers: list[int], draughtsman: Draughtsman) -> list[d
         return []
     levels, channel, delays = link.levels_db(), link.channel, link.channel._arrivals.delay * 1e9
     response, shown = link.impulse_response() if link.has_width else None, []
+    listed = _FIGURES | _CHECKS[bool(link.rays.settings.remainder)]
     for receiver in receivers:
         figures = link.figures(receiver)
         ranked = [each for each in link.loudest(receiver, None, levels) if math.isfinite(levels[each])]
@@ -64,7 +68,7 @@ def _shown(link: Link, receivers: list[int], draughtsman: Draughtsman) -> list[d
         numbers = [ranked[rank] for rank in ranks]
         rays = zip(link.rays._described(numbers), ranks, delays[numbers], levels[numbers], strict=True)
         own = {
-            "figures": [[title, figures.get(name), *rest] for name, (title, *rest) in _FIGURES.items()],
+            "figures": [[title, figures.get(name), *rest] for name, (title, *rest) in listed.items()],
             "loss": figures["path_loss_db"],
             "rayCount": figures["ray_count"],
             "rays": [_ray(*each, draughtsman) for each in rays],

@@ -134,7 +134,7 @@ def _settled(
         centre = centre + move * (1.0 if turn < 3 else 0.5)
         if (np.abs(centre - sloped) > _FAR * surrogate.step).any():
             sloped = centre
-            traced.forget_diffuse_curves()
+            traced.forget_rest_curves()
     return surrogate, biases if is_fresh and biases is not None else biases_of(surrogate), searches
 
 

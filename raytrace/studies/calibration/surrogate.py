@@ -1,6 +1,6 @@
 """A quick stand-in for the tracer, which holds near one set of coordinates.
 
-Each ray, and each stretch of a diffuse tail, is an *entry*. The logarithm of its power follows a parabola in
+Each ray, and each stretch of the remainder, is an *entry*. The logarithm of its power follows a parabola in
 each coordinate as far as the steps that it was measured at, and a straight line beyond. The steps are wide,
 so that the ripple of a wall's inner echoes does not mislead the fit.
 """

@@ -11,31 +11,28 @@ from raytrace.antennas.pair import Pair
 from raytrace.arguments import Band
 from raytrace.channel.arrivals import Arrivals, Shares
 from raytrace.channel.rays import Found, Rays
-from raytrace.channel.weigher import Weigher
+from raytrace.channel.rest import Rest
 from raytrace.compiled import in_threads
 from raytrace.constants import SPEED_OF_LIGHT
-from raytrace.diffuse.exchange import Exchange, exchange_in
-from raytrace.diffuse.reverberation import Reverberation
-from raytrace.diffuse.tails import Tails
 from raytrace.fields.interpolated import add_interpolated, interpolation_for
 from raytrace.fields.records import SAME_PASSAGE, TRANSMISSION, Paths
 from raytrace.fields.slab import Stacks, stacks_of
 from raytrace.fields.tables import sub_bands
 from raytrace.geometry.records import BLOCK
-from raytrace.geometry.scene import Scene, scene_of
+from raytrace.geometry.scene import Scene
 from raytrace.search.settings import Settings
 from raytrace.signals.leading_edge import detector_for
 from raytrace.signals.radio import radio_for
 from raytrace.studies.calibration.measurements import LEVEL, RANGE, SPREAD, Measurements
 from raytrace.studies.calibration.parameters import Parameters
+from raytrace.studies.calibration.stretches import STRETCHES, Stretches
 from raytrace.studies.calibration.surrogate import Curves, Surrogate
 from raytrace.studies.calibration.sweeps import spread_of
 from raytrace.studies.links import found_between
+from raytrace.studies.setup import receivers_in, transmitter_in
 
 _STEP = 0.6  # of a prior's spread
 _MOST_RAYS = 48  # of a link; the strongest stand for all
-_STRETCHES = np.array([4, 10, 20, 40, 80])  # nanoseconds after the straight line
-_COARSE = 0.5  # the fineness of the tiles that tell how diffuse power changes
 _NOTHING = 1e-30
 _BIN = 0.25e-9
 _FIRST_WITHIN_DB = 20
@@ -55,6 +52,7 @@ class _Source(NamedTuple):
     links: np.ndarray
     scene: Scene
     found: Found
+    stretches: Stretches
 
 
 class Traced:
@@ -71,17 +69,18 @@ class Traced:
             ends, self._antennas = ends[::-1], Pair(*setup.antennas[::-1])
         self._nodes = sub_bands(setup.band)[0][: None if setup.band[0] < setup.band[1] else 1]
         self._shares = np.full(len(self._nodes), 1 / len(self._nodes))
-        self._weigher = Weigher(self._antennas, self._nodes, self._shares)
         self._sources: list[_Source] = []
         points, numbers = np.unique(ends[0], axis=0, return_inverse=True)
         for number, point in enumerate(points):
             own = np.flatnonzero(numbers.ravel() == number)
-            scene = scene_of(parameters.plan, setup.settings.walls == "sheet", point)
             names = [f"an end of row {row}" for row in links.rows[own]]
             given = (point, names[0]), (ends[1][own], names.__getitem__), setup.band, setup.settings, advance
             found = found_between(parameters.plan, *given)
-            self._sources.append(_Source(point, ends[1][own], own, scene, found))
-        self._diffuse_curves: np.ndarray | None = None
+            scene, sender = transmitter_in(parameters.plan, setup.settings, point, names[0])
+            placed = sender, receivers_in(scene, ends[1][own])
+            stretches = Stretches(placed, setup.band, setup.settings, self._antennas)
+            self._sources.append(_Source(point, ends[1][own], own, scene, found, stretches))
+        self._rest_curves: np.ndarray | None = None
 
     def predictions(self, coordinates: np.ndarray | None, cuts_db: tuple[float, ...]) -> np.ndarray:
         """The tracer's own, as (cut, link, quantity): for the plan as drawn if there are no coordinates."""
@@ -91,9 +90,11 @@ class Traced:
             "tx_antenna": self._antennas.sending,
             "rx_antenna": self._antennas.receiving,
         }
-        for source, scene, tails in self._with_tails(coordinates, 1.0):
+        for source, scene in self._at(coordinates):
+            remainder = source.stretches.remainder(scene, coordinates)
+            rest = remainder and Rest([remainder], setup.band)
             found = source.found._replace(stacks=self._stacks(scene))
-            rays = Rays([found], (source.point, source.others), setup.band, setup.settings, tails)
+            rays = Rays([found], (source.point, source.others), setup.band, setup.settings, rest)
             channel = rays.channel(self._nodes, **antennas)
             values[:, source.links, LEVEL] = -channel.local_mean_loss_db
             if is_wanted[SPREAD]:
@@ -112,41 +113,32 @@ class Traced:
         owners, logs, moments, walls, gained = (
             np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)
         )
-        diffuse, own_moments = self._of_tails(centre)
-        if self._diffuse_curves is None:  # They are smooth, and slow to find.
-            rises = np.array([self._of_tails(each)[0] - diffuse for each in tried[len(centre) :]])
-            self._diffuse_curves = rises.reshape(len(centre), len(diffuse)).clip(-3, 3)
-        rises = self._diffuse_curves
-        owners = np.append(owners, np.arange(len(diffuse)) // (len(_STRETCHES) + 1))
+        rest, own_moments = self._of_rest(centre)
+        if self._rest_curves is None:  # They are smooth, and slow to find.
+            self._rest_curves = self._rises(centre, tried[len(centre) :]).clip(-3, 3)
+        rises = self._rest_curves
+        owners = np.append(owners, np.arange(len(rest)) // STRETCHES)
         order, count = np.argsort(owners, kind="stable"), len(self._links.rows)
-        logs = np.hstack([logs, diffuse + np.vstack([0 * diffuse, -rises, rises])])[:, order]
+        logs = np.hstack([logs, rest + np.vstack([0 * rest, -rises, rises])])[:, order]
         walls = walls[:, np.argsort(np.concatenate([source.links for source in self._sources]))]
         curves = [Curves.through(each[0], *np.split(each[1:], 2)) for each in (logs, walls)]
         starts, moments = np.searchsorted(owners[order], np.arange(count)), np.hstack([moments, own_moments])
         surrogate = Surrogate(centre, step, starts, curves[0], moments[:, order], curves[1])
         return surrogate, float(np.percentile(gained, 99)) if len(gained) else 0.0
 
-    def forget_diffuse_curves(self) -> None:
-        self._diffuse_curves = None
+    def forget_rest_curves(self) -> None:
+        self._rest_curves = None
 
     def _stacks(self, scene: Scene) -> Stacks:
         return stacks_of(scene.surfaces, sum(self._setup.band) / 2, scene.zones.least)
 
-    def _with_tails(
-        self, coordinates: np.ndarray | None, fineness: float
-    ) -> Iterator[tuple[_Source, Scene, Tails | None]]:
-        known: dict[Scene, tuple[Scene, Exchange | None]] = {}
-        for drawn in dict.fromkeys(source.scene for source in self._sources):
-            scene = drawn if coordinates is None else self.parameters.scene_at(drawn, coordinates)
-            is_cluttered = scene.zones.elsewhere or scene.zones.rooms["value"].any()
-            scatters = any(is_cluttered or each.scattering for each in scene.surfaces)
-            known[drawn] = scene, exchange_in(scene, fineness, fineness == _COARSE) if scatters else None
-
-        def work(source: _Source) -> tuple[_Source, Scene, Tails | None]:
-            scene, exchange = known[source.scene]
-            return source, scene, exchange and Reverberation(scene, exchange, source.point).at(source.others)
-
-        return in_threads(work, self._sources)
+    def _at(self, coordinates: np.ndarray | None) -> Iterator[tuple[_Source, Scene]]:
+        """Each source with its scene: as drawn if there are no coordinates."""
+        scenes = {
+            drawn: drawn if coordinates is None else self.parameters.scene_at(drawn, coordinates)
+            for drawn in dict.fromkeys(source.scene for source in self._sources)
+        }
+        return ((source, scenes[source.scene]) for source in self._sources)
 
     def _spreads(self, powers: np.ndarray, cuts_db: tuple[float, ...]) -> np.ndarray:
         """Through the main lobe of the band's pulse, as (cut, link)."""
@@ -194,17 +186,20 @@ class Traced:
         gained = 10 * np.log10(shares.values / before)
         return source.links[receiver[kept]], logs, np.array([late, late**2]), walls, gained
 
-    def _of_tails(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The logarithm of the power in each stretch of each link, and its moments."""
-        sums = np.zeros((3, len(self._links.rows) * (len(_STRETCHES) + 1)))
-        for source, _, tails in self._with_tails(coordinates, _COARSE):
-            if tails is not None:
-                tail = self._weigher.tail_of(tails)
-                receiver, delay, power = tail.arrivals[:3]
-                late = (delay - tail.onsets[receiver]) * 1e9
-                entries = source.links[receiver] * (len(_STRETCHES) + 1) + np.searchsorted(_STRETCHES, late)
-                sums += [np.bincount(entries, power * late**order, sums.shape[1]) for order in range(3)]
+    def _of_rest(self, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The logarithm of the remainder's power in each stretch of each link, and its moments."""
+        sums = np.zeros((3, len(self._links.rows), STRETCHES))
+        for source, scene in self._at(coordinates):
+            sums[:, source.links] = source.stretches.sums(scene, coordinates)
+        sums = sums.reshape(3, -1)
         return np.log(sums[0] + _NOTHING), sums[1:] / (sums[0] + _NOTHING)
+
+    def _rises(self, centre: np.ndarray, tried: list[np.ndarray]) -> np.ndarray:
+        """Of those logarithms, as (tried, stretch of a link)."""
+        rises = np.zeros((len(tried), len(self._links.rows), STRETCHES))
+        for (source, scene), *others in zip(*map(self._at, [centre, *tried]), strict=True):
+            rises[:, source.links] = source.stretches.rises(scene, [each for _, each in others])
+        return rises.reshape(len(tried), len(self._links.rows) * STRETCHES)
 
 
 def _wall_delays(paths: Paths, stacks: Stacks) -> np.ndarray:

@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 
-from raytrace.diffuse.sources import reverberation_in, scatters
 from raytrace.geometry.scene import scene_of
 from raytrace.plan.items import Slab, Wall
 from raytrace.plan.model import Plan
@@ -32,8 +31,7 @@ def bytes_per_link(recipe: Recipe) -> int:
 
 def warm_up(recipe: Recipe) -> None:
     """Compile or load the kernels."""
-    clutter = 0.1 if any(scatters(site.plan) for site in recipe.sites) else None
-    plan = Plan(walls=(_SCREEN,), slabs=(_FLOOR,), clutter=clutter)
+    plan = Plan(walls=(_SCREEN,), slabs=(_FLOOR,), clutter=0.1)
     fan = Fan(np.array([-1.0, 0, 1]), np.array([[1.0, 0.3, 1]]), np.zeros(1, int))
     _fill(recipe, Drawn(recipe.sites[0]._replace(plan=plan), plan, fan, recipe.tx_antenna, recipe.rx_antenna))
 
@@ -42,8 +40,7 @@ def trial_seconds(recipe: Recipe, piece: Piece) -> float:
     """Of one core, for a few of the piece's links, without the work that does not grow with their number."""
     warm_up(recipe)
     draw = drawn(recipe, piece)
-    for prepare in scene_of, reverberation_in:
-        prepare(draw.site.plan, draw.site.settings.walls == "sheet", draw.fan.tx)
+    scene_of(draw.site.plan, draw.site.settings.walls == "sheet", draw.fan.tx)
     started = time.thread_time()
     _fill(recipe, draw._replace(fan=draw.fan.part(slice(None, None, math.ceil(piece.size / _TRIED)))))
     return time.thread_time() - started

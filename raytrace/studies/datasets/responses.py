@@ -91,6 +91,7 @@ def figures_of(
         "missed_path_error": heard.missed_path_error,
         "ray_count": np.bincount(rays.receiver, minlength=len(rays.rx)),
         "cut_off_db": rays.cut_off_db,
+        "sampling_error_db": channel.sampling_error_db,
         "late_share": shares.mean(shares.arrivals.delay > delays[-1]),
     }
 

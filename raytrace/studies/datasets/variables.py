@@ -56,6 +56,7 @@ _VARIABLES = {
     "missed_path_error": Variable("Part of the range error from the detected ray's detour", "m"),
     "ray_count": _count("Rays"),
     "cut_off_db": Variable("Estimated power cut off by the search limits", "dB"),
+    "sampling_error_db": Variable("Sampling error of the local mean", "dB"),
     "late_share": Variable("Share of the power that arrives after the last delay"),
     FINISHED: Variable("The link is written", "", np.bool_, False),
 }

@@ -1,1 +1,0 @@
-"""The power that rough surfaces and undrawn things scatter, and how it reverberates."""

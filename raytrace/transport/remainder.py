@@ -1,0 +1,86 @@
+"""The remainder of one search: the tracks that pass its receivers, ready for any antennas."""
+
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.antennas.pair import Pair
+from raytrace.arguments import Band
+from raytrace.compiled import in_threads
+from raytrace.geometry.scene import Scene
+from raytrace.search.driver import limits_of
+from raytrace.search.ends import Ends
+from raytrace.search.settings import Settings
+from raytrace.transport.tails import Tails
+from raytrace.transport.tally import near_to, tails_at, weighed
+from raytrace.transport.tracks import EVERY_PATH, Launcher, Tracks
+from raytrace.transport.volumes import volumes_of
+
+_RECEIVERS_PER_TASK = 512
+
+_last: dict[tuple, tuple[Tracks, float]] = {}
+"""The last launch, which serves any receivers."""
+_lock = threading.Lock()
+
+
+class Remainder(NamedTuple):
+    tracks: Tracks
+    volumes: np.ndarray
+
+    def tails(self, antennas: Pair, weights: np.ndarray) -> Tails:
+        """`weights` take the powers at the nodes to the gain over the band."""
+        tracks, count = weighed(self.tracks, antennas, weights), len(self.volumes)
+        parts = np.split(self.volumes, range(_RECEIVERS_PER_TASK, count, _RECEIVERS_PER_TASK))
+        return joined(list(in_threads(lambda part: tails_at(tracks, part), parts)))
+
+
+def joined(parts: list[Tails]) -> Tails:
+    return parts[0] if len(parts) == 1 else Tails(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def has_remainder(scene: Scene, settings: Settings) -> bool:
+    """Scattered power is always in it."""
+    is_cluttered = scene.zones.elsewhere or scene.zones.rooms["value"].any()
+    return any(settings.remainder or is_cluttered or each.scattering for each in scene.surfaces)
+
+
+def launcher_for(scene: Scene, transmitter: Ends, band: Band, settings: Settings) -> Launcher:
+    limits = limits_of(settings) if settings.remainder else EVERY_PATH
+    return Launcher(scene, transmitter.records[0], band, limits, settings.tolerance_db)
+
+
+def remainder_among(tracks: Tracks, near: float, scene: Scene, ends: tuple[Ends, Ends]) -> Remainder:
+    """`near` is the launch's."""
+    receivers = ends[1].records.copy()
+    receivers["triangle"][[body is not None for body in ends[1].inside]] = -1
+    volumes = volumes_of(scene.geometry, receivers, ends[0].records[0], near)
+    return Remainder(near_to(tracks, volumes), volumes)
+
+
+def remainder_of(
+    scene: Scene,
+    ends: tuple[Ends, Ends],
+    band: Band,
+    settings: Settings,
+    progress: Callable[[float], object] = lambda part: None,
+) -> Remainder | None:
+    """None if it must be empty. `progress` is told each further part of the launch that is done."""
+    if not has_remainder(scene, settings) or not len(ends[1].records):
+        progress(1.0)
+        return None
+    limits = limits_of(settings) if settings.remainder else None
+    key = scene.name, ends[0].records[["x", "y", "z"]].item(), band, limits, settings.tolerance_db
+    with _lock:
+        known = _last.get(key)
+        if known is None:
+            _last.clear()
+    if known is None:
+        launcher = launcher_for(scene, ends[0], band, settings)
+        known = launcher.tracks(progress), launcher.near
+        with _lock:
+            _last[key] = known
+    else:
+        progress(1.0)
+    return remainder_among(*known, scene, ends)
