@@ -35,6 +35,7 @@ from raytrace.geometry.bodies import Body
 from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_for
+from raytrace.transport.remainder import thresholds_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,6 +106,8 @@ class Rays:
         self.tx, self.rx, self.band, self.settings = frozen(ends[0]), frozen(ends[1]), band, settings
         self.times, self._rest = None if motion is None else frozen(motion[0]), rest
         self._velocities = None if motion is None else motion[1] * (sum(band) / 2 / SPEED_OF_LIGHT)
+        if rest is not None:
+            rest.set_thresholds(thresholds_of(rays["receiver"], rays["gain"], len(self.rx), settings, band))
         if rest is not None and not settings.remainder:
             gains = np.bincount(rays["receiver"], rays["gain"], len(self.rx))
             self._cut_off = self._cut_off.beside(rest.bare.powers, gains)

@@ -27,6 +27,12 @@ class Rest:
         self._parts, self._band, self._nodes = parts, band, parts[0].tracks.nodes
         self._again, self._wider = again, self
 
+    def set_thresholds(self, thresholds: np.ndarray) -> None:
+        """For each receiver, as `VOLUME.threshold`. Call it before all else."""
+        self._thresholds, ends = thresholds, np.cumsum([len(part.volumes) for part in self._parts])
+        for part, own in zip(self._parts, np.split(thresholds, ends[:-1]), strict=True):
+            part.volumes["threshold"] = own
+
     @functools.cached_property
     def bare(self) -> Tail:
         """Over the band, between the default antennas."""
@@ -40,6 +46,8 @@ class Rest:
             if rest._band[0] <= low * _OVERHANG and high <= rest._band[1] * _OVERHANG:
                 return rest
         wider = self._again and self._again((min(low, self._band[0]), max(high, self._band[1])))
+        if wider:
+            wider.set_thresholds(self._thresholds)
         self._wider = wider or self
         return self._wider
 

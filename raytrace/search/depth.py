@@ -22,9 +22,9 @@ from raytrace.plan.model import Plan, solids_of, stack_of
 from raytrace.search.settings import Adjustable, Settings
 
 _NAMES = "max_reflections", "max_diffractions", "max_reflections_if_diffracted", "dynamic_range_db"
-_LADDER = (8, 2, 5, 40.0), (6, 2, 3, 35.0), (4, 2, 2, 30.0), (2, 2, 1, 30.0), (2, 2, 0, 30.0)
+_LADDER = (8, 2, 5, 40.0), (6, 2, 3, 35.0), (4, 2, 2, 30.0), (2, 2, 1, 25.0), (2, 2, 0, 25.0)
 _BUDGETS = {False: 1000, True: 500}  # of work, for links and for maps
-_FOR_RANGING = (1, 1, 0, 30.0), (1, 0, 0, 30.0), (0, 0, 0, 30.0)
+_FOR_RANGING = (1, 1, 0, 25.0), (1, 0, 0, 25.0), (0, 0, 0, 25.0)
 _RANGING_BUDGETS = {False: 8000, True: 2400}  # First arrivals often bend round one edge, and are worth more.
 _NOWHERE = np.array([0.0, 0.0, 1e6])
 

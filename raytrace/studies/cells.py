@@ -21,10 +21,11 @@ from raytrace.fields.stencils import in_lanes
 from raytrace.lanes import aligned
 from raytrace.search.batches import Batch
 from raytrace.search.driver import Search
+from raytrace.search.settings import Settings
 from raytrace.signals.leading_edge import detector_for, first_paths
 from raytrace.signals.radio import Radio
 from raytrace.transport.fading import Fading
-from raytrace.transport.remainder import Remainder
+from raytrace.transport.remainder import Remainder, thresholds_of
 from raytrace.transport.spray import spray_for
 from raytrace.transport.tails import OCTAVES, PER_OCTAVE, WIDTHS, Tails
 from raytrace.transport.tally import tails_at, weighed
@@ -84,17 +85,25 @@ def _in_parts(numbers: np.ndarray, size: int) -> list[np.ndarray]:
     return [numbers[first : first + size] for first in range(0, len(numbers), size)]
 
 
+def _owners(rays: np.ndarray) -> np.ndarray:
+    """The place of each ray's cell among those that have rays."""
+    return (np.diff(rays["receiver"], prepend=-1) != 0).cumsum() - 1
+
+
 class _Rest:
     """The remainder in each cell, at the middles of the sub-bands."""
 
-    def __init__(self, around: Surroundings, antennas: Pair, middles: np.ndarray, seed: int) -> None:
+    def __init__(self, around: Surroundings, antennas: Pair, middles: np.ndarray, settings: Settings) -> None:
+        self._settings, seed = settings, settings.seed
         tracks, self._around = around.remainder.tracks, around
         self._weigher = band_weigher(tracks.nodes, around.band, antennas)
         self._tracks = weighed(tracks, antennas, self._weigher.weights)
         self._fading = Fading(spray_for(seed, antennas, sum(around.band) / 2), self._weigher.spectra, middles)
 
-    def tails_at(self, cells: np.ndarray) -> Tails:
-        return tails_at(self._tracks, self._around.remainder.volumes[cells])
+    def tails_at(self, cells: np.ndarray, rays: np.ndarray) -> Tails:
+        volumes, owners = self._around.remainder.volumes[cells], _owners(rays)
+        volumes["threshold"] = thresholds_of(owners, rays["gain"], len(cells), self._settings, self._around.band)
+        return tails_at(self._tracks, volumes)
 
     def at(self, cells: np.ndarray, tails: Tails) -> tuple[Tail, Others]:
         """Its mean powers, and the waves that are worth adding as fields.
@@ -126,7 +135,7 @@ class _Summer:
             weights = np.abs(radio.pulse._shape(middles)) ** 2 + 1e-300
         weights *= SPEED_OF_LIGHT / (4 * np.pi * middles * weights.sum())
         self._pulse = in_lanes(weights.reshape(tables.weights.shape))
-        self._rest = around and _Rest(around, antennas, middles, search.settings.seed)
+        self._rest = around and _Rest(around, antennas, middles, search.settings)
 
     def summed(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         rays = batch.paths.rays
@@ -154,7 +163,8 @@ class _Summer:
         for first, last in itertools.pairwise(np.union1d(cuts, [len(cells)])):
             offset = first % _TALLIED_CELLS
             if self._rest is not None and offset == 0:
-                tails = self._rest.tails_at(cells[first : first + _TALLIED_CELLS])
+                end = min(first + _TALLIED_CELLS, len(cells))
+                tails = self._rest.tails_at(cells[first:end], rays[starts[first] : starts[end]])
             own = tails and tails.select(slice(offset, offset + last - first))
             figures[:, first:last] = self._figures(
                 cells[first:last], rays[starts[first] : starts[last]], matrices, own
@@ -165,7 +175,7 @@ class _Summer:
         self, cells: np.ndarray, rays: np.ndarray, matrices: np.ndarray, tails: Tails | None
     ) -> np.ndarray:
         """The fields of `Cells` up to the sampling error, and then the remainder's share of the power."""
-        owners, ports = (np.diff(rays["receiver"], prepend=-1) != 0).cumsum() - 1, self._ports_of(rays)
+        owners, ports = _owners(rays), self._ports_of(rays)
         tail, waves = self._rest.at(cells, tails) if self._rest and tails else (None, None)
         starts = np.searchsorted(owners, np.arange(len(cells)))
         means = band_means(self._tables, rays, matrices, ports, starts, self._pulse, waves)

@@ -79,10 +79,11 @@ def _face(table: Coefficients, cone: Record, surface: int, angle: float) -> Lane
 
 
 @routine
-def diffracted(layout: Layout, table: Coefficients, cone: Record, draw: float) -> tuple[Vector, Lanes]:
+def diffracted(layout: Layout, table: Coefficients, cone: Record, draw: float) -> tuple[Vector, Lanes, float]:
     """A direction on the cone, and the factors on the field along the edge and across it.
 
-    Their squares average to the cone's share of the power. `draw` is from 0 to 1.
+    Their squares average to the cone's share of the power, and the last result takes them to |D|^2.
+    `draw` is from 0 to 1.
     """
     wedge = layout.geometry.wedges[cone.wedge]
     opening, source = wedge.opening, cone.source
@@ -122,4 +123,5 @@ def diffracted(layout: Layout, table: Coefficients, cone: Record, draw: float) -
         axis[1] * along + tangent[1] * cosine + normal[1] * sine,
         axis[2] * along + tangent[2] * cosine + normal[2] * sine,
     )
-    return onward, factors * math.sqrt(cone.distance * cone.across / (cone.width * density))
+    strip = cone.width * density / cone.across
+    return onward, factors * math.sqrt(cone.distance / strip), strip

@@ -77,7 +77,7 @@ def meet_face(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
     gain = kept * _survivor(power_of(launch, echo) * kept * kept, least, ray.key, _REFLECTS)
     if gain > 0.0:
         child = bench.branches[_push(bench, ray, times(echo, gain), onward, _REFLECTS)]
-        child.reflections += 1
+        child.reflections, child.scale = ray.reflections + 1, ray.scale * (kept / gain) ** 2
         child.start[2] += HAIR * normal[2]
     if lost > 0.0:
         returned = load(table.values, (hit.surface, detuning, step, SCATTERED))
@@ -159,6 +159,7 @@ def _transmit(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
     )
     if gain > 0.0:
         child = bench.branches[_push(bench, ray, times(jones, gain), direction, _PASSES)]
+        child.scale /= gain * gain
         assign(child.start, (point[0], point[1], point[2] + math.copysign(HAIR, direction[2])))
         child.metres, child.since, child.window, child.triangle = (
             metres,
@@ -185,11 +186,12 @@ def meet_edge(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
         order = THICK
     axis, first = vector(layout.geometry.wedges[hit.wedge].axis), chance(ray.key, -_SPLITS)
     for number in range(count):
-        onward, factors = diffracted(layout, launch.table, cone, (number + first) / count)
+        onward, factors, strip = diffracted(layout, launch.table, cone, (number + first) / count)
         factors = factors * (1.0 / math.sqrt(expected))
         bent = turned(jones, direction, onward, axis, high_half(factors), low_half(factors))
         child = bench.branches[_push(bench, ray, bent, onward, _SPLITS + number)]
         child.order, child.since, child.is_from_edge, child.triangle = order, 0.0, True, hit.beside
+        child.scale *= strip * expected / ray.since
         assign(child.start, vector(hit.place))
         if hit.panel >= 0:
             panel, upward = layout.geometry.panels[hit.panel], layout.bisectors[hit.wedge, 2]

@@ -13,7 +13,7 @@ from raytrace.transport.interactions import meet_edge, meet_face
 from raytrace.transport.jones import Jones, identity, times
 from raytrace.transport.records import BATCHES, FLIGHTS, TRACKS, WAITING, Bench, Launch
 from raytrace.transport.walk import EDGE, ESCAPED, FACE, LOST, fly
-from raytrace.transport.windows import least_power, level_in, point_on, power_of, square_distance, survey
+from raytrace.transport.windows import best_power, least_power, level_in, point_on, power_of, square_distance, survey
 from raytrace.vectors import Vector, assign, sine_and_cosine, vector
 
 LONGEST = 6500.0
@@ -36,6 +36,16 @@ def _is_exact(launch: Launch, ray: Record) -> bool:
         and ray.reflections <= (most if ray.order else limits.reflections)
         and ray.interactions <= limits.interactions
     )
+
+
+@inlined
+def _may_be_left_out(launch: Launch, ray: Record, jones: Jones, length: float) -> bool:
+    """Whether the search may lack this path somewhere on its flight. No path beats free space by much."""
+    if not _is_exact(launch, ray):
+        return True
+    first = ray.since * ray.metres / (square_distance(launch, vector(ray.start)) + 1e-9)
+    last = (ray.since + length) * (ray.metres + length) / square_distance(launch, point_on(ray, length))
+    return best_power(launch, jones) * ray.scale < launch.span * max(first, last)
 
 
 @routine
@@ -102,7 +112,7 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
         least = least_power(launch, hit.compartment, level, end, ray.metres + hit.distance)
     if launch.is_pilot:
         survey(launch, bench, ray, power, count)
-    elif not _is_exact(launch, ray):
+    elif _may_be_left_out(launch, ray, jones, hit.distance):
         # Near the transmitter rays are crowded, and a few of them are enough.
         first = bench.pieces[0].item
         enough = min(
@@ -112,10 +122,14 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
         enough *= max(launch.near * launch.near / square, 1.0)
         if chance(ray.key, 0) * enough < power:
             gain = math.sqrt(max(enough / power, 1.0))
+    first_track = bench.counts[TRACKS]
+    own = best_power(launch, jones) * ray.scale if gain > 0.0 and _is_exact(launch, ray) else 0.0
     if len(launch.zones.foliage) and foliage_between(launch.zones, start, end) > 0.0:
         jones = _through_foliage(launch, bench, ray, jones, gain, departure, batch)
     elif gain > 0.0:
         _leave_track(bench, ray, times(jones, gain), (0.0, hit.distance), departure, batch)
+    for track in range(first_track, min(bench.counts[TRACKS], len(bench.tracks))):
+        bench.tracks[track].gain = own
     ray.metres, ray.since = ray.metres + hit.distance, ray.since + hit.distance
     if hit.kind == ESCAPED or ray.metres > LONGEST + math.sqrt(square_distance(launch, end)):
         return
@@ -144,7 +158,8 @@ def launch_batch(launch: Launch, bench: Bench, batch: int) -> None:
         ray.metres = ray.since = ray.foliage = 0.0
         ray.reflections = ray.order = ray.interactions = 0
         ray.is_scattered = ray.is_from_edge = False
-        ray.window, ray.key, ray.triangle, ray.spent = 1.0, key, launch.triangle, -1
+        ray.window, ray.scale = 1.0, 1.0 / solid_angle
+        ray.key, ray.triangle, ray.spent = key, launch.triangle, -1
         store(bench.fields, (0, 0), jones[0])
         store(bench.fields, (0, 1), jones[1])
         bench.counts[WAITING] = 1

@@ -20,6 +20,7 @@ BRANCH = record(
     since="f8",  # metres from the transmitter, the last edge or the last scattering
     foliage="f8",  # as `RAY.foliage`
     window="f8",  # the level of the last compartment that had one, less what walls have taken since
+    scale="f8",  # from its power, over `since` and `metres`, to the gain of the one path that it follows
     key="i8", triangle="i4",
     spent="i4",  # the panel whose ridges it has just met, or -1
     reflections="i4", order="i4", interactions="i4",  # as the limits count them
@@ -29,6 +30,7 @@ BRANCH = record(
 
 TRACK = record(
     start=("f4", 3), departure=("f4", 3), arrival=("f4", 3), length="f4", metres="f4", since="f4",
+    gain="f4",  # for a path within the limits: its gain times `since` and `metres`. Otherwise 0
     batch="u1", is_scattered="?",
 )  # fmt: skip
 """One straight flight through the air. As for a ray, `departure` and `arrival` are directions of travel."""
@@ -45,7 +47,8 @@ class Launch(NamedTuple):
     table: Coefficients
     windows: np.ndarray
     limits: Limits
-    """Paths within these leave no track, unless they are scattered."""
+    span: float
+    """The search keeps a path within the limits if it has this much of its receiver's strongest, or 0."""
     transmitter: np.ndarray
     triangle: int
     rays: int

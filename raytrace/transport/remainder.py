@@ -9,13 +9,14 @@ import numpy as np
 from raytrace.antennas.pair import Pair
 from raytrace.arguments import Band
 from raytrace.compiled import in_threads
+from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.geometry.scene import Scene
 from raytrace.search.driver import limits_of
 from raytrace.search.ends import Ends
 from raytrace.search.settings import Settings
 from raytrace.transport.tails import Tails
 from raytrace.transport.tally import near_to, tails_at, weighed
-from raytrace.transport.tracks import EVERY_PATH, Launcher, Tracks
+from raytrace.transport.tracks import Launcher, Tracks, span_of
 from raytrace.transport.volumes import volumes_of
 
 _RECEIVERS_PER_TASK = 512
@@ -36,6 +37,15 @@ class Remainder(NamedTuple):
         return joined(list(in_threads(lambda part: tails_at(tracks, part), parts)))
 
 
+def thresholds_of(
+    owners: np.ndarray, gains: np.ndarray, count: int, settings: Settings, band: Band
+) -> np.ndarray:
+    """As `VOLUME.threshold`, from the rays of so many receivers."""
+    strongest = np.zeros(count)
+    np.maximum.at(strongest, owners, gains)
+    return strongest * (span_of(settings) * band[0] * band[1] * (4 * np.pi / SPEED_OF_LIGHT) ** 2)
+
+
 def joined(parts: list[Tails]) -> Tails:
     return parts[0] if len(parts) == 1 else Tails(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -47,8 +57,7 @@ def has_remainder(scene: Scene, settings: Settings) -> bool:
 
 
 def launcher_for(scene: Scene, transmitter: Ends, band: Band, settings: Settings) -> Launcher:
-    limits = limits_of(settings) if settings.remainder else EVERY_PATH
-    return Launcher(scene, transmitter.records[0], band, limits, settings.tolerance_db)
+    return Launcher(scene, transmitter.records[0], band, settings)
 
 
 def remainder_among(tracks: Tracks, near: float, scene: Scene, ends: tuple[Ends, Ends]) -> Remainder:
@@ -70,7 +79,7 @@ def remainder_of(
     if not has_remainder(scene, settings) or not len(ends[1].records):
         progress(1.0)
         return None
-    limits = limits_of(settings) if settings.remainder else None
+    limits = (limits_of(settings), span_of(settings)) if settings.remainder else None
     key = scene.name, ends[0].records[["x", "y", "z"]].item(), band, limits, settings.tolerance_db
     with _lock:
         known = _last.get(key)

@@ -40,8 +40,8 @@ from raytrace.transport.tracks import Tracks
 from raytrace.vectors import vector
 
 _MARK = record(gain="f4", departure="u1", arrival="u1", batch="u1", is_scattered="?")
-_X, _Y, _Z, _OVER_X, _OVER_Y, _OVER_Z, _LENGTH, _METRES, _SINCE = range(9)
-_QUANTITIES = 9
+_X, _Y, _Z, _OVER_X, _OVER_Y, _OVER_Z, _LENGTH, _METRES, _SINCE, _GAIN = range(10)
+_QUANTITIES = 10
 _LEAF, _GROUP = 16, 512  # receivers
 _AT_ONCE = 1 << 14  # tracks
 
@@ -168,6 +168,7 @@ def _set_lines(records: np.ndarray, lines: Lines) -> None:
             lines.values[block, _OVER_X + axis, lane] = 1.0 / (track.arrival[axis] + 1e-20)
         lines.values[block, _LENGTH, lane], lines.numbers[number] = track.length, number
         lines.values[block, _METRES, lane], lines.values[block, _SINCE, lane] = track.metres, track.since
+        lines.values[block, _GAIN, lane] = track.gain
 
 
 @kernel
@@ -238,15 +239,15 @@ def _pick(lines: Lines, count: int, box: tuple, picked: Lines) -> int:
 
 
 @inlined
-def _lags(values: np.ndarray, block: int, centre: tuple, straight: float) -> Lanes:
-    """How late each track's wave would reach the receiver itself, from its last edge or its image."""
+def _reaching(values: np.ndarray, block: int, centre: tuple) -> tuple[Lanes, Lanes]:
+    """`since` and `metres` as each track's wave would reach the receiver itself."""
     since, square = load(values, (block, _SINCE)), spread(0.0)
     for axis in range(3):
         offset = (
             load(values, (block, _X + axis)) - centre[axis] - since / load(values, (block, _OVER_X + axis))
         )
         square = square + offset * offset
-    return larger(load(values, (block, _METRES)) - since + root(square) - straight, 0.0)
+    return root(square), load(values, (block, _METRES)) - since + root(square)
 
 
 @routine
@@ -269,8 +270,10 @@ def _add(tracks: Weighed, count: int, volume: Record, scratch: _Scratch, tails: 
         bits = positive_bits(last - first) & _filled(block, count)
         if not bits:
             continue
+        since, metres = _reaching(values, block, centre)
+        bits &= ~positive_bits(load(values, (block, _GAIN)) - since * metres * volume.threshold)
         store(lanes, (0,), (last - first) * (1.0 / volume.size))
-        store(lanes, (1,), smaller(step_of(_lags(values, block, centre, volume.straight)), STEPS - 1.001))
+        store(lanes, (1,), smaller(step_of(larger(metres - volume.straight, 0.0)), STEPS - 1.001))
         while bits:
             lane, bits = lowest_bit(bits), bits & (bits - 1)
             number, weight, step = (

@@ -17,7 +17,9 @@ from raytrace.compiled import in_threads
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.geometry.scene import Scene
 from raytrace.lanes import aligned
+from raytrace.search.driver import limits_of
 from raytrace.search.records import Limits
+from raytrace.search.settings import Settings
 from raytrace.transport.coefficients import Coefficients, coefficients_for, nodes_of
 from raytrace.transport.diffraction import CONE
 from raytrace.transport.launch import launch_batch
@@ -25,7 +27,7 @@ from raytrace.transport.layout import Compartments, layout_of
 from raytrace.transport.records import BATCHES, BRANCH, FLIGHTS, TRACK, TRACKS, WINDOW, Bench, Launch
 from raytrace.transport.walk import HIT, PIECE
 
-EVERY_PATH = Limits(1 << 30, 1 << 30, 1 << 30, 1 << 30, 1 << 30)
+_EVERY_PATH = Limits(1 << 30, 1 << 30, 1 << 30, 1 << 30, 1 << 30)
 """Only scattered power is left."""
 
 _NEAR = 4.0, 13.0  # metres: the least and the most of `Launch.near`
@@ -56,7 +58,7 @@ class Launcher:
     """Runs the pilots when it is made."""
 
     def __init__(
-        self, scene: Scene, transmitter: np.void, band: Band, limits: Limits, tolerance_db: float
+        self, scene: Scene, transmitter: np.void, band: Band, settings: Settings
     ) -> None:
         """`transmitter` is a RECEIVER record."""
         self.nodes, (layout, compartments) = nodes_of(band), layout_of(scene)
@@ -71,7 +73,8 @@ class Launcher:
             scene.zones,
             coefficients_for(scene, band),
             windows,
-            limits,
+            limits_of(settings) if settings.remainder else _EVERY_PATH,
+            span_of(settings),
             point,
             int(transmitter["triangle"]),
             0,
@@ -81,8 +84,8 @@ class Launcher:
             True,
         )
         self._per_ray = self._run_pilots(compartments, heights)
-        wanted = _RAYS * (self.near / tolerance_db) ** 2
-        most = min(_MOST_FLIGHTS / tolerance_db**2, 2 * _MOST_TRACKS) / self._per_ray
+        wanted = _RAYS * (self.near / settings.tolerance_db) ** 2
+        most = min(_MOST_FLIGHTS / settings.tolerance_db**2, 2 * _MOST_TRACKS) / self._per_ray
         # In steps, so that a small change to the plan seldom changes the rays.
         self.rays = BATCHES * max(round(2 ** (round(2 * math.log2(min(wanted, most) / BATCHES)) / 2)), 1)
 
@@ -125,6 +128,12 @@ class Launcher:
             windows["lag"][is_seen] = np.maximum(late[is_seen] / power[is_seen], 2.0)
             _LOG.debug("pilot: %d flights", sum(bench.counts[FLIGHTS] for bench in benches))
         return max(sum(int(bench.counts[FLIGHTS]) for bench in benches) / rays, 1.0)
+
+
+def span_of(settings: Settings) -> float:
+    """As `Launch.span`."""
+    is_pruned = settings.remainder and settings.dynamic_range_db is not None
+    return 10 ** (-(settings.dynamic_range_db or 0.0) / 10) if is_pruned else 0.0
 
 
 def _launched(launch: Launch, batch: int, room: int) -> Bench:

@@ -24,6 +24,7 @@ VOLUME = record(
     planes=("f4", (_MOST_PLANES, 3)),  # each keeps a x + b y < c
     count="i4", size="f8",  # of planes; cubic metres, or 0 inside a solid
     straight="f8",  # metres from the transmitter
+    threshold="f8",  # the gain, over that at one metre, below which the search drops a path here
 )  # fmt: skip
 
 _MOST_WALLS = 4096

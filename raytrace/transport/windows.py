@@ -7,7 +7,7 @@ moves the work and leaves the mean alone.
 import math
 
 from raytrace.compiled import Record, inlined, routine
-from raytrace.lanes import load, total
+from raytrace.lanes import high_half, load, low_half, total
 from raytrace.transport.jones import Jones
 from raytrace.transport.records import Bench, Launch
 from raytrace.vectors import Vector
@@ -20,6 +20,13 @@ _MOST_LATE = 12.0
 @inlined
 def power_of(launch: Launch, jones: Jones) -> float:
     return total((jones[0] * jones[0] + jones[1] * jones[1]) * load(launch.table.shares, (0,)))
+
+
+@inlined
+def best_power(launch: Launch, jones: Jones) -> float:
+    """For the better of the transmitter's two polarisations."""
+    powers = (jones[0] * jones[0] + jones[1] * jones[1]) * load(launch.table.shares, (0,))
+    return max(total(low_half(powers)), total(high_half(powers)))
 
 
 @inlined

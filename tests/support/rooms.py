@@ -3,11 +3,6 @@
 import numpy as np
 
 import raytrace as rt
-from raytrace.arguments import DEFAULT_BAND
-from raytrace.channel.weigher import bare_weigher
-from raytrace.diffuse.exchange import exchange_in
-from raytrace.diffuse.reverberation import Reverberation
-from raytrace.geometry.scene import scene_of
 
 C = 299_792_458.0
 
@@ -24,12 +19,6 @@ def box(size, material, **keys):
 
 
 def diffuse_gain(plan, tx, rx, frequency, settings=None):
-    settings = settings or rt.Settings(max_reflections=0, max_diffractions=0)
+    settings = settings or rt.Settings(max_reflections=0, max_diffractions=0, tolerance_db=0.1)
     channel = rt.trace(plan, tx, rx, (frequency, frequency), settings).channel()
     return np.nan_to_num(channel.diffuse_share) * 10 ** (-channel.local_mean_loss_db / 10)
-
-
-def tail_db(plan, tx, rx, fineness):
-    scene = scene_of(plan, False, np.array(tx))
-    tails = Reverberation(scene, exchange_in(scene, fineness), np.array(tx)).at(rx)
-    return 10 * np.log10(bare_weigher(DEFAULT_BAND).tail_of(tails).powers)

@@ -10,8 +10,9 @@ from raytrace.geometry.scene import Scene
 from raytrace.search.ends import Ends
 from raytrace.search.settings import Settings
 from raytrace.transport.coefficients import NODES, coefficients_for, side_by_side
-from raytrace.transport.remainder import Remainder, has_remainder, launcher_for, remainder_among
+from raytrace.transport.remainder import Remainder, has_remainder, launcher_for, remainder_among, thresholds_of
 from raytrace.transport.tails import LAGS
+from raytrace.transport.tracks import Tracks
 
 _LATE = LAGS * (1e9 / SPEED_OF_LIGHT)  # nanoseconds after the straight line
 _BORDERS = 4, 10, 20, 40, 80
@@ -23,7 +24,10 @@ _SHARED = 0.03  # of a link's power: a weaker stretch has few tracks, and so lea
 
 
 class Stretches:
-    def __init__(self, ends: tuple[Ends, Ends], band: Band, settings: Settings, antennas: Pair) -> None:
+    def __init__(
+        self, ends: tuple[Ends, Ends], rays: np.ndarray, band: Band, settings: Settings, antennas: Pair
+    ) -> None:
+        self._thresholds = thresholds_of(rays["receiver"], rays["gain"], len(ends[1].records), settings, band)
         self._ends, self._band, self._settings, self._antennas = ends, band, settings, antennas
         self._last: tuple[bytes | None, Remainder | None] | None = None
 
@@ -53,7 +57,7 @@ class Stretches:
                 tables = [coefficients_for(each, self._band) for each in (scene, *(others[n] for n in some))]
                 tracks = launcher.tracks(lambda part: None, side_by_side(tables, _TYPICAL))
                 tracks = tracks._replace(nodes=np.full(NODES, tracks.nodes[_TYPICAL]))
-                tails = remainder_among(tracks, launcher.near, scene, self._ends).tails(
+                tails = self._among(tracks, launcher.near, scene).tails(
                     self._antennas, np.ones(NODES)
                 )
                 powers = np.einsum("rsn,st->nrt", tails.powers, _IS_IN)
@@ -64,7 +68,12 @@ class Stretches:
         if not has_remainder(scene, self._settings):
             return None
         launcher = launcher_for(scene, self._ends[0], self._band, self._settings)
-        return remainder_among(launcher.tracks(lambda part: None), launcher.near, scene, self._ends)
+        return self._among(launcher.tracks(lambda part: None), launcher.near, scene)
+
+    def _among(self, tracks: Tracks, near: float, scene: Scene) -> Remainder:
+        remainder = remainder_among(tracks, near, scene, self._ends)
+        remainder.volumes["threshold"] = self._thresholds
+        return remainder
 
     def _gains(self, remainder: Remainder | None) -> np.ndarray:
         """As (link, step)."""

@@ -78,7 +78,7 @@ class Traced:
             found = found_between(parameters.plan, *given)
             scene, sender = transmitter_in(parameters.plan, setup.settings, point, names[0])
             placed = sender, receivers_in(scene, ends[1][own])
-            stretches = Stretches(placed, setup.band, setup.settings, self._antennas)
+            stretches = Stretches(placed, found.paths.rays, setup.band, setup.settings, self._antennas)
             self._sources.append(_Source(point, ends[1][own], own, scene, found, stretches))
         self._rest_curves: np.ndarray | None = None
 

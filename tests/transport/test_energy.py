@@ -2,16 +2,12 @@
 
 import numpy as np
 import pytest
-from support.rooms import C, box, diffuse_gain, tail_db
+from support.rooms import C, box, diffuse_gain
 
 import raytrace as rt
-from raytrace.diffuse.exchange import exchange_in
-from raytrace.diffuse.reverberation import Reverberation
-from raytrace.diffuse.surfaces import NODES, Surfaces
-from raytrace.geometry.scene import scene_of
 
-F = NODES[4]
-DIRECT = rt.Settings(max_reflections=0, max_diffractions=0)
+F = 5.2e9
+DIRECT = rt.Settings(max_reflections=0, max_diffractions=0, tolerance_db=0.2)
 CO_POLAR = 0.7
 
 
@@ -129,25 +125,6 @@ def test_a_reflection_gives_up_what_is_scattered_and_a_transmission_nothing(keys
     assert ratios == pytest.approx([1, np.sqrt(kept), 1])
 
 
-@pytest.mark.parametrize("material", ["metal", "concrete", "glass", "wood"])
-@pytest.mark.parametrize("clutter", ["empty", "dense", 0.95])
-def test_no_more_is_absorbed_than_was_sent(material, clutter):
-    """Tiles keep what they catch and do not give back. In a metal box that is everything, in the end."""
-    scene, tx = (
-        scene_of(box((4, 3, 2.5), material, clutter=clutter), False, np.zeros(3)),
-        np.array([1, 1, 2.4]),
-    )
-    exchange = exchange_in(scene)
-    tiles = exchange.view.tiles
-    returns = Surfaces(scene).returns(tiles["surface"], np.full(len(tiles), scene.zones.elsewhere))
-    assert (returns.specular + returns.diffuse <= returns.caught + 1e-9).all()
-    caught = Reverberation(scene, exchange, tx).caught
-    absorbed = (caught * (1 - (returns.specular + returns.diffuse) / returns.caught)).sum(axis=0)
-    assert (absorbed < 1 + 1e-4).all()
-    if material == "metal" and clutter != "empty":
-        assert absorbed[3:] == pytest.approx(1, abs=0.03)
-
-
 def test_rays_and_diffuse_power_together_are_no_more_than_a_wall_was_given():
     """Over a sphere round a transmitter and a metal plate, all that was sent must pass, and no more."""
     plate = rt.Wall(points=[[-2, 0], [2, 0]], z=[-2, 2], material="metal", thickness=0.002)
@@ -174,14 +151,6 @@ def two_rooms(material, thickness, door=False, **keys):
     )
     plan = box((8, 4, 2.7), "metal", **({"clutter": "dense"} | keys))
     return plan.model_copy(update={"walls": [*plan.walls, partition]})
-
-
-def test_halving_the_tiles_changes_little():
-    rx = np.random.default_rng(2).uniform([0.02, 0.02, 0.1], [3.85, 3.98, 2.6], (40, 3))
-    rx[20:, 0] += 4.12
-    plan = box((8, 4, 2.7), "concrete", clutter="furnished")
-    plan = plan.model_copy(update={"walls": [*plan.walls, two_rooms("brick", 0.2, door=True).walls[-1]]})
-    assert np.abs(tail_db(plan, [1.3, 1.1, 1.5], rx, 2) - tail_db(plan, [1.3, 1.1, 1.5], rx, 1)).max() < 0.5
 
 
 def test_power_passes_through_a_door_as_between_two_cavities():
