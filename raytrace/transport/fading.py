@@ -24,17 +24,17 @@ from raytrace.transport.tails import (
     LAGS,
     OCTAVES,
     PER_OCTAVE,
-    SECTOR_SHARES,
     STEPS,
     WIDTHS,
     Tails,
     last_steps,
+    sector_middles,
 )
 from raytrace.vectors import dot, vector
 
 _ARRIVAL = record(metres="f8", turns="f8", octave="i4", onward="f4")
 _OCTAVE_OF = np.log2(np.arange(2**OCTAVES).clip(1)).astype(np.uint8)
-_UNEVEN = 0.1, 4.0  # the least and the most that a direction is weighted; more would leave few waves
+_UNEVEN = 0.1, 4.0  # the least and the most that a direction is weighted
 _SEEP = 1e-4  # of an octave's power is spread evenly, so that it finds a wave however narrow its peak
 _RISE = 0.05  # metres after the straight line, over which a wave sets in
 _BLOCKS_AT_ONCE = 32
@@ -126,11 +126,10 @@ class Fading:
         totals, count = np.einsum("rsn->rn", tails.powers), len(octaves)
         shares = np.zeros((count + 1, *tails.powers.shape[1:]), np.float32)
         np.divide(tails.powers, np.maximum(totals, 1e-35)[:, None], out=shares[:count])
-        even = np.maximum(tails.sectors.sum(axis=2, keepdims=True) * SECTOR_SHARES, 1e-300)
         lasts = np.minimum(last_steps(np.einsum("rsn->rs", shares[:count])), octaves * PER_OCTAVE)
         means = _Means(
             shares,
-            (tails.sectors / even).clip(*_UNEVEN),
+            _smoothed(tails.sectors),
             tails.onsets,
             np.array(ends[1], order="C"),
             lasts,
@@ -146,6 +145,26 @@ class Fading:
         offsets = self._spray["offset"] - np.einsum("ij,j->i", self._spray["departure"], ends[0])
         _draw(means, self._spray, offsets, waves)
         return waves._replace(arrivals=waves.arrivals[: waves.starts[-1]]), np.sqrt(self._spectra.of(totals))
+
+
+def _smoothed(sectors: np.ndarray) -> np.ndarray:
+    """The density of power in each sector, with a mean of 1, from its first two spherical harmonics.
+
+    More of them would follow the tally's noise, and leave few waves.
+    """
+    moments = np.einsum("res,hs->reh", sectors, _HARMONICS)
+    moments *= _DAMPING / np.maximum(moments[..., :1], np.float32(1e-37))
+    return np.einsum("reh,hs->res", moments, _HARMONICS).clip(*_UNEVEN)
+
+
+def _harmonics(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Each has a mean square of 1."""
+    second = x * y, x * z, y * z, (x * x - y * y) / 2, (3 * z * z - 1) / math.sqrt(12)
+    return np.array([x**0, *math.sqrt(3) * np.array([x, y, z]), *math.sqrt(15) * np.array(second)], np.float32)
+
+
+_HARMONICS = _harmonics(*sector_middles().T)
+_DAMPING = np.repeat(np.array([1.0, 0.8, 0.6], np.float32), [1, 3, 5])
 
 
 @inlined

@@ -9,19 +9,19 @@ from raytrace.lanes import load, store
 from raytrace.search.orders import THICK
 from raytrace.transport.chance import branch, chance
 from raytrace.transport.coefficients import DETUNINGS
+from raytrace.transport.directions import PATCHES, SOLID_ANGLES, direction_in
 from raytrace.transport.interactions import meet_edge, meet_face
 from raytrace.transport.jones import Jones, identity, times
-from raytrace.transport.records import BATCHES, FLIGHTS, TRACKS, WAITING, Bench, Launch
+from raytrace.transport.records import FLIGHTS, TRACKS, WAITING, Bench, Launch
 from raytrace.transport.walk import EDGE, ESCAPED, FACE, LOST, fly
-from raytrace.transport.windows import best_power, least_power, level_in, point_on, power_of, square_distance, survey
+from raytrace.transport.windows import best_power, enough_power, least_power, level_in, point_on, power_of, square_distance, survey
 from raytrace.vectors import Vector, assign, sine_and_cosine, vector
 
 LONGEST = 6500.0
 """Metres of delay, after the straight line's, at which a ray is given up."""
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
-_LEVEL_RAYS = 0.35  # the power of a horizontal ray, over the mean: they go furthest, so they are the densest
 _MOST_FLIGHTS = 200_000  # of one ray with all its branches
+_BEYOND = 2.0  # times `Launch.near`: how far out a ray that escapes is taken to matter
 _FOLIAGE_STEP = 1.0  # metres
 
 
@@ -87,7 +87,7 @@ def _through_foliage(
 
 
 @routine
-def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batch: int) -> None:
+def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batch: int, patch: int) -> None:
     """The branch on top, to its next hit."""
     top, hit, ray = bench.counts[WAITING] - 1, bench.hit[0], bench.branches[len(bench.branches) - 1]
     bench.branches[len(bench.branches) - 1], bench.counts[WAITING] = bench.branches[top], top
@@ -106,20 +106,11 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
     bench.counts[FLIGHTS] += 1
     power, end, gain = power_of(launch, jones), point_on(ray, hit.distance), 0.0
     level = level_in(launch, hit.compartment, ray.window)
-    if hit.kind == ESCAPED:
-        least = math.inf
-    else:
-        least = least_power(launch, hit.compartment, level, end, ray.metres + hit.distance)
     if launch.is_pilot:
-        survey(launch, bench, ray, power, count)
+        survey(launch, bench, ray, power, count, patch)
     elif _may_be_left_out(launch, ray, jones, hit.distance):
-        # Near the transmitter rays are crowded, and a few of them are enough.
-        first = bench.pieces[0].item
-        enough = min(
-            least, least_power(launch, first, level_in(launch, first, ray.window), start, ray.metres)
-        )
-        square = max(square_distance(launch, start), square_distance(launch, end))
-        enough *= max(launch.near * launch.near / square, 1.0)
+        far = _BEYOND * launch.near if hit.kind == ESCAPED else hit.distance
+        enough = min(enough_power(launch, ray, bench.pieces[0].item, 0.0), enough_power(launch, ray, hit.compartment, far))
         if chance(ray.key, 0) * enough < power:
             gain = math.sqrt(max(enough / power, 1.0))
     first_track = bench.counts[TRACKS]
@@ -135,35 +126,37 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
         return
     assign(ray.start, (end[0], end[1], hit.place[2] if hit.kind == FACE and hit.panel < 0 else end[2]))
     ray.triangle, ray.window = hit.triangle, level
+    least = least_power(launch, ray, hit.compartment, level, 0.0)
     if hit.kind == EDGE:
         meet_edge(launch, bench, ray, jones, detuning, least)
     else:
         meet_face(launch, bench, ray, jones, detuning, least)
 
 
+@inlined
+def _start(launch: Launch, bench: Bench, departure: Vector, solid_angle: float, key: int) -> None:
+    ray, jones = bench.branches[0], identity(math.sqrt(solid_angle))
+    assign(ray.start, vector(launch.transmitter))
+    assign(ray.direction, departure)
+    ray.metres = ray.since = ray.foliage = 0.0
+    ray.reflections = ray.order = ray.interactions = 0
+    ray.is_scattered = ray.is_from_edge = False
+    ray.window, ray.scale, ray.launched = 1.0, 1.0 / solid_angle, solid_angle
+    ray.key, ray.triangle, ray.spent = key, launch.triangle, -1
+    store(bench.fields, (0, 0), jones[0])
+    store(bench.fields, (0, 1), jones[1])
+    bench.counts[WAITING] = 1
+
+
 @kernel
 def launch_batch(launch: Launch, bench: Bench, batch: int) -> None:
-    """Its rays are a Fibonacci lattice, moved by chance. Together the first `BATCHES` carry 4 pi."""
-    count = launch.rays // BATCHES
-    for number in range(count):
-        key = branch(batch + 1, number)
-        even = 2.0 * (number + chance(batch + 1, -1)) / count - 1.0
-        z = even * (_LEVEL_RAYS + (1.0 - _LEVEL_RAYS) * even * even)
-        solid_angle = (_LEVEL_RAYS + 3.0 * (1.0 - _LEVEL_RAYS) * even * even) * 4.0 * math.pi / launch.rays
-        sine, cosine = sine_and_cosine(2.0 * math.pi * ((number * _GOLDEN + chance(batch + 1, -2)) % 1.0))
-        departure = math.sqrt(1.0 - z * z) * cosine, math.sqrt(1.0 - z * z) * sine, z
-        ray, jones = bench.branches[0], identity(math.sqrt(solid_angle))
-        assign(ray.start, vector(launch.transmitter))
-        assign(ray.direction, departure)
-        ray.metres = ray.since = ray.foliage = 0.0
-        ray.reflections = ray.order = ray.interactions = 0
-        ray.is_scattered = ray.is_from_edge = False
-        ray.window, ray.scale = 1.0, 1.0 / solid_angle
-        ray.key, ray.triangle, ray.spent = key, launch.triangle, -1
-        store(bench.fields, (0, 0), jones[0])
-        store(bench.fields, (0, 1), jones[1])
-        bench.counts[WAITING] = 1
-        for _ in range(_MOST_FLIGHTS):
-            if bench.counts[WAITING] == 0:
-                break
-            _follow(launch, bench, departure, key % DETUNINGS, batch)
+    """Each batch carries its even part of 4 pi."""
+    for patch in range(PATCHES):
+        own = branch(batch + 1, patch)
+        for number in range(int(launch.rays[patch] + chance(own, -3))):
+            key, departure = branch(own, number), direction_in(patch, number, own)
+            _start(launch, bench, departure, SOLID_ANGLES[patch] / (launch.rays[patch] * launch.batches), key)
+            for _ in range(_MOST_FLIGHTS):
+                if bench.counts[WAITING] == 0:
+                    break
+                _follow(launch, bench, departure, key % DETUNINGS, batch, patch)

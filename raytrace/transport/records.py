@@ -21,6 +21,7 @@ BRANCH = record(
     foliage="f8",  # as `RAY.foliage`
     window="f8",  # the level of the last compartment that had one, less what walls have taken since
     scale="f8",  # from its power, over `since` and `metres`, to the gain of the one path that it follows
+    launched="f8",  # the solid angle of the ray that it comes from
     key="i8", triangle="i4",
     spent="i4",  # the panel whose ridges it has just met, or -1
     reflections="i4", order="i4", interactions="i4",  # as the limits count them
@@ -35,9 +36,12 @@ TRACK = record(
 )  # fmt: skip
 """One straight flight through the air. As for a ray, `departure` and `arrival` are directions of travel."""
 
-WINDOW = record(level="f8", lag="f8")
-"""Of a compartment: its power over that of free space, or 0 if it is not known, and the metres by which that
-power is late on average."""
+WINDOW = record(
+    level="f8",  # its power over that of free space, or 0 if that is not known
+    lag="f8",  # the metres by which that power is late on average
+    worth="f8", per_volume="f8",  # how likely receivers are, and one over its cubic metres
+)  # fmt: skip
+"""Of a compartment."""
 
 
 @by_reference
@@ -51,8 +55,11 @@ class Launch(NamedTuple):
     """The search keeps a path within the limits if it has this much of its receiver's strongest, or 0."""
     transmitter: np.ndarray
     triangle: int
-    rays: int
-    """In all the batches."""
+    rays: np.ndarray
+    """In each patch of each batch, on average."""
+    batches: int
+    tracks: float
+    """How many should pass a receiver."""
     near: float
     """Metres from the transmitter beyond which tally volumes grow."""
     faintest: float
@@ -77,9 +84,12 @@ class Bench(NamedTuple):
     jones: np.ndarray
     """(track, 2, lane)"""
     flux: np.ndarray
-    """(compartment, 2): a pilot's sums for `WINDOW`."""
+    """A pilot's sums in each compartment."""
+    scores: np.ndarray
+    """The variance that a pilot's rays from each patch leave."""
     counts: np.ndarray
     """Of branches that wait, of tracks, and of flights."""
 
 
 WAITING, TRACKS, FLIGHTS = range(3)
+POWER, LATE, SQUARES = range(3)

@@ -26,9 +26,6 @@ AZIMUTHS = 16
 _RISES = np.array([-1.0, -0.6, -0.3, -0.1, 0.1, 0.3, 0.6, 1.0])
 SECTORS = AZIMUTHS * (len(_RISES) - 1)
 
-SECTOR_SHARES = np.repeat(np.diff(_RISES) / (2 * AZIMUTHS), AZIMUTHS)
-"""Of the whole sphere."""
-
 
 @by_reference
 class Tails(NamedTuple):

@@ -1,7 +1,8 @@
 """All the tracks from one transmitter. They depend on no receiver, antenna, seed or count of threads.
 
-Small pilot launches come first. Each finds the power in every compartment, which sets the weight windows of
-the next. The last also tells how much work a ray is, so that no plan can stall the launch.
+Small pilot launches come first. Each finds the power in every compartment and the directions that matter,
+which steer the next. The last also tells how many rays the tolerance takes and how much work a ray is, so
+that no plan can stall the launch.
 """
 
 import functools
@@ -22,6 +23,7 @@ from raytrace.search.records import Limits
 from raytrace.search.settings import Settings
 from raytrace.transport.coefficients import Coefficients, coefficients_for, nodes_of
 from raytrace.transport.diffraction import CONE
+from raytrace.transport.directions import PATCHES, shares_for
 from raytrace.transport.launch import launch_batch
 from raytrace.transport.layout import Compartments, layout_of
 from raytrace.transport.records import BATCHES, BRANCH, FLIGHTS, TRACK, TRACKS, WINDOW, Bench, Launch
@@ -31,10 +33,17 @@ _EVERY_PATH = Limits(1 << 30, 1 << 30, 1 << 30, 1 << 30, 1 << 30)
 """Only scattered power is left."""
 
 _NEAR = 4.0, 13.0  # metres: the least and the most of `Launch.near`
-_RAYS = 100.0  # over a square metre of `near`, at a tolerance of 1 dB
-_PILOTS = 128, 512, 2048  # rays
-_MOST_FLIGHTS = 3e6  # at a tolerance of 1 dB
-_MOST_TRACKS = 2.5e6
+_PILOTS = 256, 1024, 4096  # rays
+_PILOT_BATCHES = 4
+# At a tolerance of 1 dB:
+_RAYS = 40.0  # the least, over a square metre of `near`
+_TRACKS = 100.0  # that should pass a receiver
+_FLIGHTS = 2e5, 100.0  # the most: for any plan, and for each square metre of its floors
+_MOST_FLIGHTS = 2e7
+_WITHIN = 0.75  # of the air that is lit: where the tolerance should be met
+_LIT = 1e3  # times the faintest
+_OPEN_AIR = 0.1  # how likely a receiver is under the sky, beside one indoors
+_SWAY = 4.0  # of the variance: one pair of antennas takes a varying part of each ray, and pilots miss some
 _FAINTEST = 1e-14  # of the power sent
 _SURVEYED = 20.0  # metres above and below the transmitter
 _FIRST_LAG = 10.0  # metres
@@ -65,7 +74,9 @@ class Launcher:
         point = np.array([transmitter[axis] for axis in "xyz"])
         heights = np.clip(layout.box[:, 2] + [-2.0, 3.0], point[2] - _SURVEYED, point[2] + _SURVEYED)
         windows = np.zeros(len(compartments.areas), WINDOW)
-        windows["lag"] = _FIRST_LAG
+        volumes = compartments.areas * (compartments.tops.clip(*heights) - compartments.bottoms.clip(*heights))
+        windows["lag"], windows["per_volume"] = _FIRST_LAG, 1 / np.maximum(volumes, 1e-3)
+        windows["worth"] = np.where(np.isfinite(compartments.tops - compartments.bottoms), 1.0, _OPEN_AIR)
         reach = np.linalg.norm(np.abs(layout.box[:, :2] - point[:2]).max(axis=0))
         self.near = float(np.clip(reach, *_NEAR))
         self._launch = Launch(
@@ -77,17 +88,22 @@ class Launcher:
             span_of(settings),
             point,
             int(transmitter["triangle"]),
-            0,
+            shares_for(None),
+            _PILOT_BATCHES,
+            _TRACKS / settings.tolerance_db**2,
             self.near,
             _FAINTEST * (4 * np.pi / SPEED_OF_LIGHT) ** 2 * band[0] * band[1],
             np.column_stack([compartments.box, heights]),
             True,
         )
-        self._per_ray = self._run_pilots(compartments, heights)
-        wanted = _RAYS * (self.near / settings.tolerance_db) ** 2
-        most = min(_MOST_FLIGHTS / settings.tolerance_db**2, 2 * _MOST_TRACKS) / self._per_ray
+        self._shares, self._per_ray, variance = self._run_pilots(volumes)
+        floors = (volumes * windows["worth"])[windows["level"] > 0].sum() / 3
+        wanted = max(_RAYS * self.near**2, _SWAY * variance * (10 / math.log(10)) ** 2)
+        most = (_FLIGHTS[0] + _FLIGHTS[1] * floors) / self._per_ray
+        rays = min(min(wanted, most) / settings.tolerance_db**2, _MOST_FLIGHTS / self._per_ray)
+        _LOG.debug("%.0f rays wanted, %.0f allowed", wanted, most)
         # In steps, so that a small change to the plan seldom changes the rays.
-        self.rays = BATCHES * max(round(2 ** (round(2 * math.log2(min(wanted, most) / BATCHES)) / 2)), 1)
+        self.rays = round(2 ** (round(4 * math.log2(rays)) / 4))
 
     @property
     def flights(self) -> float:
@@ -96,7 +112,9 @@ class Launcher:
 
     def tracks(self, progress: Callable[[float], object], table: Coefficients | None = None) -> Tracks:
         """`progress` is told each further part that is done. `table` stands in for the scene's own."""
-        launch = self._launch._replace(rays=self.rays, is_pilot=False, table=table or self._launch.table)
+        launch = self._launch._replace(
+            rays=self._shares * (self.rays / BATCHES), batches=BATCHES, is_pilot=False, table=table or self._launch.table
+        )
 
         def work(batch: int) -> Bench:
             room = int(self.flights / BATCHES) + 1000
@@ -113,21 +131,24 @@ class Launcher:
         _LOG.debug("launched %d rays: %d flights, %d tracks", self.rays, flights, len(records))
         return Tracks(records, jones, self.nodes)
 
-    def _run_pilots(self, compartments: Compartments, heights: np.ndarray) -> float:
-        """Gives the flights to a ray."""
-        depths = compartments.tops.clip(*heights) - compartments.bottoms.clip(*heights)
-        volumes, windows = compartments.areas * depths, self._launch.windows
+    def _run_pilots(self, volumes: np.ndarray) -> tuple[np.ndarray, float, float]:
+        """Gives each patch's part of the rays, the flights to a ray, and the relative variance of one ray."""
+        windows, shares, scores = self._launch.windows, shares_for(None), np.zeros(PATCHES)
         for number, rays in enumerate(_PILOTS, 1):
-            # Four batches, as if they were a quarter of a launch.
-            launch = self._launch._replace(rays=4 * rays)
-            batches = range(number * BATCHES, number * BATCHES + 4)
+            launch = self._launch._replace(rays=shares * (rays / _PILOT_BATCHES))
+            batches = range(number * BATCHES, number * BATCHES + _PILOT_BATCHES)
             benches = list(in_threads(functools.partial(_launched, launch, room=0), batches))
-            power, late = 4 * sum(bench.flux for bench in benches).T
+            power, late, squares = sum(bench.flux for bench in benches).T
             is_seen = (power > 0) & (volumes > 0)
             windows["level"][is_seen] = power[is_seen] / volumes[is_seen]
             windows["lag"][is_seen] = np.maximum(late[is_seen] / power[is_seen], 2.0)
-            _LOG.debug("pilot: %d flights", sum(bench.counts[FLIGHTS] for bench in benches))
-        return max(sum(int(bench.counts[FLIGHTS]) for bench in benches) / rays, 1.0)
+            if number > 1:  # The first knew no levels.
+                scores = 0.5 * scores + sum(bench.scores for bench in benches) * shares * rays
+                shares = shares_for(scores)
+        is_lit = is_seen & (windows["level"] > _LIT * self._launch.faintest * self.near**2)
+        variances, weights = (squares * volumes)[is_lit] / power[is_lit] ** 2, (volumes * windows["worth"])[is_lit]
+        variance = np.quantile(variances, _WITHIN, weights=weights, method="inverted_cdf") if is_lit.any() else 0.0
+        return shares, max(sum(int(bench.counts[FLIGHTS]) for bench in benches) / rays, 1.0), variance * rays
 
 
 def span_of(settings: Settings) -> float:
@@ -145,7 +166,8 @@ def _launched(launch: Launch, batch: int, room: int) -> Bench:
         np.zeros(_PIECES, PIECE),
         np.empty(room, TRACK),
         np.empty((room, 2, 16), np.float32),
-        np.zeros((len(launch.windows) * launch.is_pilot, 2)),
+        np.zeros((len(launch.windows) * launch.is_pilot, 3)),
+        np.zeros(PATCHES),
         np.zeros(3, np.int64),
     )
     launch_batch(launch, bench, batch)

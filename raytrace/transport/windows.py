@@ -9,10 +9,11 @@ import math
 from raytrace.compiled import Record, inlined, routine
 from raytrace.lanes import high_half, load, low_half, total
 from raytrace.transport.jones import Jones
-from raytrace.transport.records import Bench, Launch
+from raytrace.transport.records import LATE, POWER, SQUARES, Bench, Launch
+from raytrace.transport.volumes import HALF_WIDTH
 from raytrace.vectors import Vector
 
-_WINDOW = 0.5  # of a launched ray's mean power, in free space
+_WINDOW = 0.3  # of the power that a ray was launched with, in free space
 _MOST_LATE = 12.0
 """How much more densely late power is sampled. It decides the delay spread, however weak it is."""
 
@@ -31,12 +32,14 @@ def best_power(launch: Launch, jones: Jones) -> float:
 
 @inlined
 def square_distance(launch: Launch, point: Vector) -> float:
-    x, y, z = (
-        point[0] - launch.transmitter[0],
-        point[1] - launch.transmitter[1],
-        point[2] - launch.transmitter[2],
-    )
-    return x * x + y * y + z * z
+    source = launch.transmitter
+    return (point[0] - source[0]) ** 2 + (point[1] - source[1]) ** 2 + (point[2] - source[2]) ** 2
+
+
+@inlined
+def point_on(ray: Record, metres: float) -> Vector:
+    start, way = ray.start, ray.direction
+    return start[0] + metres * way[0], start[1] + metres * way[1], start[2] + metres * way[2]
 
 
 @inlined
@@ -45,18 +48,36 @@ def level_in(launch: Launch, compartment: int, otherwise: float) -> float:
     return level if level > 0.0 else otherwise
 
 
-@routine
-def least_power(launch: Launch, compartment: int, level: float, point: Vector, metres: float) -> float:
-    """That a ray should have at this point, after so many metres of delay."""
-    square = square_distance(launch, point)
+@inlined
+def _level_at(launch: Launch, compartment: int, level: float, square: float, metres: float) -> float:
     late = (metres - math.sqrt(square)) / launch.windows[compartment].lag
-    least = max(level / min(0.75 + 0.25 * late * late, _MOST_LATE), launch.faintest * square)
-    return least * (_WINDOW * 4.0 * math.pi / launch.rays)
+    return max(level / min(0.75 + 0.25 * late * late, _MOST_LATE), launch.faintest * square)
+
+
+@inlined
+def _cross_section(launch: Launch, square: float) -> float:
+    """Of a tally volume at this square of the distance, at the least."""
+    return 4.0 * HALF_WIDTH * HALF_WIDTH * max(math.sqrt(square) / launch.near, 1.0)
+
+
+@inlined
+def least_power(launch: Launch, ray: Record, compartment: int, level: float, ahead: float) -> float:
+    """That a ray should have so many metres ahead, in a compartment of this level."""
+    square = square_distance(launch, point_on(ray, ahead))
+    return _level_at(launch, compartment, level, square, ray.metres + ahead) * _WINDOW * ray.launched
+
+
+@inlined
+def enough_power(launch: Launch, ray: Record, compartment: int, ahead: float) -> float:
+    """The least that a track needs to stand for there. Where rays are crowded, a few of them are enough."""
+    square = square_distance(launch, point_on(ray, ahead)) + HALF_WIDTH * HALF_WIDTH
+    level = _level_at(launch, compartment, level_in(launch, compartment, ray.window), square, ray.metres + ahead)
+    return level / square * _cross_section(launch, square) / launch.tracks
 
 
 @routine
-def survey(launch: Launch, bench: Bench, ray: Record, power: float, count: int) -> None:
-    """Add the `count` pieces of a pilot's flight to their compartments."""
+def survey(launch: Launch, bench: Bench, ray: Record, power: float, count: int, patch: int) -> None:
+    """Add the `count` pieces of a pilot's flight to their compartments, and its variance to its patch."""
     first, last = 0.0, math.inf
     for axis in range(3):
         one = (launch.box[0, axis] - ray.start[axis]) / ray.direction[axis]
@@ -65,19 +86,16 @@ def survey(launch: Launch, bench: Bench, ray: Record, power: float, count: int) 
     for index in range(count):
         piece = bench.pieces[index]
         start, end = max(piece.start, first), min(piece.end, last)
-        if end > start:
-            middle = 0.5 * (start + end)
-            square = square_distance(launch, point_on(ray, middle))
-            score = power * square * (end - start)
-            bench.flux[piece.item, 0] += score
-            bench.flux[piece.item, 1] += score * (ray.metres + middle - math.sqrt(square))
-
-
-@inlined
-def point_on(ray: Record, metres: float) -> Vector:
-    start, direction = ray.start, ray.direction
-    return (
-        start[0] + metres * direction[0],
-        start[1] + metres * direction[1],
-        start[2] + metres * direction[2],
-    )
+        if end <= start:
+            continue
+        middle, window = 0.5 * (start + end), launch.windows[piece.item]
+        square = square_distance(launch, point_on(ray, middle))
+        score = power * square * (end - start)
+        bench.flux[piece.item, POWER] += score
+        bench.flux[piece.item, LATE] += score * (ray.metres + middle - math.sqrt(square))
+        if ray.reflections or ray.order or ray.is_scattered:  # The direct ray is always exact.
+            variance = score * power * square / _cross_section(launch, square)
+            bench.flux[piece.item, SQUARES] += variance
+            # The level is at least what this very piece would make it, in case it was never seen.
+            level = max(window.level, launch.faintest * square) + score * window.per_volume
+            bench.scores[patch] += window.worth * variance / (level * level)
