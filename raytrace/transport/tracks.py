@@ -33,7 +33,7 @@ _EVERY_PATH = Limits(1 << 30, 1 << 30, 1 << 30, 1 << 30, 1 << 30)
 """Only scattered power is left."""
 
 _NEAR = 4.0, 13.0  # metres: the least and the most of `Launch.near`
-_PILOTS = 256, 1024, 4096  # rays
+_PILOTS = 256, 1024, 2048, 4096  # rays
 _PILOT_BATCHES = 4
 # At a tolerance of 1 dB:
 _RAYS = 40.0  # the least, over a square metre of `near`
