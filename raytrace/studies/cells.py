@@ -102,7 +102,9 @@ class _Rest:
 
     def tails_at(self, cells: np.ndarray, rays: np.ndarray) -> Tails:
         volumes, owners = self._around.remainder.volumes[cells], _owners(rays)
-        volumes["threshold"] = thresholds_of(owners, rays["gain"], len(cells), self._settings, self._around.band)
+        volumes["threshold"] = thresholds_of(
+            owners, rays["gain"], len(cells), self._settings, self._around.band
+        )
         return tails_at(self._tracks, volumes)
 
     def at(self, cells: np.ndarray, tails: Tails) -> tuple[Tail, Others]:

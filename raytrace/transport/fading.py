@@ -160,7 +160,9 @@ def _smoothed(sectors: np.ndarray) -> np.ndarray:
 def _harmonics(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:
     """Each has a mean square of 1."""
     second = x * y, x * z, y * z, (x * x - y * y) / 2, (3 * z * z - 1) / math.sqrt(12)
-    return np.array([x**0, *math.sqrt(3) * np.array([x, y, z]), *math.sqrt(15) * np.array(second)], np.float32)
+    return np.array(
+        [x**0, *math.sqrt(3) * np.array([x, y, z]), *math.sqrt(15) * np.array(second)], np.float32
+    )
 
 
 _HARMONICS = _harmonics(*sector_middles().T)

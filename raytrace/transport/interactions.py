@@ -154,7 +154,9 @@ def _transmit(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
     share = power / before
     level = level_in(launch, compartment, ray.window * (math.sqrt(share) if ray.reflections else share))
     metres = ray.metres + distance + excess
-    gain *= _survivor(power * gain * gain, least_power(launch, ray, compartment, level, distance), ray.key, _PASSES)
+    gain *= _survivor(
+        power * gain * gain, least_power(launch, ray, compartment, level, distance), ray.key, _PASSES
+    )
     if gain > 0.0:
         child = bench.branches[_push(bench, ray, times(jones, gain), direction, _PASSES)]
         child.scale /= gain * gain

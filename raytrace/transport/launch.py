@@ -14,7 +14,16 @@ from raytrace.transport.interactions import meet_edge, meet_face
 from raytrace.transport.jones import Jones, identity, times
 from raytrace.transport.records import FLIGHTS, TRACKS, WAITING, Bench, Launch
 from raytrace.transport.walk import EDGE, ESCAPED, FACE, LOST, fly
-from raytrace.transport.windows import best_power, enough_power, least_power, level_in, point_on, power_of, square_distance, survey
+from raytrace.transport.windows import (
+    best_power,
+    enough_power,
+    least_power,
+    level_in,
+    point_on,
+    power_of,
+    square_distance,
+    survey,
+)
 from raytrace.vectors import Vector, assign, sine_and_cosine, vector
 
 LONGEST = 6500.0
@@ -110,7 +119,10 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
         survey(launch, bench, ray, power, count, patch)
     elif _may_be_left_out(launch, ray, jones, hit.distance):
         far = _BEYOND * launch.near if hit.kind == ESCAPED else hit.distance
-        enough = min(enough_power(launch, ray, bench.pieces[0].item, 0.0), enough_power(launch, ray, hit.compartment, far))
+        enough = min(
+            enough_power(launch, ray, bench.pieces[0].item, 0.0),
+            enough_power(launch, ray, hit.compartment, far),
+        )
         if chance(ray.key, 0) * enough < power:
             gain = math.sqrt(max(enough / power, 1.0))
     first_track = bench.counts[TRACKS]

@@ -66,15 +66,15 @@ class Tracks(NamedTuple):
 class Launcher:
     """Runs the pilots when it is made."""
 
-    def __init__(
-        self, scene: Scene, transmitter: np.void, band: Band, settings: Settings
-    ) -> None:
+    def __init__(self, scene: Scene, transmitter: np.void, band: Band, settings: Settings) -> None:
         """`transmitter` is a RECEIVER record."""
         self.nodes, (layout, compartments) = nodes_of(band), layout_of(scene)
         point = np.array([transmitter[axis] for axis in "xyz"])
         heights = np.clip(layout.box[:, 2] + [-2.0, 3.0], point[2] - _SURVEYED, point[2] + _SURVEYED)
         windows = np.zeros(len(compartments.areas), WINDOW)
-        volumes = compartments.areas * (compartments.tops.clip(*heights) - compartments.bottoms.clip(*heights))
+        volumes = compartments.areas * (
+            compartments.tops.clip(*heights) - compartments.bottoms.clip(*heights)
+        )
         windows["lag"], windows["per_volume"] = _FIRST_LAG, 1 / np.maximum(volumes, 1e-3)
         windows["worth"] = np.where(np.isfinite(compartments.tops - compartments.bottoms), 1.0, _OPEN_AIR)
         reach = np.linalg.norm(np.abs(layout.box[:, :2] - point[:2]).max(axis=0))
@@ -113,7 +113,10 @@ class Launcher:
     def tracks(self, progress: Callable[[float], object], table: Coefficients | None = None) -> Tracks:
         """`progress` is told each further part that is done. `table` stands in for the scene's own."""
         launch = self._launch._replace(
-            rays=self._shares * (self.rays / BATCHES), batches=BATCHES, is_pilot=False, table=table or self._launch.table
+            rays=self._shares * (self.rays / BATCHES),
+            batches=BATCHES,
+            is_pilot=False,
+            table=table or self._launch.table,
         )
 
         def work(batch: int) -> Bench:
@@ -146,8 +149,13 @@ class Launcher:
                 scores = 0.5 * scores + sum(bench.scores for bench in benches) * shares * rays
                 shares = shares_for(scores)
         is_lit = is_seen & (windows["level"] > _LIT * self._launch.faintest * self.near**2)
-        variances, weights = (squares * volumes)[is_lit] / power[is_lit] ** 2, (volumes * windows["worth"])[is_lit]
-        variance = np.quantile(variances, _WITHIN, weights=weights, method="inverted_cdf") if is_lit.any() else 0.0
+        variances, weights = (
+            (squares * volumes)[is_lit] / power[is_lit] ** 2,
+            (volumes * windows["worth"])[is_lit],
+        )
+        variance = (
+            np.quantile(variances, _WITHIN, weights=weights, method="inverted_cdf") if is_lit.any() else 0.0
+        )
         return shares, max(sum(int(bench.counts[FLIGHTS]) for bench in benches) / rays, 1.0), variance * rays
 
 

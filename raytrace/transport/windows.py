@@ -71,7 +71,9 @@ def least_power(launch: Launch, ray: Record, compartment: int, level: float, ahe
 def enough_power(launch: Launch, ray: Record, compartment: int, ahead: float) -> float:
     """The least that a track needs to stand for there. Where rays are crowded, a few of them are enough."""
     square = square_distance(launch, point_on(ray, ahead)) + HALF_WIDTH * HALF_WIDTH
-    level = _level_at(launch, compartment, level_in(launch, compartment, ray.window), square, ray.metres + ahead)
+    level = _level_at(
+        launch, compartment, level_in(launch, compartment, ray.window), square, ray.metres + ahead
+    )
     return level / square * _cross_section(launch, square) / launch.tracks
 
 

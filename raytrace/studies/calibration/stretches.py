@@ -10,7 +10,13 @@ from raytrace.geometry.scene import Scene
 from raytrace.search.ends import Ends
 from raytrace.search.settings import Settings
 from raytrace.transport.coefficients import NODES, coefficients_for, side_by_side
-from raytrace.transport.remainder import Remainder, has_remainder, launcher_for, remainder_among, thresholds_of
+from raytrace.transport.remainder import (
+    Remainder,
+    has_remainder,
+    launcher_for,
+    remainder_among,
+    thresholds_of,
+)
 from raytrace.transport.tails import LAGS
 from raytrace.transport.tracks import Tracks
 
@@ -57,9 +63,7 @@ class Stretches:
                 tables = [coefficients_for(each, self._band) for each in (scene, *(others[n] for n in some))]
                 tracks = launcher.tracks(lambda part: None, side_by_side(tables, _TYPICAL))
                 tracks = tracks._replace(nodes=np.full(NODES, tracks.nodes[_TYPICAL]))
-                tails = self._among(tracks, launcher.near, scene).tails(
-                    self._antennas, np.ones(NODES)
-                )
+                tails = self._among(tracks, launcher.near, scene).tails(self._antennas, np.ones(NODES))
                 powers = np.einsum("rsn,st->nrt", tails.powers, _IS_IN)
                 rises[some] = _log_ratio(powers[1 : 1 + len(some)], powers[0])
         return rises
