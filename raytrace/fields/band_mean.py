@@ -64,9 +64,9 @@ class Means(NamedTuple):
     gains: np.ndarray
     """Of each receiver: the mean of |H|^2."""
     powers: np.ndarray
-    """The same of each ray, and then of each other wave."""
+    """The same of each ray."""
     peaks: np.ndarray
-    """Of each of those: the sum over sub-bands of `pulse` times its H, less its delay and c / (4 pi f)."""
+    """Of each ray: the sum over sub-bands of `pulse` times its H, less its delay and c / (4 pi f)."""
 
 
 def band_means(
@@ -83,8 +83,7 @@ def band_means(
     `matrices` is (`RAY.matrix`, block, element, real or imaginary, lane), as `chain.ray_matrix` gives them.
     """
     others = others or Others(np.zeros(len(starts) + 1, np.int64), np.empty(0), aligned((0, 0, 2)))
-    count = len(rays) + len(others.metres)
-    means = Means(np.empty(len(starts)), np.empty(count), np.empty(count, complex))
+    means = Means(np.empty(len(starts)), np.empty(len(rays)), np.empty(len(rays), complex))
     nodes = aligned((2, len(tables.weights) + 1)).reshape(2, -1)
     samples = aligned((len(tables.weights), _MOST_SAMPLES, 2))
     sums = _Sums(rays, others, matrices, ports, pulse, nodes, samples, means.powers, means.peaks)
@@ -108,14 +107,20 @@ def _band_means(tables: Tables, sums: _Sums, starts: np.ndarray, gains: np.ndarr
             samples = min(int(tables.step * (latest - earliest) / SPEED_OF_LIGHT) + 4, _MOST_SAMPLES)
         for index in range(starts[receiver], starts[receiver + 1]):
             ray = sums.rays[index]
+            power, peak = spread(0.0), spread(0j)
             for block in range(len(tables.weights)):
-                _set_nodes(sums, block, _ray_value(sums, index, block))
+                value = _ray_value(sums, index, block)
+                _set_nodes(sums, block, value)
+                power = power + power_of(value) * load(tables.weights, (block,))
+                peak = peak + value * load(sums.pulse, (block,))
+            real, imaginary = parts(peak)
+            sums.powers[index], sums.peaks[index] = total(power), complex(total(real), total(imaginary))
             way = ray.length + ray.excess - ray.lead + sums.ports.longer[index]
-            _add_nodes(tables, sums, index, way - earliest, samples)
+            _add_nodes(tables, sums, way - earliest, samples)
         for index in range(others.starts[receiver], others.starts[receiver + 1]):
             for block in range(len(tables.weights)):
                 _set_nodes(sums, block, load_complex(others.values, (index, block)))
-            _add_nodes(tables, sums, len(sums.rays) + index, others.metres[index] - earliest, samples)
+            _add_nodes(tables, sums, others.metres[index] - earliest, samples)
         power = spread(0.0)
         for block in range(len(tables.weights)):
             for sample in range(samples):
@@ -156,9 +161,9 @@ def _set_nodes(sums: _Sums, block: int, value: Lanes) -> None:
 
 
 @routine
-def _add_nodes(tables: Tables, sums: _Sums, index: int, metres: float, samples: int) -> None:
+def _add_nodes(tables: Tables, sums: _Sums, metres: float, samples: int) -> None:
     """For a wave that is so many metres later than the earliest."""
-    delay, power, peak = metres / SPEED_OF_LIGHT, spread(0.0), spread(0j)
+    delay = metres / SPEED_OF_LIGHT
     per_node = -tables.step * delay
     per_sample = _turned(per_node / samples, 0.0)
     last = len(tables.weights) * WIDTH
@@ -171,8 +176,6 @@ def _add_nodes(tables: Tables, sums: _Sums, index: int, metres: float, samples: 
             _nodes(sums, block * WIDTH + 1),
             _nodes(sums, block * WIDTH + 2),
         )
-        power = power + power_of(value) * load(tables.weights, (block,))
-        peak = peak + value * load(sums.pulse, (block,))
         slope, bend = (above - below) * 0.5, (above + below) * 0.5 - value
         turn = _turned(
             per_node * (block * WIDTH + 0.5 / samples - 0.5) - tables.first_frequency * delay, per_node
@@ -182,5 +185,3 @@ def _add_nodes(tables: Tables, sums: _Sums, index: int, metres: float, samples: 
             added = (value + (slope + bend * place) * place) * turn
             store(sums.samples, (block, sample), load_complex(sums.samples, (block, sample)) + added)
             turn = turn * per_sample
-    real, imaginary = parts(peak)
-    sums.powers[index], sums.peaks[index] = total(power), complex(total(real), total(imaginary))

@@ -4,13 +4,14 @@ The first path is the first peak that stands above the noise, lies within the de
 strongest, and is too high to be a side lobe of a later one. It is timed where it reaches half its height.
 """
 
-import cmath
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from raytrace.compiled import inlined, kernel, routine
+from raytrace.fields.exponential import phasor
+from raytrace.lanes import WIDTH, aligned, load, load_complex, parts, root, spread, store
 from raytrace.references import by_reference
 from raytrace.signals.pulses import Pulse
 from raytrace.signals.radio import Radio, noise_density, pulse_energy
@@ -37,7 +38,16 @@ class Detector(NamedTuple):
     rise: float
     """Seconds from half a lone path's height to its peak."""
     shape: np.ndarray
-    """A lone path's output with a peak of 1 in the middle, at `_FINER` points to a step."""
+    """(fraction of a step, block, real or imaginary, lane): a lone path's output, with a peak of 1."""
+
+
+@by_reference
+class Paths(NamedTuple):
+    starts: np.ndarray
+    """Where each receiver's begin, and where the last end."""
+    delays: np.ndarray
+    peaks: np.ndarray
+    """Their complex outputs, less the phase of their delays at the pulse's carrier."""
 
 
 def detector_for(radio: Radio, pulse: Pulse) -> Detector:
@@ -57,13 +67,15 @@ def detector_for(radio: Radio, pulse: Pulse) -> Detector:
     lobes = np.maximum.accumulate(np.append(np.zeros(null), after[null:])[::-1])[::-1][::_FINER]
     share = 10 ** (-radio.detection_range_db / 20)
     reach = min(np.flatnonzero(after > _FAINT * share)[-1] // _FINER + 1, count // (2 * _FINER) - 1)
+    places = np.arange(_FINER + 1)[:, None] + np.arange(-reach, reach) * _FINER + count // 2
+    rows = np.pad(shape[places], ((0, 0), (0, -2 * reach % WIDTH))).reshape(_FINER + 1, -1, WIDTH)
     return Detector(
         step,
         math.sqrt(_OVER_NOISE * noise_density(radio) / pulse_energy(radio)),
         share,
         _OVER_SIDE_LOBES * lobes[: reach + 1],
         float(rise),
-        shape[count // 2 - reach * _FINER : count // 2 + reach * _FINER + 1].copy(),
+        np.stack([rows.real, rows.imag], axis=2).astype(np.float32),
     )
 
 
@@ -101,54 +113,62 @@ def _is_side_lobe(detector: Detector, envelope: np.ndarray, index: int, count: i
     return False
 
 
-def first_paths(
-    detector: Detector, carrier: float, delays: np.ndarray, peaks: np.ndarray, starts: np.ndarray
-) -> np.ndarray:
-    """For receivers whose rays begin at `starts`, with no noise, as if no ray changed the pulse's shape.
+def first_paths(detector: Detector, carrier: float, rays: Paths, others: Paths) -> np.ndarray:
+    """For each receiver, with no noise, as if no path changed the pulse's shape."""
+    delays, times = np.append(rays.delays, others.delays), np.full(len(rays.starts) - 1, np.nan)
+    if len(delays):
+        blocks = int(np.ptp(delays) / detector.step) // WIDTH + 2 * detector.shape.shape[1] + 2
+        output = aligned((3, blocks)).reshape(3, -1)
+        _first_paths(detector, carrier, (rays, others), output, output[2], times)
+    return times
 
-    `peaks` are the rays' complex outputs, less the phase of their `delays` at the pulse's `carrier`.
-    """
-    strengths = np.abs(peaks)
-    bounds = np.append(starts, len(delays))
-    is_strong = 4 * strengths >= np.repeat(np.maximum.reduceat(strengths, starts), np.diff(bounds))
-    reach = (len(detector.side_lobes) + 1) * detector.step
-    firsts = np.minimum.reduceat(delays, starts) - reach
-    lasts = np.maximum.reduceat(np.where(is_strong, delays, -np.inf), starts) + reach
-    counts = ((lasts - firsts) / detector.step).astype(np.int64)
-    room, times = counts.max(initial=0), np.empty(len(starts))
-    places = (delays - np.repeat(firsts, np.diff(bounds))) / detector.step
-    turns = carrier * detector.step
-    _first_paths(
-        detector, turns, places, peaks, bounds, counts, np.empty(room, complex), np.empty(room), times
-    )
-    return firsts + times
+
+@inlined
+def _span(both: tuple[Paths, Paths], receiver: int) -> tuple[float, float]:
+    """The delays of the first path, and of the last that is strong enough to make the highest peak."""
+    first, last, most = math.inf, -math.inf, 0.0
+    for is_known in range(2):
+        for paths in both:
+            for path in range(paths.starts[receiver], paths.starts[receiver + 1]):
+                power = paths.peaks[path].real ** 2 + paths.peaks[path].imag ** 2
+                first, most = min(first, paths.delays[path]), max(most, power)
+                if is_known and 16.0 * power >= most:
+                    last = max(last, paths.delays[path])
+    return first, last
 
 
 @kernel
 def _first_paths(
     detector: Detector,
-    turns: float,
-    places: np.ndarray,
-    peaks: np.ndarray,
-    bounds: np.ndarray,
-    counts: np.ndarray,
+    carrier: float,
+    both: tuple[Paths, Paths],
     output: np.ndarray,
     envelope: np.ndarray,
     times: np.ndarray,
 ) -> None:
+    """The rows of `output` are its real part, its imaginary part and the `envelope`."""
     reach = len(detector.side_lobes) - 1
     for receiver in range(len(times)):
-        count = counts[receiver]
-        for index in range(count):
-            output[index] = 0j
-        for ray in range(bounds[receiver], bounds[receiver + 1]):
-            first = math.ceil(places[ray])
-            if first - reach >= count:
-                continue
-            peak = peaks[ray] * cmath.rect(1.0, -2 * math.pi * turns * places[ray])
-            offset = int((first - places[ray]) * _FINER + 0.5)
-            for index in range(min(2 * reach, count - first + reach)):
-                output[first - reach + index] += peak * detector.shape[offset + index * _FINER]
-        for index in range(count):
-            envelope[index] = math.sqrt(output[index].real ** 2 + output[index].imag ** 2)
-        times[receiver] = _first_path(detector, envelope, count)
+        first, last = _span(both, receiver)
+        if last < first:
+            continue
+        origin, count = first - (reach + 2) * detector.step, int((last - first) / detector.step) + 2 * reach + 4
+        for index in range(0, count, WIDTH):
+            store(output, (0, index), spread(0.0))
+            store(output, (1, index), spread(0.0))
+        for paths in both:
+            for path in range(paths.starts[receiver], paths.starts[receiver + 1]):
+                place, turns = (paths.delays[path] - origin) / detector.step, carrier * paths.delays[path]
+                start, fraction = math.ceil(place) - reach, int((math.ceil(place) - place) * _FINER + 0.5)
+                if start >= count:
+                    continue
+                peak = phasor(spread(math.floor(turns) - turns)) * paths.peaks[path]
+                for block in range(detector.shape.shape[1]):
+                    real, imaginary = parts(load_complex(detector.shape, (fraction, block)) * peak)
+                    index = start + block * WIDTH
+                    store(output, (0, index), load(output, (0, index)) + real)
+                    store(output, (1, index), load(output, (1, index)) + imaginary)
+        for index in range(0, count, WIDTH):
+            real, imaginary = load(output, (0, index)), load(output, (1, index))
+            store(output, (2, index), root(real * real + imaginary * imaginary))
+        times[receiver] = origin + _first_path(detector, envelope, count)

@@ -18,21 +18,23 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.fields.band_mean import Others, band_means
 from raytrace.fields.records import RAY
 from raytrace.fields.stencils import in_lanes
+from raytrace.fields.tables import Tables
 from raytrace.lanes import aligned
 from raytrace.search.batches import Batch
 from raytrace.search.driver import Search
 from raytrace.search.settings import Settings
-from raytrace.signals.leading_edge import detector_for, first_paths
+from raytrace.signals.leading_edge import Paths, detector_for, first_paths
 from raytrace.signals.radio import Radio
-from raytrace.transport.fading import Fading
+from raytrace.transport.fading import Bundled, Fading
 from raytrace.transport.remainder import Remainder, thresholds_of
 from raytrace.transport.spray import spray_for
-from raytrace.transport.tails import OCTAVES, PER_OCTAVE, WIDTHS, Tails
+from raytrace.transport.tails import WIDTHS, Tails
 from raytrace.transport.tally import tails_at, weighed
 
 _PATTERN_VALUES = 1 << 20  # rays times sub-bands, for which the antennas are asked at once
 _TALLIED_CELLS, _FADING_CELLS = 512, 128
-_UNSEEN = 0.02  # of the remainder: the fading that a wide band's late waves may be left without
+_UNSEEN = {True: 0.025, False: 0.004}
+"""The fading that a wide band's late waves may be left without, over the power: with the remainder, or not."""
 _USEFUL_BAND = 0.4  # of the whole: power leans towards its low end
 
 
@@ -107,7 +109,9 @@ class _Rest:
         )
         return tails_at(self._tracks, volumes)
 
-    def at(self, cells: np.ndarray, tails: Tails) -> tuple[Tail, Others]:
+    def at(
+        self, cells: np.ndarray, tails: Tails, tables: Tables, pulse: np.ndarray
+    ) -> tuple[Tail, Bundled]:
         """Its mean powers, and the waves that are worth adding as fields.
 
         Fields cost the square of a tail's length. Over a wide band, the many weak late waves hardly fade.
@@ -115,13 +119,18 @@ class _Rest:
         tail, (low, high) = self._weigher.tail_of(tails), self._around.band
         ends = self._around.transmitter, self._around.cells[cells]
         if low == high:
-            fields = self._fading.fields(tails, ends)
+            fields, none = self._fading.fields(tails, ends), _no_paths(len(cells))
             values = np.stack([fields.real, fields.imag], axis=1)[:, None].astype(np.float32, order="C")
-            return tail, Others(np.arange(len(cells) + 1), np.zeros(len(cells)), values)
+            return tail, Bundled(Others(np.arange(len(cells) + 1), np.zeros(len(cells)), values), tail.powers, *none)
         resolved = SPEED_OF_LIGHT / (_USEFUL_BAND * (high - low))
-        variances = (tail.steps**2 * (resolved / WIDTHS))[:, ::-1].cumsum(axis=1)[:, ::-1]
-        octaves = (variances[:, ::PER_OCTAVE] > (_UNSEEN * tail.powers[:, None]) ** 2).sum(axis=1)
-        return tail, self._fading.responses(tails, ends, np.minimum(octaves + 1, OCTAVES + 1))
+        variances = (tail.steps**2 * (resolved / WIDTHS))[:, :0:-1].cumsum(axis=1)
+        unseen = _UNSEEN[bool(self._settings.remainder)] * tail.powers
+        lasts = np.minimum((variances > unseen[:, None] ** 2).sum(axis=1) + 1, len(WIDTHS) - 1) * (unseen > 0)
+        return tail, self._fading.bundled(tails, ends, lasts, tables, pulse)
+
+
+def _no_paths(count: int) -> Paths:
+    return Paths(np.zeros(count + 1, np.int64), np.empty(0), np.empty(0, complex))
 
 
 class _Summer:
@@ -178,42 +187,31 @@ class _Summer:
     ) -> np.ndarray:
         """The fields of `Cells` up to the sampling error, and then the remainder's share of the power."""
         owners, ports = _owners(rays), self._ports_of(rays)
-        tail, waves = self._rest.at(cells, tails) if self._rest and tails else (None, None)
+        tail, waves = self._rest.at(cells, tails, self._tables, self._pulse) if self._rest and tails else (None, None)
         starts = np.searchsorted(owners, np.arange(len(cells)))
-        means = band_means(self._tables, rays, matrices, ports, starts, self._pulse, waves)
+        means = band_means(self._tables, rays, matrices, ports, starts, self._pulse, waves and waves.bundles)
         delays = (rays["length"] + rays["excess"] + ports.longer) / SPEED_OF_LIGHT
         companions = companions_among(rays, self._middle)
         some = rays.take(companions.numbers)
         joint = band_means(
             self._tables, some, matrices, ports.select(companions.numbers), companions.starts, self._pulse
         )
-        powers = companions.merged(means.powers[: len(rays)], joint.gains, joint.powers)
+        powers = companions.merged(means.powers, joint.gains, joint.powers)
         profile = profile_of(owners, delays, powers, len(cells), tail)
         gains, errors, share = means.gains, np.where(profile.power > 0, 0.0, np.nan), np.zeros(len(cells))
         if tail is not None and waves is not None:
             errors, share = tail.errors_db(profile.power), tail.powers / np.maximum(profile.power, 1e-300)
-            if self._tables.step:  # The waves that were not drawn add in power.
-                drawn = np.repeat(np.arange(len(cells)), np.diff(waves.starts))
-                gains = gains + (
-                    tail.powers - np.bincount(drawn, means.powers[len(rays) :], len(cells))
-                ).clip(0)
+            gains = gains + (tail.powers - waves.gains).clip(0)  # The waves that were not drawn add in power.
         # Within a wavelength of the transmitter the far-field formula gives out more than goes in.
         losses = loss_db(np.fmin([gains, profile.power], 1.0))
-        ranges = self._ranges(len(cells), owners, delays - rays["lead"] / SPEED_OF_LIGHT, means.peaks, waves)
+        early = Paths(np.append(starts, len(rays)), delays - rays["lead"] / SPEED_OF_LIGHT, means.peaks)
+        ranges = self._ranges(early, waves)
         times = profile.first_path_delay * 1e9, profile.rms_delay_spread * 1e9
         return np.array([*losses, *times, ranges, errors, share])
 
-    def _ranges(
-        self, count: int, owners: np.ndarray, delays: np.ndarray, peaks: np.ndarray, waves: Others | None
-    ) -> np.ndarray:
-        """`owners` and `delays` are the rays'. Their `peaks` are followed by those of the other waves."""
-        times = np.full(count, np.nan)
-        if waves is not None:
-            owners = np.append(owners, np.repeat(np.arange(count), np.diff(waves.starts)))
-            order = np.argsort(owners, kind="stable")
-            owners, peaks = owners[order], peaks[order]
-            delays = np.append(delays, waves.metres / SPEED_OF_LIGHT)[order]
-        starts = np.flatnonzero(np.diff(owners, prepend=-1))
-        if self._detector is not None and len(starts):
-            times[owners[starts]] = first_paths(self._detector, self._carrier, delays, peaks, starts)
-        return (times - self._antennas.delay) * SPEED_OF_LIGHT
+    def _ranges(self, rays: Paths, waves: Bundled | None) -> np.ndarray:
+        count = len(rays.starts) - 1
+        if self._detector is None:
+            return np.full(count, np.nan)
+        others = Paths(waves.starts, waves.metres / SPEED_OF_LIGHT, waves.peaks) if waves else _no_paths(count)
+        return (first_paths(self._detector, self._carrier, rays, others) - self._antennas.delay) * SPEED_OF_LIGHT

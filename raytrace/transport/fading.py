@@ -14,7 +14,8 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.fields.band_mean import Others
 from raytrace.fields.exponential import phasor
 from raytrace.fields.stencils import in_lanes, stencils_of
-from raytrace.lanes import WIDTH, Lanes, aligned, load, load_complex, low_half, root, spread, store
+from raytrace.fields.tables import Tables
+from raytrace.lanes import WIDTH, Lanes, aligned, load, load_complex, low_half, root, spread, store, total
 from raytrace.references import by_reference
 from raytrace.transport.chance import chance
 from raytrace.transport.spectra import Spectra
@@ -30,7 +31,7 @@ from raytrace.transport.tails import (
     last_steps,
     sector_middles,
 )
-from raytrace.vectors import dot, vector
+from raytrace.vectors import dot, sine_and_cosine, vector
 
 _ARRIVAL = record(metres="f8", turns="f8", octave="i4", onward="f4")
 _OCTAVE_OF = np.log2(np.arange(2**OCTAVES).clip(1)).astype(np.uint8)
@@ -39,6 +40,31 @@ _SEEP = 1e-4  # of an octave's power is spread evenly, so that it finds a wave h
 _RISE = 0.05  # metres after the straight line, over which a wave sets in
 _BLOCKS_AT_ONCE = 32
 _RECEIVERS_PER_TASK = 8
+_BUNDLE = 0.25  # of a turn: how far the phases of a bundle's waves part from one frequency to the next
+
+
+@by_reference
+class Bundled(NamedTuple):
+    """Each receiver's early waves. Those of nearly one delay are added up into a *bundle*."""
+
+    bundles: Others
+    gains: np.ndarray
+    """Of each receiver: the sum of its waves' own."""
+    starts: np.ndarray
+    metres: np.ndarray
+    peaks: np.ndarray
+    """These three are for the waves themselves. `peaks` are as a ray's in `band_mean.Means`."""
+
+
+@by_reference
+class _Bundling(NamedTuple):
+    sizes: np.ndarray
+    """(receiver, block, lane): the root of the power at each frequency."""
+    weights: np.ndarray
+    pulse: np.ndarray
+    latest: np.ndarray
+    width: float
+    """Metres of delay, both."""
 
 
 @by_reference
@@ -113,13 +139,25 @@ class Fading:
 
         list(in_threads(work, range(0, len(transfer), _RECEIVERS_PER_TASK)))
 
-    def responses(self, tails: Tails, ends: tuple[np.ndarray, np.ndarray], octaves: np.ndarray) -> Others:
-        """Each wave on its own, for so many of each receiver's first octaves."""
-        waves, sizes = self._waves(tails, ends, octaves)
-        values = np.empty((len(waves.arrivals), len(self._grid.firsts), 2, WIDTH), np.float32)
-        blocks = np.ascontiguousarray(sizes[:, self._blocks].reshape(len(sizes), -1, WIDTH), np.float32)
-        _respond(waves, self._grid, blocks, values)
-        return Others(waves.starts, waves.arrivals["metres"].copy(), values)
+    def bundled(
+        self, tails: Tails, ends: tuple, lasts: np.ndarray, tables: Tables, pulse: np.ndarray
+    ) -> Bundled:
+        """The waves up to each receiver's step in `lasts`. The frequencies must be those of `tables`."""
+        waves, sizes = self._waves(tails, ends, np.minimum(-(-lasts // PER_OCTAVE) + 1, OCTAVES + 1))
+        width, longer = _BUNDLE * SPEED_OF_LIGHT / tables.step, self._spray["longer"]
+        counts = np.ceil((LAGS[lasts] + np.ptp(longer)) / width).astype(np.int64) * (lasts > 0)
+        starts, firsts = np.append(0, counts.cumsum()), tails.onsets + longer.min()
+        metres = np.repeat(firsts - width * starts[:-1], counts) + width * (np.arange(starts[-1]) + 0.5)
+        result = Bundled(
+            Others(starts, metres, aligned((len(metres), len(tables.weights), 2))),
+            np.zeros(len(lasts)),
+            np.zeros(len(starts), np.int64),
+            np.empty(len(waves.arrivals)),
+            np.empty(len(waves.arrivals), complex),
+        )
+        blocks = np.ascontiguousarray(sizes.reshape(len(sizes), -1, WIDTH), np.float32)
+        _bundle(waves, self._grid, _Bundling(blocks, tables.weights, pulse, firsts + counts * width, width), result)
+        return result._replace(metres=result.metres[: result.starts[-1]])
 
     def _waves(self, tails: Tails, ends: tuple, octaves: np.ndarray) -> tuple[_Waves, np.ndarray]:
         """Also the root of each receiver's power at each frequency."""
@@ -239,13 +277,28 @@ def _amplitude(waves: _Waves, index: int, grid: _Grid, block: int) -> Lanes:
 
 
 @kernel
-def _respond(waves: _Waves, grid: _Grid, sizes: np.ndarray, values: np.ndarray) -> None:
-    for receiver in range(len(sizes)):
+def _bundle(waves: _Waves, grid: _Grid, how: _Bundling, result: Bundled) -> None:
+    bundles, count = result.bundles, 0
+    for receiver in range(len(how.sizes)):
+        gain, first, last = spread(0.0), bundles.starts[receiver], bundles.starts[receiver + 1] - 1
         for index in range(waves.starts[receiver], waves.starts[receiver + 1]):
-            phase = phasor(spread(waves.arrivals[index].turns))
+            metres, turns = waves.arrivals[index].metres, waves.arrivals[index].turns
+            sooner = how.latest[receiver] - metres
+            if sooner <= 0.0 or last < first:
+                continue
+            number, peak = max(last - int(sooner / how.width), first), spread(0.0)
+            later = metres - bundles.metres[number]
+            phase = phasor(load(grid.others, (0,)) * -later + (turns - grid.firsts[0] * later))
+            onward = phasor(spread(-grid.stride * later))
             for block in range(len(grid.firsts)):
-                size = _amplitude(waves, index, grid, block) * load(sizes, (receiver, block))
-                store(values, (index, block), phase * size)
+                size = _amplitude(waves, index, grid, block) * load(how.sizes, (receiver, block))
+                store(bundles.values, (number, block), load_complex(bundles.values, (number, block)) + phase * size)
+                gain, peak = gain + size * size * load(how.weights, (block,)), peak + size * load(how.pulse, (block,))
+                phase = phase * onward
+            sine, cosine = sine_and_cosine(2.0 * math.pi * turns)
+            result.metres[count], result.peaks[count] = metres, complex(cosine, sine) * total(peak)
+            count += 1
+        result.gains[receiver], result.starts[receiver + 1] = total(gain), count
 
 
 @kernel
