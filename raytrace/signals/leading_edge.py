@@ -152,7 +152,10 @@ def _first_paths(
         first, last = _span(both, receiver)
         if last < first:
             continue
-        origin, count = first - (reach + 2) * detector.step, int((last - first) / detector.step) + 2 * reach + 4
+        origin, count = (
+            first - (reach + 2) * detector.step,
+            int((last - first) / detector.step) + 2 * reach + 4,
+        )
         for index in range(0, count, WIDTH):
             store(output, (0, index), spread(0.0))
             store(output, (1, index), spread(0.0))

@@ -109,9 +109,7 @@ class _Rest:
         )
         return tails_at(self._tracks, volumes)
 
-    def at(
-        self, cells: np.ndarray, tails: Tails, tables: Tables, pulse: np.ndarray
-    ) -> tuple[Tail, Bundled]:
+    def at(self, cells: np.ndarray, tails: Tails, tables: Tables, pulse: np.ndarray) -> tuple[Tail, Bundled]:
         """Its mean powers, and the waves that are worth adding as fields.
 
         Fields cost the square of a tail's length. Over a wide band, the many weak late waves hardly fade.
@@ -121,7 +119,9 @@ class _Rest:
         if low == high:
             fields, none = self._fading.fields(tails, ends), _no_paths(len(cells))
             values = np.stack([fields.real, fields.imag], axis=1)[:, None].astype(np.float32, order="C")
-            return tail, Bundled(Others(np.arange(len(cells) + 1), np.zeros(len(cells)), values), tail.powers, *none)
+            return tail, Bundled(
+                Others(np.arange(len(cells) + 1), np.zeros(len(cells)), values), tail.powers, *none
+            )
         resolved = SPEED_OF_LIGHT / (_USEFUL_BAND * (high - low))
         variances = (tail.steps**2 * (resolved / WIDTHS))[:, :0:-1].cumsum(axis=1)
         unseen = _UNSEEN[bool(self._settings.remainder)] * tail.powers
@@ -187,7 +187,9 @@ class _Summer:
     ) -> np.ndarray:
         """The fields of `Cells` up to the sampling error, and then the remainder's share of the power."""
         owners, ports = _owners(rays), self._ports_of(rays)
-        tail, waves = self._rest.at(cells, tails, self._tables, self._pulse) if self._rest and tails else (None, None)
+        tail, waves = (
+            self._rest.at(cells, tails, self._tables, self._pulse) if self._rest and tails else (None, None)
+        )
         starts = np.searchsorted(owners, np.arange(len(cells)))
         means = band_means(self._tables, rays, matrices, ports, starts, self._pulse, waves and waves.bundles)
         delays = (rays["length"] + rays["excess"] + ports.longer) / SPEED_OF_LIGHT
@@ -213,5 +215,9 @@ class _Summer:
         count = len(rays.starts) - 1
         if self._detector is None:
             return np.full(count, np.nan)
-        others = Paths(waves.starts, waves.metres / SPEED_OF_LIGHT, waves.peaks) if waves else _no_paths(count)
-        return (first_paths(self._detector, self._carrier, rays, others) - self._antennas.delay) * SPEED_OF_LIGHT
+        others = (
+            Paths(waves.starts, waves.metres / SPEED_OF_LIGHT, waves.peaks) if waves else _no_paths(count)
+        )
+        return (
+            first_paths(self._detector, self._carrier, rays, others) - self._antennas.delay
+        ) * SPEED_OF_LIGHT

@@ -156,7 +156,12 @@ class Fading:
             np.empty(len(waves.arrivals), complex),
         )
         blocks = np.ascontiguousarray(sizes.reshape(len(sizes), -1, WIDTH), np.float32)
-        _bundle(waves, self._grid, _Bundling(blocks, tables.weights, pulse, firsts + counts * width, width), result)
+        _bundle(
+            waves,
+            self._grid,
+            _Bundling(blocks, tables.weights, pulse, firsts + counts * width, width),
+            result,
+        )
         return result._replace(metres=result.metres[: result.starts[-1]])
 
     def _waves(self, tails: Tails, ends: tuple, octaves: np.ndarray) -> tuple[_Waves, np.ndarray]:
@@ -292,8 +297,15 @@ def _bundle(waves: _Waves, grid: _Grid, how: _Bundling, result: Bundled) -> None
             onward = phasor(spread(-grid.stride * later))
             for block in range(len(grid.firsts)):
                 size = _amplitude(waves, index, grid, block) * load(how.sizes, (receiver, block))
-                store(bundles.values, (number, block), load_complex(bundles.values, (number, block)) + phase * size)
-                gain, peak = gain + size * size * load(how.weights, (block,)), peak + size * load(how.pulse, (block,))
+                store(
+                    bundles.values,
+                    (number, block),
+                    load_complex(bundles.values, (number, block)) + phase * size,
+                )
+                gain, peak = (
+                    gain + size * size * load(how.weights, (block,)),
+                    peak + size * load(how.pulse, (block,)),
+                )
                 phase = phase * onward
             sine, cosine = sine_and_cosine(2.0 * math.pi * turns)
             result.metres[count], result.peaks[count] = metres, complex(cosine, sine) * total(peak)

@@ -30,7 +30,7 @@ LONGEST = 6500.0
 """Metres of delay, after the straight line's, at which a ray is given up."""
 
 _MOST_FLIGHTS = 200_000  # of one ray with all its branches
-_BEYOND = 2.0  # times `Launch.near`: how far out a ray that escapes is taken to matter
+_BEYOND = 2.0  # times `Widths.near`: how far out a ray that escapes is taken to matter
 _FOLIAGE_STEP = 1.0  # metres
 
 
@@ -118,7 +118,7 @@ def _follow(launch: Launch, bench: Bench, departure: Vector, detuning: int, batc
     if launch.is_pilot:
         survey(launch, bench, ray, power, count, patch)
     elif _may_be_left_out(launch, ray, jones, hit.distance):
-        far = _BEYOND * launch.near if hit.kind == ESCAPED else hit.distance
+        far = _BEYOND * launch.widths.near if hit.kind == ESCAPED else hit.distance
         enough = min(
             enough_power(launch, ray, bench.pieces[0].item, 0.0),
             enough_power(launch, ray, hit.compartment, far),

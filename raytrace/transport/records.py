@@ -10,6 +10,7 @@ from raytrace.references import by_reference
 from raytrace.search.records import Limits
 from raytrace.transport.coefficients import Coefficients
 from raytrace.transport.layout import Layout
+from raytrace.transport.volumes import Widths
 
 BATCHES = 16
 """Independent sets of rays, whose scatter gives the sampling error."""
@@ -60,8 +61,7 @@ class Launch(NamedTuple):
     batches: int
     tracks: float
     """How many should pass a receiver."""
-    near: float
-    """Metres from the transmitter beyond which tally volumes grow."""
+    widths: Widths
     faintest: float
     """The power, over that of free space at one metre, below which places are not worth sampling."""
     box: np.ndarray

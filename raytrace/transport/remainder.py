@@ -16,12 +16,12 @@ from raytrace.search.ends import Ends
 from raytrace.search.settings import Settings
 from raytrace.transport.tails import Tails
 from raytrace.transport.tally import near_to, tails_at, weighed
-from raytrace.transport.tracks import Launcher, Tracks, span_of
+from raytrace.transport.tracks import Launched, Launcher, Tracks, span_of
 from raytrace.transport.volumes import volumes_of
 
 _RECEIVERS_PER_TASK = 512
 
-_last: dict[tuple, tuple[Tracks, float]] = {}
+_last: dict[tuple, Launched] = {}
 """The last launch, which serves any receivers."""
 _lock = threading.Lock()
 
@@ -60,12 +60,11 @@ def launcher_for(scene: Scene, transmitter: Ends, band: Band, settings: Settings
     return Launcher(scene, transmitter.records[0], band, settings)
 
 
-def remainder_among(tracks: Tracks, near: float, scene: Scene, ends: tuple[Ends, Ends]) -> Remainder:
-    """`near` is the launch's."""
+def remainder_among(launched: Launched, scene: Scene, ends: tuple[Ends, Ends]) -> Remainder:
     receivers = ends[1].records.copy()
     receivers["triangle"][[body is not None for body in ends[1].inside]] = -1
-    volumes = volumes_of(scene.geometry, receivers, ends[0].records[0], near)
-    return Remainder(near_to(tracks, volumes), volumes)
+    volumes = volumes_of(scene.geometry, receivers, ends[0].records[0], launched.widths)
+    return Remainder(near_to(launched.batches, volumes), volumes)
 
 
 def remainder_of(
@@ -86,10 +85,9 @@ def remainder_of(
         if known is None:
             _last.clear()
     if known is None:
-        launcher = launcher_for(scene, ends[0], band, settings)
-        known = launcher.tracks(progress), launcher.near
+        known = launcher_for(scene, ends[0], band, settings).run(progress)
         with _lock:
             _last[key] = known
     else:
         progress(1.0)
-    return remainder_among(*known, scene, ends)
+    return remainder_among(known, scene, ends)

@@ -34,7 +34,7 @@ from raytrace.lanes import (
     total,
 )
 from raytrace.references import by_reference
-from raytrace.transport.records import BATCHES
+from raytrace.transport.records import BATCHES, TRACK
 from raytrace.transport.tails import SECTORS, STEPS, Tails, sectors_of, step_of
 from raytrace.transport.tracks import Tracks
 from raytrace.vectors import vector
@@ -43,6 +43,7 @@ _MARK = record(gain="f4", departure="u1", arrival="u1", batch="u1", is_scattered
 _X, _Y, _Z, _OVER_X, _OVER_Y, _OVER_Z, _LENGTH, _METRES, _SINCE, _GAIN = range(10)
 _QUANTITIES = 10
 _LEAF, _GROUP = 16, 512  # receivers
+_BOXES = 16  # round all the receivers
 _AT_ONCE = 1 << 14  # tracks
 
 
@@ -75,13 +76,28 @@ class _Scratch(NamedTuple):
     lanes: np.ndarray
 
 
-def near_to(tracks: Tracks, volumes: np.ndarray) -> Tracks:
+def near_to(batches: list[Tracks], volumes: np.ndarray) -> Tracks:
     """Those that may count at these receivers, and some others."""
-    lines, is_near = _lines(tracks.records), np.zeros(len(tracks.records), bool)
-    picked = _room(len(is_near))
-    for group in _groups(volumes, np.flatnonzero(volumes["size"]), max(len(volumes) // 32, 1)):
-        is_near[picked.numbers[: _pick(lines, len(is_near), _box(volumes[group]), picked)]] = True
-    return tracks if is_near.mean() > 0.9 else tracks.select(np.flatnonzero(is_near))
+    groups = _groups(volumes, np.flatnonzero(volumes["size"]), max(len(volumes) // _BOXES, 1))
+    boxes = [_box(volumes[group]) for group in groups]
+
+    def numbers_in(batch: Tracks) -> np.ndarray:
+        lines, is_near = _lines(batch.records), np.zeros(len(batch.records), bool)
+        picked = _room(len(is_near))
+        for box in boxes:
+            is_near[picked.numbers[: _pick(lines, len(is_near), box, picked)]] = True
+        return np.flatnonzero(is_near)
+
+    numbers = list(in_threads(numbers_in, batches))
+    starts = np.cumsum([0, *map(len, numbers)])
+    near = Tracks(np.empty(starts[-1], TRACK), np.empty((starts[-1], 2, WIDTH), np.float32), batches[0].nodes)
+
+    def copy(batch: int) -> None:
+        for whole, part in zip(batches[batch][:2], near[:2], strict=True):
+            whole.take(numbers[batch], axis=0, out=part[starts[batch] : starts[batch + 1]], mode="clip")
+
+    list(in_threads(copy, range(len(batches))))
+    return near
 
 
 def weighed(tracks: Tracks, antennas: Pair, weights: np.ndarray) -> Weighed:

@@ -25,14 +25,16 @@ from raytrace.transport.coefficients import Coefficients, coefficients_for, node
 from raytrace.transport.diffraction import CONE
 from raytrace.transport.directions import PATCHES, shares_for
 from raytrace.transport.launch import launch_batch
-from raytrace.transport.layout import Compartments, layout_of
+from raytrace.transport.layout import layout_of
 from raytrace.transport.records import BATCHES, BRANCH, FLIGHTS, TRACK, TRACKS, WINDOW, Bench, Launch
+from raytrace.transport.volumes import Widths
 from raytrace.transport.walk import HIT, PIECE
 
 _EVERY_PATH = Limits(1 << 30, 1 << 30, 1 << 30, 1 << 30, 1 << 30)
 """Only scattered power is left."""
 
-_NEAR = 4.0, 13.0  # metres: the least and the most of `Launch.near`
+_NEAR = 4.0, 13.0  # metres: the least and the most of `Widths.near`
+_HALF_WIDTH = 0.4
 _PILOTS = 256, 1024, 2048, 4096  # rays
 _PILOT_BATCHES = 4
 # At a tolerance of 1 dB:
@@ -59,8 +61,10 @@ class Tracks(NamedTuple):
     """(track, 2, lane)"""
     nodes: np.ndarray
 
-    def select(self, numbers: np.ndarray) -> "Tracks":
-        return Tracks(self.records.take(numbers), self.jones.take(numbers, axis=0), self.nodes)
+
+class Launched(NamedTuple):
+    batches: list[Tracks]
+    widths: Widths
 
 
 class Launcher:
@@ -78,7 +82,7 @@ class Launcher:
         windows["lag"], windows["per_volume"] = _FIRST_LAG, 1 / np.maximum(volumes, 1e-3)
         windows["worth"] = np.where(np.isfinite(compartments.tops - compartments.bottoms), 1.0, _OPEN_AIR)
         reach = np.linalg.norm(np.abs(layout.box[:, :2] - point[:2]).max(axis=0))
-        self.near = float(np.clip(reach, *_NEAR))
+        near = float(np.clip(reach, *_NEAR))
         self._launch = Launch(
             layout,
             scene.zones,
@@ -91,14 +95,14 @@ class Launcher:
             shares_for(None),
             _PILOT_BATCHES,
             _TRACKS / settings.tolerance_db**2,
-            self.near,
+            Widths(_HALF_WIDTH, near),
             _FAINTEST * (4 * np.pi / SPEED_OF_LIGHT) ** 2 * band[0] * band[1],
             np.column_stack([compartments.box, heights]),
             True,
         )
         self._shares, self._per_ray, variance = self._run_pilots(volumes)
         floors = (volumes * windows["worth"])[windows["level"] > 0].sum() / 3
-        wanted = max(_RAYS * self.near**2, _SWAY * variance * (10 / math.log(10)) ** 2)
+        wanted = max(_RAYS * near**2, _SWAY * variance * (10 / math.log(10)) ** 2)
         most = (_FLIGHTS[0] + _FLIGHTS[1] * floors) / self._per_ray
         rays = min(min(wanted, most) / settings.tolerance_db**2, _MOST_FLIGHTS / self._per_ray)
         _LOG.debug("%.0f rays wanted, %.0f allowed", wanted, most)
@@ -110,7 +114,7 @@ class Launcher:
         """About how many the launch takes."""
         return self.rays * self._per_ray
 
-    def tracks(self, progress: Callable[[float], object], table: Coefficients | None = None) -> Tracks:
+    def run(self, progress: Callable[[float], object], table: Coefficients | None = None) -> Launched:
         """`progress` is told each further part that is done. `table` stands in for the scene's own."""
         launch = self._launch._replace(
             rays=self._shares * (self.rays / BATCHES),
@@ -125,14 +129,14 @@ class Launcher:
                 room = int(bench.counts[TRACKS])
             return bench
 
-        records, jones, flights = np.empty(0, TRACK), np.empty((0, 2, 16), np.float32), 0
+        batches, flights = [], 0
         for bench in in_threads(work, range(BATCHES)):
             count, flights = bench.counts[TRACKS], flights + bench.counts[FLIGHTS]
-            _append(records, bench.tracks[:count])
-            _append(jones, bench.jones[:count])
+            batches.append(Tracks(bench.tracks[:count], bench.jones[:count], self.nodes))
             progress(1 / BATCHES)
-        _LOG.debug("launched %d rays: %d flights, %d tracks", self.rays, flights, len(records))
-        return Tracks(records, jones, self.nodes)
+        tracks = sum(len(batch.records) for batch in batches)
+        _LOG.debug("launched %d rays: %d flights, %d tracks", self.rays, flights, tracks)
+        return Launched(batches, launch.widths)
 
     def _run_pilots(self, volumes: np.ndarray) -> tuple[np.ndarray, float, float]:
         """Gives each patch's part of the rays, the flights to a ray, and the relative variance of one ray."""
@@ -148,7 +152,7 @@ class Launcher:
             if number > 1:  # The first knew no levels.
                 scores = 0.5 * scores + sum(bench.scores for bench in benches) * shares * rays
                 shares = shares_for(scores)
-        is_lit = is_seen & (windows["level"] > _LIT * self._launch.faintest * self.near**2)
+        is_lit = is_seen & (windows["level"] > _LIT * self._launch.faintest * self._launch.widths.near**2)
         variances, weights = (
             (squares * volumes)[is_lit] / power[is_lit] ** 2,
             (volumes * windows["worth"])[is_lit],
@@ -180,9 +184,3 @@ def _launched(launch: Launch, batch: int, room: int) -> Bench:
     )
     launch_batch(launch, bench, batch)
     return bench
-
-
-def _append(rows: np.ndarray, more: np.ndarray) -> None:
-    count = len(rows)
-    rows.resize((count + len(more), *rows.shape[1:]), refcheck=False)
-    rows[count:].view(np.uint8)[:] = more.view(np.uint8)

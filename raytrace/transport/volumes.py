@@ -14,9 +14,6 @@ from raytrace.geometry.records import Geometry
 from raytrace.references import by_reference
 from raytrace.transport.walk import air_at
 
-HALF_WIDTH = 0.4
-"""Metres, near the transmitter."""
-
 _MOST_PLANES = 8
 
 VOLUME = record(
@@ -31,6 +28,15 @@ _MOST_WALLS = 4096
 _CLEARANCE, _ROUNDING = 1e-3, 5e-7  # metres, and metres to a metre: tracks are in single precision
 
 
+class Widths(NamedTuple):
+    """In metres."""
+
+    half: float
+    """Of a tally volume that is near the transmitter."""
+    near: float
+    """Beyond this it grows in proportion."""
+
+
 @by_reference
 class _Scratch(NamedTuple):
     seen: np.ndarray
@@ -42,7 +48,7 @@ class _Scratch(NamedTuple):
     """(2, corner, 2): the volume in plan, before and after a cut."""
 
 
-def volumes_of(geometry: Geometry, receivers: np.ndarray, transmitter: np.void, near: float) -> np.ndarray:
+def volumes_of(geometry: Geometry, receivers: np.ndarray, transmitter: np.void, widths: Widths) -> np.ndarray:
     """From RECEIVER records. Those with no triangle are inside a solid."""
     volumes, triangles = np.zeros(len(receivers), VOLUME), len(geometry.gates) // 3
     volumes["centre"] = np.column_stack([receivers[axis] for axis in "xyz"])
@@ -53,7 +59,7 @@ def volumes_of(geometry: Geometry, receivers: np.ndarray, transmitter: np.void, 
         np.empty((_MOST_WALLS, 4)),
         np.empty((2, 32, 2)),
     )
-    _fill(geometry, receivers, near, scratch, volumes)
+    _fill(geometry, receivers, widths, scratch, volumes)
     return volumes
 
 
@@ -163,19 +169,19 @@ def _area(volume: Record, half: float, count: int, clearance: float, scratch: _S
 
 @kernel
 def _fill(
-    geometry: Geometry, receivers: np.ndarray, near: float, scratch: _Scratch, volumes: np.ndarray
+    geometry: Geometry, receivers: np.ndarray, widths: Widths, scratch: _Scratch, volumes: np.ndarray
 ) -> None:
     visit = 0
     for number in range(len(receivers)):
         receiver, volume = receivers[number], volumes[number]
         if receiver.triangle < 0:
             continue
-        half = HALF_WIDTH * max(volume.straight / near, 1.0)
+        half = widths.half * max(volume.straight / widths.near, 1.0)
         air = air_at(geometry, receiver.triangle, receiver.z, 1.0)
         clearance = _CLEARANCE + _ROUNDING * (abs(receiver.x) + abs(receiver.y) + abs(receiver.z))
         for _ in range(24):
             # Indoors it stays low, so that lintels and furniture do not narrow it.
-            rise = min(half, HALF_WIDTH) if air[1] - air[0] < 8.0 else half
+            rise = min(half, widths.half) if air[1] - air[0] < 8.0 else half
             bottom, top = (
                 max(receiver.z - rise, air[0] + clearance),
                 min(receiver.z + rise, air[1] - clearance),

@@ -10,7 +10,6 @@ from raytrace.compiled import Record, inlined, routine
 from raytrace.lanes import high_half, load, low_half, total
 from raytrace.transport.jones import Jones
 from raytrace.transport.records import LATE, POWER, SQUARES, Bench, Launch
-from raytrace.transport.volumes import HALF_WIDTH
 from raytrace.vectors import Vector
 
 _WINDOW = 0.3  # of the power that a ray was launched with, in free space
@@ -57,7 +56,7 @@ def _level_at(launch: Launch, compartment: int, level: float, square: float, met
 @inlined
 def _cross_section(launch: Launch, square: float) -> float:
     """Of a tally volume at this square of the distance, at the least."""
-    return 4.0 * HALF_WIDTH * HALF_WIDTH * max(math.sqrt(square) / launch.near, 1.0)
+    return 4.0 * launch.widths.half**2 * max(math.sqrt(square) / launch.widths.near, 1.0)
 
 
 @inlined
@@ -70,7 +69,7 @@ def least_power(launch: Launch, ray: Record, compartment: int, level: float, ahe
 @inlined
 def enough_power(launch: Launch, ray: Record, compartment: int, ahead: float) -> float:
     """The least that a track needs to stand for there. Where rays are crowded, a few of them are enough."""
-    square = square_distance(launch, point_on(ray, ahead)) + HALF_WIDTH * HALF_WIDTH
+    square = square_distance(launch, point_on(ray, ahead)) + launch.widths.half**2
     level = _level_at(
         launch, compartment, level_in(launch, compartment, ray.window), square, ray.metres + ahead
     )

@@ -3,7 +3,7 @@
 Everything is parsed and called as it is written. Then:
 
 - The search limits that are not given are `LIMITS`, whatever the size of the plan.
-- Diffuse power is passed between about `TILES` tiles.
+- The remainder is launched with about `FLIGHTS` flights.
 - The cells of maps, and the grids of data sets, are at least `SPACING` wide.
 - Campaigns and data sets have at most `LINKS` links, and reports as many probes.
 - Data sets are made in this process.
@@ -19,10 +19,10 @@ from matplotlib.figure import Figure
 
 import raytrace as rt
 from raytrace.cli.parser import Parser
-from raytrace.diffuse import sources
+from raytrace.transport import remainder
 
 LIMITS = {"max_reflections": 1, "max_diffractions": 0, "max_reflections_if_diffracted": 0, "range_db": 20.0}
-TILES = 100
+FLIGHTS = 10_000
 SPACING = 2.0
 LINKS = 6
 DOTS_PER_INCH = 30
@@ -60,19 +60,11 @@ def shrunk():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("raytrace.search.depth._DEPTHS", [(math.inf, tuple(LIMITS.values()))])
-        patch.setattr("raytrace.diffuse.tiles._MOST", TILES)
+        patch.setattr("raytrace.search.depth._LADDER", [])
+        patch.setattr("raytrace.search.depth._FOR_RANGING", [tuple(LIMITS.values())])
+        patch.setattr("raytrace.transport.tracks._MOST_FLIGHTS", FLIGHTS)
         patch.setattr(Parser, "read", read_less)
         patch.setattr(rt, "coverage", coarse_coverage)
         patch.setattr(Figure, "savefig", save_small)
-        # Coarse tiles must never be served to anyone else, from the disk or from memory.
-        patch.setattr(sources, "shelved", lambda key, build: build())
-        _forget_tiles()
-        try:
-            yield
-        finally:
-            _forget_tiles()
-
-
-def _forget_tiles():
-    sources._reverberation.cache_clear()
-    sources._exchange_in.cache_clear()
+        patch.setattr(remainder, "_last", {})  # A thin launch must never be served to anyone else.
+        yield

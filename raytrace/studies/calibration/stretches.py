@@ -18,7 +18,7 @@ from raytrace.transport.remainder import (
     thresholds_of,
 )
 from raytrace.transport.tails import LAGS
-from raytrace.transport.tracks import Tracks
+from raytrace.transport.tracks import Launched
 
 _LATE = LAGS * (1e9 / SPEED_OF_LIGHT)  # nanoseconds after the straight line
 _BORDERS = 4, 10, 20, 40, 80
@@ -61,9 +61,11 @@ class Stretches:
             for first in range(0, len(recoloured), NODES - 1):
                 some = recoloured[first : first + NODES - 1]
                 tables = [coefficients_for(each, self._band) for each in (scene, *(others[n] for n in some))]
-                tracks = launcher.tracks(lambda part: None, side_by_side(tables, _TYPICAL))
+                tracks, volumes = self._among(
+                    launcher.run(lambda part: None, side_by_side(tables, _TYPICAL)), scene
+                )
                 tracks = tracks._replace(nodes=np.full(NODES, tracks.nodes[_TYPICAL]))
-                tails = self._among(tracks, launcher.near, scene).tails(self._antennas, np.ones(NODES))
+                tails = Remainder(tracks, volumes).tails(self._antennas, np.ones(NODES))
                 powers = np.einsum("rsn,st->nrt", tails.powers, _IS_IN)
                 rises[some] = _log_ratio(powers[1 : 1 + len(some)], powers[0])
         return rises
@@ -72,10 +74,10 @@ class Stretches:
         if not has_remainder(scene, self._settings):
             return None
         launcher = launcher_for(scene, self._ends[0], self._band, self._settings)
-        return self._among(launcher.tracks(lambda part: None), launcher.near, scene)
+        return self._among(launcher.run(lambda part: None), scene)
 
-    def _among(self, tracks: Tracks, near: float, scene: Scene) -> Remainder:
-        remainder = remainder_among(tracks, near, scene, self._ends)
+    def _among(self, launched: Launched, scene: Scene) -> Remainder:
+        remainder = remainder_among(launched, scene, self._ends)
         remainder.volumes["threshold"] = self._thresholds
         return remainder
 
