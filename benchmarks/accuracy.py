@@ -21,6 +21,7 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.report.floorplan import draw_plan
 
 _LONGEST = 60.0  # metres; longer rays come from the far ends of walls that stand for endless ones
+SHALLOW = rt.Settings(max_reflections=1, max_diffractions=0, remainder=True)
 _DELAYS = 2048
 _THRESHOLD = 1e-3  # of the peak, for the delay spread
 _SHOWN_NS, _SHOWN_DB = 100, 50
@@ -70,9 +71,21 @@ def load_reference(path: Path) -> Reference:
         return Reference(path.stem, plan, file["tx"], file["rx"], file["frequencies"], fields)
 
 
-def trace(reference: Reference) -> rt.Rays:
+def trace(reference: Reference, settings: rt.Settings | None = None) -> rt.Rays:
     band = float(reference.frequencies[0]), float(reference.frequencies[-1])
-    return rt.trace(reference.plan, reference.tx, reference.rx, band)
+    return rt.trace(reference.plan, reference.tx, reference.rx, band, settings)
+
+
+def mean_power_error_db(reference: Reference, settings: rt.Settings) -> float:
+    """The RMS error in mean power, of the rays and the remainder together.
+
+    Power that has come a distance d is d times as strong from a line source as from a point.
+    """
+    frequencies = reference.frequencies
+    profile = trace(reference, settings).channel(frequencies).power_delay_profile(0.1e-9)
+    metres = profile.delays * SPEED_OF_LIGHT
+    exact = _power(reference.fields["V"] * SPEED_OF_LIGHT / (4 * np.pi * frequencies))
+    return float(np.sqrt(np.mean(_db(profile.power @ (metres * (metres < _LONGEST)) / exact) ** 2)))
 
 
 def planar_field(rays: rt.Rays, frequencies: np.ndarray, polarisation: str = "V") -> np.ndarray:
@@ -182,7 +195,9 @@ def _report_scene(reference: Reference, out: Path | None) -> None:
     errors = errors_of(predicted, reference.fields["V"], reference.frequencies)
     print(
         f"{reference.name:16}{errors.power_rmse_db:9.2f} dB{errors.bias_db:+7.2f} dB"
-        f"{errors.delay_spread:14.1%}{errors.coherent_db:8.1f} dB{len(rays):9,}{seconds:9.1f}",
+        f"{errors.delay_spread:14.1%}{errors.coherent_db:8.1f} dB{len(rays):9,}{seconds:9.1f}"
+        f"{mean_power_error_db(reference, rt.Settings()):10.2f} dB"
+        f"{mean_power_error_db(reference, SHALLOW):7.2f} dB",
         flush=True,
     )
     if out is not None:
@@ -203,7 +218,10 @@ def main(arguments: list[str] | None = None) -> None:
             parser.error(f"{folder} has no wedge.npz or wave_*.npz. tests/data has some.")
     for path in _found(options.folders, "wedge.npz"):
         _report_wedge(load_reference(path))
-    print(f"{'scene':16}{'power RMSE':>12}{'bias':>10}{'delay spread':>14}{'coherent':>11}     rays  seconds")
+    print(
+        f"{'scene':16}{'power RMSE':>12}{'bias':>10}{'delay spread':>14}{'coherent':>11}     rays  seconds"
+        "   local mean   shallow"
+    )
     for path in _found(options.folders, "wave_*.npz"):
         _report_scene(load_reference(path), options.out)
 

@@ -7,12 +7,12 @@ import argparse
 import time
 
 import numpy as np
+from raytrace.diffuse.exchange import exchange_in
+from raytrace.diffuse.reverberation import Reverberation
 
 import raytrace as rt
 from raytrace.arguments import DEFAULT_BAND
 from raytrace.channel.weigher import bare_weigher
-from raytrace.diffuse.exchange import exchange_in
-from raytrace.diffuse.reverberation import Reverberation
 from raytrace.geometry.obstacles import Obstacles
 from raytrace.geometry.scene import extent_of, scene_of
 

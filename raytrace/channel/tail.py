@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.channel.arrivals import Arrivals
 from raytrace.constants import SPEED_OF_LIGHT
-from raytrace.transport.tails import LAGS, last_steps, sector_middles
+from raytrace.transport.axes import LAGS, last_steps, sector_middles
 
 DIRECTIONS = sector_middles()
 

@@ -32,13 +32,12 @@ class Weigher:
             [np.einsum("rf,nf->rn", self.spectra.of(part), self._blends) for part in parts]
         )
         scales = np.divide(gains, totals, out=np.zeros_like(gains), where=totals > 0)
-        whole = np.maximum(tails.gains, 1e-300)
         return Tail(
             np.einsum("rsn,rn->rs", tails.powers, scales.astype(np.float32)).astype(float),
             tails.onsets / SPEED_OF_LIGHT + self.antennas.delay,
             tails.sectors / np.maximum(tails.sectors.sum(axis=2, keepdims=True), np.float32(1e-37)),
-            np.minimum(tails.scattered / whole, 1.0),
-            tails.errors / whole,
+            tails.scattered,
+            tails.errors / np.maximum(tails.gains, 1e-300),
         )
 
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import typing
-from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace, _ActionsContainer
+from argparse import SUPPRESS, ArgumentParser, Namespace, _ActionsContainer
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
@@ -183,10 +183,12 @@ def add_search(parser: ArgumentParser) -> None:
         search.add_argument(flag_for(name), default=SUPPRESS, help=meaning, **_reading(kinds[name]))
     search.add_argument(
         "--remainder",
-        action=BooleanOptionalAction,
+        action="store_true",
         default=SUPPRESS,
-        help="add the mean power of all the paths beyond the limits, by launching rays (default: on, unless a"
-        " limit is given)",
+        help="add the mean power of all the paths beyond the limits (the default, unless a limit is given)",
+    )
+    search.add_argument(
+        "--no-remainder", action="store_false", dest="remainder", default=SUPPRESS, help="leave it out"
     )
     search.add_argument(
         "--draft", action="store_true", default=SUPPRESS, help="the quickest useful answer, for planning"
@@ -232,7 +234,7 @@ def conditions_of(
     return Conditions(name, arguments.band, sending[0], receiving[0], settings, radio, tuple(sending[1:]))
 
 
-TRACING = ("tx_antenna", "rx_antenna", "clutter", "remainder", "no_remainder", "draft", *_SETTINGS_HELP)
+TRACING = ("tx_antenna", "rx_antenna", "clutter", "remainder", "draft", *_SETTINGS_HELP)
 """The flags that mean something only where rays are traced."""
 
 

@@ -10,7 +10,7 @@ Without it they are as deep as the plan's size allows.
 import dataclasses
 import math
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,13 +19,21 @@ from raytrace.geometry.bodies import is_air
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import scene_of
 from raytrace.plan.model import Plan, solids_of, stack_of
-from raytrace.search.settings import Adjustable, Settings
+from raytrace.search.settings import ADJUSTABLE, Settings, adjustable_in
 
-_NAMES = "max_reflections", "max_diffractions", "max_reflections_if_diffracted", "dynamic_range_db"
-_LADDER = (8, 2, 5, 40.0), (6, 2, 3, 35.0), (4, 2, 2, 30.0), (2, 2, 1, 25.0), (2, 2, 0, 25.0)
-_BUDGETS = {False: 1000, True: 500}  # of work, for links and for maps
-_FOR_RANGING = (1, 1, 0, 25.0), (1, 0, 0, 25.0), (0, 0, 0, 25.0)
-_RANGING_BUDGETS = {False: 8000, True: 2400}  # First arrivals often bend round one edge, and are worth more.
+_LADDER = (  # With the remainder: the limits, and the most work that they may be for links and for maps.
+    ((8, 2, 5, 40.0), 1000, 300),
+    ((6, 2, 3, 35.0), 1000, 300),
+    ((4, 2, 2, 30.0), 1000, 300),
+    ((2, 2, 1, 25.0), 1000, 300),
+    # These find the first arrivals, which often bend round an edge, and so are worth more work.
+    ((2, 2, 0, 25.0), 1000, 400),
+    ((1, 1, 0, 25.0), 5500, 1900),
+    ((1, 0, 0, 25.0), 5500, 1900),
+    ((0, 0, 0, 25.0), math.inf, math.inf),
+)
+_UNPRUNED = 3  # the last rungs, which alone are safe with no dynamic range
+_FEW_EDGES = {False: 12, True: 40}  # beyond which beams multiply: if walls have tops, and if they are endless
 _NOWHERE = np.array([0.0, 0.0, 1e6])
 
 _DEPTHS = (  # Without the remainder: the greatest size, and the limits up to it.
@@ -72,26 +80,43 @@ def size_of(plan: Plan) -> int:
     return points * (1 if is_endless else _BOUNCES)
 
 
-def work_of(geometry: Geometry, reflections: int, diffractions: int, reflections_if_diffracted: int) -> float:
+class _Count(NamedTuple):
+    edges: int
+    faces: int
+    is_endless: bool
+
+
+def _count_of(geometry: Geometry) -> _Count:
+    """The pieces of one straight edge or one flat face count once, so it is all one how a wall is drawn."""
+    wedges, panels = geometry.wedges, geometry.panels
+    counts, following = panels["last_wedge"] - panels["first_wedge"], panels["next"]
+    owners = np.repeat(np.arange(len(panels)), counts)
+    numbers = np.arange(len(owners)) - (counts.cumsum() - panels["last_wedge"])[owners]
+    heights = wedges["top"][numbers]
+    # Each ridge is listed by the panels on both of its sides.
+    ends = ~np.isin(following[owners] + 1j * heights, owners + 1j * heights)
+    spans = np.append(wedges["bottom"], wedges["top"])
+    is_endless = len(spans) and np.abs(spans).min() > _ENDLESS / 2 and spans.min() < 0 < spans.max()
+    ridges = 0 if is_endless else int(ends.sum()) // 2
+    corners = int((wedges["axis"][:, 2] != 0).sum())
+    return _Count(corners + ridges, int((following < 0).sum()), bool(is_endless))
+
+
+def _work_of(count: _Count, settings: Settings) -> float:
     """About how many trees of beams a search grows: one from each edge and one from each few faces.
 
     Each reflection multiplies what is left of a tree after pruning, and by more in a larger scene.
     """
-    wedges = geometry.wedges  # Those at the far ends of endless walls are never met.
-    heights = np.append(wedges["bottom"], wedges["top"])
-    is_endless = len(heights) and np.abs(heights).min() > _ENDLESS / 2 and heights.min() < 0 < heights.max()
-    edges = int((wedges["axis"][:, 2] != 0).sum()) if is_endless else len(wedges)
-    branching = max(edges / 40, len(geometry.panels) / 160, 1.0) ** 0.3
-    from_edges = edges * branching ** min(reflections, reflections_if_diffracted) * bool(diffractions)
-    return len(geometry.panels) / 100 * branching**reflections + from_edges
+    (edges, faces, is_endless), reflections = count, settings.max_reflections
+    branching = max(max(edges, faces / 4) / _FEW_EDGES[is_endless], 1.0) ** 0.3
+    from_edges = edges * branching ** min(reflections, settings.max_reflections_if_diffracted)
+    return faces / 100 * branching**reflections + from_edges * bool(settings.max_diffractions)
 
 
 def fitted_to(plan: Plan, settings: Settings, *, is_map: bool = False) -> Settings:
     """The settings that a search of this plan uses, with none left adjustable."""
-    adjustable = {name for name in _NAMES if isinstance(getattr(settings, name), Adjustable)}
-    if settings.remainder is None:
-        is_free = len(adjustable) == len(_NAMES) and settings.max_interactions is None
-        settings = dataclasses.replace(settings, remainder=is_free)
+    adjustable = adjustable_in(settings)
+    settings = dataclasses.replace(settings, remainder=settings.remainder is not False)
     if not adjustable:
         return settings
     if settings.remainder:
@@ -99,12 +124,15 @@ def fitted_to(plan: Plan, settings: Settings, *, is_map: bool = False) -> Settin
     return dataclasses.replace(settings, **_sized(plan, settings, adjustable))
 
 
+def _among(depths: tuple, adjustable: set[str]) -> dict[str, Any]:
+    return {name: value for name, value in zip(ADJUSTABLE, depths, strict=True) if name in adjustable}
+
+
 def _counted(plan: Plan, settings: Settings, adjustable: set[str], is_map: bool) -> dict[str, Any]:
-    geometry = scene_of(plan, settings.walls == "sheet", _NOWHERE).geometry
-    rungs = [(depths, _BUDGETS[is_map]) for depths in _LADDER if settings.dynamic_range_db is not None]
-    for depths, budget in rungs + [(depths, _RANGING_BUDGETS[is_map]) for depths in _FOR_RANGING]:
-        chosen = {name: value for name, value in zip(_NAMES, depths, strict=True) if name in adjustable}
-        if work_of(geometry, *(chosen.get(name, getattr(settings, name)) for name in _NAMES[:3])) <= budget:
+    count = _count_of(scene_of(plan, settings.walls == "sheet", _NOWHERE).geometry)
+    for depths, *budgets in _LADDER[-_UNPRUNED if settings.dynamic_range_db is None else 0 :]:
+        chosen = _among(depths, adjustable)
+        if _work_of(count, dataclasses.replace(settings, **chosen)) <= budgets[is_map]:
             break
     if plan.people and chosen.get("max_diffractions"):  # From some sides it takes two edges to get round one.
         chosen["max_diffractions"] = 2
@@ -122,7 +150,7 @@ def _sized(plan: Plan, settings: Settings, adjustable: set[str]) -> dict[str, An
         depths = max(depths[0], _PLAIN_SHEETS[0]), *depths[1:3], max(depths[3], _PLAIN_SHEETS[1])
     if plan.people and not is_unpruned:  # From some sides it takes two edges to get round a person.
         depths = depths[0], 2, *depths[2:]
-    chosen: dict = {name: value for name, value in zip(_NAMES, depths, strict=True) if name in adjustable}
+    chosen = _among(depths, adjustable)
     if "max_reflections_if_diffracted" in chosen and "max_reflections" not in chosen:
         # Whoever asks for reflections expects them on both sides of an edge.
         chosen["max_reflections_if_diffracted"] = max(chosen["max_reflections_if_diffracted"], 2)

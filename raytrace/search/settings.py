@@ -1,16 +1,16 @@
 """What to search for."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass
 from numbers import Integral, Real
 from typing import Any, Literal
-
-import numpy as np
 
 from raytrace.errors import InputError
 
 MOST_REFLECTIONS = 40
 MOST_DIFFRACTIONS = 2
+ADJUSTABLE = "max_reflections", "max_diffractions", "max_reflections_if_diffracted", "dynamic_range_db"
 TOLERANCES = 0.01, 10.0
 
 DRAFT: dict[str, Any] = {
@@ -35,7 +35,7 @@ class _AdjustableRange(Adjustable, float):
     pass
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Settings:
     """Limits of the exact search, which finds every ray within them, and what is done about the rest.
 
@@ -85,13 +85,25 @@ class Settings:
         if self.walls not in ("solid", "sheet"):
             raise InputError(f'walls is {self.walls!r}. Give "solid" or "sheet".')
         if self.remainder is not None:
-            if not isinstance(self.remainder, bool | np.bool_):
+            if not isinstance(self.remainder, Hashable) or self.remainder not in {True, False}:
                 raise InputError(f"remainder is {self.remainder!r}. Give True or False.")
             object.__setattr__(self, "remainder", bool(self.remainder))
+        elif self.max_interactions is not None or adjustable_in(self) != set(ADJUSTABLE):
+            object.__setattr__(self, "remainder", False)
         tolerance, (least, most) = self.tolerance_db, TOLERANCES
         if isinstance(tolerance, bool) or not isinstance(tolerance, Real) or not least <= tolerance <= most:
             raise InputError(f"tolerance_db is {tolerance!r}. Give decibels from {least:g} to {most:g}.")
         object.__setattr__(self, "tolerance_db", float(tolerance))
+
+    def __eq__(self, other: object) -> bool:
+        return self._values() == other._values() if isinstance(other, Settings) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._values())
+
+    def _values(self) -> tuple:
+        """A `remainder` that is still None will be on."""
+        return tuple((asdict(self) | {"remainder": self.remainder is not False}).values())
 
     def _check_count(self, name: str, most: int) -> None:
         value = getattr(self, name)
@@ -99,3 +111,8 @@ class Settings:
             raise InputError(f"{name} is {value!r}. Give a whole number from 0 to {most}.")
         if not isinstance(value, Adjustable):
             object.__setattr__(self, name, int(value))
+
+
+def adjustable_in(settings: Settings) -> set[str]:
+    """The limits that the caller has not given."""
+    return {name for name in ADJUSTABLE if isinstance(getattr(settings, name), Adjustable)}

@@ -25,16 +25,17 @@ from raytrace.search.driver import Search
 from raytrace.search.settings import Settings
 from raytrace.signals.leading_edge import Paths, detector_for, first_paths
 from raytrace.signals.radio import Radio
+from raytrace.transport.axes import WIDTHS
 from raytrace.transport.fading import Bundled, Fading
 from raytrace.transport.remainder import Remainder, thresholds_of
 from raytrace.transport.spray import spray_for
-from raytrace.transport.tails import WIDTHS, Tails
+from raytrace.transport.tails import Tails
 from raytrace.transport.tally import tails_at, weighed
 
 _PATTERN_VALUES = 1 << 20  # rays times sub-bands, for which the antennas are asked at once
 _TALLIED_CELLS, _FADING_CELLS = 512, 128
 _UNSEEN = {True: 0.025, False: 0.004}
-"""The fading that a wide band's late waves may be left without, over the power: with the remainder, or not."""
+"""The fading that a wide band's late waves may go without, over the power: with the remainder, or not."""
 _USEFUL_BAND = 0.4  # of the whole: power leans towards its low end
 
 

@@ -122,8 +122,12 @@ def side_by_side(tables: Sequence[Coefficients], node: int) -> Coefficients:
         lanes[:] = np.stack(own, axis=-1)
         return lanes
 
-    lanes = {name: spliced(name) for name in ("values", "absorption", "wavenumbers")}
-    return tables[0]._replace(**lanes, shares=_twice(np.eye(1, NODES) / 2))
+    return tables[0]._replace(
+        values=spliced("values"),
+        absorption=spliced("absorption"),
+        wavenumbers=spliced("wavenumbers"),
+        shares=_twice(np.eye(1, NODES) / 2),
+    )
 
 
 def _twice(values: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The directions that rays are launched in. The sphere is cut into *patches*, each with its own count of rays.
+"""The directions that rays are launched in. The sphere is cut into *patches*, each with a count of rays.
 
 Far places are reached through few directions, most of them near the horizontal, so those get the most rays.
 Within a patch the rays follow an endless even sequence. A greater count adds rays and moves none.

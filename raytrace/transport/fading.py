@@ -17,24 +17,24 @@ from raytrace.fields.stencils import in_lanes, stencils_of
 from raytrace.fields.tables import Tables
 from raytrace.lanes import WIDTH, Lanes, aligned, load, load_complex, low_half, root, spread, store, total
 from raytrace.references import by_reference
-from raytrace.transport.chance import chance
-from raytrace.transport.spectra import Spectra
-from raytrace.transport.spray import COUNT, PERIOD
-from raytrace.transport.tails import (
+from raytrace.transport.axes import (
     FIRST_OCTAVE,
     LAGS,
     OCTAVES,
     PER_OCTAVE,
     STEPS,
     WIDTHS,
-    Tails,
     last_steps,
     sector_middles,
 )
+from raytrace.transport.chance import chance
+from raytrace.transport.spectra import Spectra
+from raytrace.transport.spray import COUNT, PERIOD
+from raytrace.transport.tails import Tails
 from raytrace.vectors import dot, sine_and_cosine, vector
 
 _ARRIVAL = record(metres="f8", turns="f8", octave="i4", onward="f4")
-_OCTAVE_OF = np.log2(np.arange(2**OCTAVES).clip(1)).astype(np.uint8)
+_OCTAVE_OF = np.log2(np.arange(2**OCTAVES).clip(1)).astype(np.int16)
 _UNEVEN = 0.1, 4.0  # the least and the most that a direction is weighted
 _SEEP = 1e-4  # of an octave's power is spread evenly, so that it finds a wave however narrow its peak
 _RISE = 0.05  # metres after the straight line, over which a wave sets in
@@ -226,7 +226,7 @@ def _between(octaves: np.ndarray, row: int, octave: int, onward: float) -> Lanes
 @routine
 def _add_wave(means: _Means, receiver: int, lag: float, weight: float, waves: _Waves, index: int) -> None:
     scaled = lag * (1.0 / FIRST_OCTAVE) + 1.0
-    octave = np.int64(_OCTAVE_OF[int(scaled)])
+    octave = int(_OCTAVE_OF[int(scaled)])
     onward = scaled / (1 << octave) - 1.0
     step = octave * PER_OCTAVE + int(onward * PER_OCTAVE)
     part = onward * PER_OCTAVE - int(onward * PER_OCTAVE)

@@ -24,7 +24,7 @@ from raytrace.transport.windows import (
     square_distance,
     survey,
 )
-from raytrace.vectors import Vector, assign, sine_and_cosine, vector
+from raytrace.vectors import Vector, assign, vector
 
 LONGEST = 6500.0
 """Metres of delay, after the straight line's, at which a ray is given up."""

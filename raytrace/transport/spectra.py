@@ -25,7 +25,7 @@ class Spectra:
         self.blends[self.below, np.arange(len(places))] = 1 - self.onward
         self.blends[self.below + 1, np.arange(len(places))] = self.onward
         # An antenna's match may change far faster than the nodes follow.
-        logs = sum(_log_efficiency(each, np.append(nodes, frequencies)) for each in antennas)
+        logs = np.add(*(_log_efficiency(each, np.append(nodes, frequencies)) for each in antennas))
         self._ripple = logs[len(nodes) :] - self._between(logs[None, : len(nodes)])[0]
 
     def of(self, totals: np.ndarray) -> np.ndarray:

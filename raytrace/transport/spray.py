@@ -9,7 +9,7 @@ import numpy as np
 
 from raytrace.antennas.pair import Pair
 from raytrace.compiled import record
-from raytrace.transport.tails import sectors_of
+from raytrace.transport.axes import sectors_of
 
 COUNT = 1024
 PERIOD = 76.8

@@ -25,8 +25,10 @@ from raytrace.lanes import (
     load,
     low_half,
     lowest_bit,
+    octaves_of,
     parts,
     positive_bits,
+    power_of_two,
     root,
     smaller,
     spread,
@@ -34,8 +36,9 @@ from raytrace.lanes import (
     total,
 )
 from raytrace.references import by_reference
+from raytrace.transport.axes import FIRST_OCTAVE, PER_OCTAVE, SECTORS, STEPS, sectors_of
 from raytrace.transport.records import BATCHES, TRACK
-from raytrace.transport.tails import SECTORS, STEPS, Tails, sectors_of, step_of
+from raytrace.transport.tails import Tails
 from raytrace.transport.tracks import Tracks
 from raytrace.vectors import vector
 
@@ -266,12 +269,20 @@ def _reaching(values: np.ndarray, block: int, centre: tuple) -> tuple[Lanes, Lan
     return root(square), load(values, (block, _METRES)) - since + root(square)
 
 
+@inlined
+def _step_of(lag: Lanes) -> Lanes:
+    """Where lanes of metres lie among `LAGS`, in steps and parts of one."""
+    scaled = lag * (1.0 / FIRST_OCTAVE) + 1.0
+    octaves = octaves_of(scaled)
+    return (octaves + scaled * power_of_two(0.0 - octaves) - 1.0) * PER_OCTAVE
+
+
 @routine
 def _add(tracks: Weighed, count: int, volume: Record, scratch: _Scratch, tails: Tails, receiver: int) -> None:
     values, lanes, sums = scratch.leaf.values, scratch.lanes, scratch.sums
     centre = volume.centre[0], volume.centre[1], volume.centre[2]
     box = volume.low[0], volume.low[1], volume.low[2], volume.high[0], volume.high[1], volume.high[2]
-    is_next, scattered = load(LANE_NUMBERS, (0,)) - (HALF - 0.5), 0.0
+    is_next, scattered, whole = load(LANE_NUMBERS, (0,)) - (HALF - 0.5), 0.0, 0.0
     for block in range((count + WIDTH - 1) // WIDTH):
         first, last = _within(values, block, centre, box)
         if volume.count:
@@ -289,7 +300,7 @@ def _add(tracks: Weighed, count: int, volume: Record, scratch: _Scratch, tails: 
         since, metres = _reaching(values, block, centre)
         bits &= ~positive_bits(load(values, (block, _GAIN)) - since * metres * volume.threshold)
         store(lanes, (0,), (last - first) * (1.0 / volume.size))
-        store(lanes, (1,), smaller(step_of(larger(metres - volume.straight, 0.0)), STEPS - 1.001))
+        store(lanes, (1,), smaller(_step_of(larger(metres - volume.straight, 0.0)), STEPS - 1.001))
         while bits:
             lane, bits = lowest_bit(bits), bits & (bits - 1)
             number, weight, step = (
@@ -304,8 +315,8 @@ def _add(tracks: Weighed, count: int, volume: Record, scratch: _Scratch, tails: 
             tails.sectors[receiver, 0, mark.departure] += gain
             tails.sectors[receiver, 1, mark.arrival] += gain
             tails.batches[receiver, mark.batch] += gain
-            scattered += gain * np.float32(mark.is_scattered)
-    tails.scattered[receiver] = scattered
+            scattered, whole = scattered + gain * np.float32(mark.is_scattered), whole + gain
+    tails.scattered[receiver] = scattered / max(whole, 1e-300)
     for step in range(STEPS - 1):
         store(tails.powers, (receiver, step), load(tails.powers, (receiver, step)) + load(sums, (step,)))
         store(sums, (step,), spread(0.0))

@@ -41,7 +41,7 @@ _PILOT_BATCHES = 4
 _RAYS = 40.0  # the least, over a square metre of `near`
 _TRACKS = 100.0  # that should pass a receiver
 _FLIGHTS = 2e5, 100.0  # the most: for any plan, and for each square metre of its floors
-_MOST_FLIGHTS = 2e7
+_MOST_FLIGHTS, _MOST_TRACKS = 4e7, 6e6  # at any tolerance; a track takes 180 bytes
 _WITHIN = 0.75  # of the air that is lit: where the tolerance should be met
 _LIT = 1e3  # times the faintest
 _OPEN_AIR = 0.1  # how likely a receiver is under the sky, beside one indoors
@@ -104,39 +104,30 @@ class Launcher:
         floors = (volumes * windows["worth"])[windows["level"] > 0].sum() / 3
         wanted = max(_RAYS * near**2, _SWAY * variance * (10 / math.log(10)) ** 2)
         most = (_FLIGHTS[0] + _FLIGHTS[1] * floors) / self._per_ray
-        rays = min(min(wanted, most) / settings.tolerance_db**2, _MOST_FLIGHTS / self._per_ray)
+        allowed = min(most / settings.tolerance_db**2, _MOST_FLIGHTS / self._per_ray)
         _LOG.debug("%.0f rays wanted, %.0f allowed", wanted, most)
-        # In steps, so that a small change to the plan seldom changes the rays.
-        self.rays = round(2 ** (round(4 * math.log2(rays)) / 4))
-
-    @property
-    def flights(self) -> float:
-        """About how many the launch takes."""
-        return self.rays * self._per_ray
+        self._rays = min(wanted / settings.tolerance_db**2, allowed)
+        self._room = int(min(2 * allowed * self._per_ray, _MOST_TRACKS) / BATCHES) + 1000
 
     def run(self, progress: Callable[[float], object], table: Coefficients | None = None) -> Launched:
         """`progress` is told each further part that is done. `table` stands in for the scene's own."""
-        launch = self._launch._replace(
-            rays=self._shares * (self.rays / BATCHES),
-            batches=BATCHES,
-            is_pilot=False,
-            table=table or self._launch.table,
-        )
-
-        def work(batch: int) -> Bench:
-            room = int(self.flights / BATCHES) + 1000
-            while (bench := _launched(launch, batch, room)).counts[TRACKS] > room:
-                room = int(bench.counts[TRACKS])
-            return bench
-
-        batches, flights = [], 0
-        for bench in in_threads(work, range(BATCHES)):
-            count, flights = bench.counts[TRACKS], flights + bench.counts[FLIGHTS]
-            batches.append(Tracks(bench.tracks[:count], bench.jones[:count], self.nodes))
-            progress(1 / BATCHES)
-        tracks = sum(len(batch.records) for batch in batches)
-        _LOG.debug("launched %d rays: %d flights, %d tracks", self.rays, flights, tracks)
-        return Launched(batches, launch.widths)
+        launch = self._launch._replace(batches=BATCHES, is_pilot=False, table=table or self._launch.table)
+        wanted, left = self._rays, 1.0
+        while True:
+            # In steps, so that a small change to the plan seldom changes the rays.
+            rays = 2 ** (round(4 * math.log2(wanted)) / 4)
+            launch, batches = launch._replace(rays=self._shares * (rays / BATCHES)), []
+            for bench in in_threads(functools.partial(_launched, launch, room=self._room), range(BATCHES)):
+                count = bench.counts[TRACKS]
+                if count > self._room:
+                    break
+                progress(part := left / (BATCHES - len(batches)))
+                batches.append(Tracks(bench.tracks[:count], bench.jones[:count], self.nodes))
+                left -= part
+            else:
+                _LOG.debug("launched %.0f rays: %d tracks", rays, sum(len(each.records) for each in batches))
+                return Launched(batches, launch.widths)
+            wanted = 0.7 * rays * self._room / count
 
     def _run_pilots(self, volumes: np.ndarray) -> tuple[np.ndarray, float, float]:
         """Gives each patch's part of the rays, the flights to a ray, and the relative variance of one ray."""
@@ -145,7 +136,7 @@ class Launcher:
             launch = self._launch._replace(rays=shares * (rays / _PILOT_BATCHES))
             batches = range(number * BATCHES, number * BATCHES + _PILOT_BATCHES)
             benches = list(in_threads(functools.partial(_launched, launch, room=0), batches))
-            power, late, squares = sum(bench.flux for bench in benches).T
+            power, late, squares = np.sum([bench.flux for bench in benches], axis=0).T
             is_seen = (power > 0) & (volumes > 0)
             windows["level"][is_seen] = power[is_seen] / volumes[is_seen]
             windows["lag"][is_seen] = np.maximum(late[is_seen] / power[is_seen], 2.0)

@@ -61,9 +61,14 @@ def _cross_section(launch: Launch, square: float) -> float:
 
 @inlined
 def least_power(launch: Launch, ray: Record, compartment: int, level: float, ahead: float) -> float:
-    """That a ray should have so many metres ahead, in a compartment of this level."""
+    """That a ray should have so many metres ahead, in a compartment of this level.
+
+    It is never more than the ray set out with, or a resonant room would leave its pilots a handful of rays.
+    """
     square = square_distance(launch, point_on(ray, ahead))
-    return _level_at(launch, compartment, level, square, ray.metres + ahead) * _WINDOW * ray.launched
+    return (
+        min(_level_at(launch, compartment, level, square, ray.metres + ahead) * _WINDOW, 1.0) * ray.launched
+    )
 
 
 @inlined

@@ -52,7 +52,6 @@ def test_a_channel_is_the_sum_of_its_rays(in_a_room):
     channel, transfers = rays.channel(GRID), rays.transfer(GRID)
     for receiver in range(3):
         own, delays = transfers[rays.receiver == receiver], rays.delay[rays.receiver == receiver]
-        powers = np.mean(np.abs(own) ** 2, axis=1)
         short = (
             rays.channel(GRID[::30]).transfer[receiver],
             rays.transfer(GRID[::30])[rays.receiver == receiver],
@@ -64,7 +63,6 @@ def test_a_channel_is_the_sum_of_its_rays(in_a_room):
         assert channel.path_loss_db[receiver] == pytest.approx(
             -10 * np.log10(np.mean(np.abs(own.sum(axis=0)) ** 2)), abs=0.01
         )
-        assert channel.local_mean_loss_db[receiver] == pytest.approx(-10 * np.log10(powers.sum()), abs=0.01)
         assert channel.first_path_delay[receiver] == delays.min()
 
 
@@ -75,6 +73,7 @@ def test_without_edges_each_ray_is_a_path(in_a_room):
     for receiver in range(3):
         own, delays = transfers[rays.receiver == receiver], rays.delay[rays.receiver == receiver]
         powers = np.mean(np.abs(own) ** 2, axis=1)
+        assert channel.local_mean_loss_db[receiver] == pytest.approx(-10 * np.log10(powers.sum()), abs=0.01)
         mean_delay = np.average(delays, weights=powers)
         assert channel.mean_excess_delay[receiver] == pytest.approx(
             mean_delay - delays.min(), rel=1e-3, abs=0

@@ -60,8 +60,7 @@ def shrunk():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("raytrace.search.depth._DEPTHS", [(math.inf, tuple(LIMITS.values()))])
-        patch.setattr("raytrace.search.depth._LADDER", [])
-        patch.setattr("raytrace.search.depth._FOR_RANGING", [tuple(LIMITS.values())])
+        patch.setattr("raytrace.search.depth._LADDER", [(tuple(LIMITS.values()), math.inf, math.inf)])
         patch.setattr("raytrace.transport.tracks._MOST_FLIGHTS", FLIGHTS)
         patch.setattr(Parser, "read", read_less)
         patch.setattr(rt, "coverage", coarse_coverage)

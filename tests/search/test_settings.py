@@ -53,9 +53,33 @@ def test_the_defaults():
         "dynamic_range_db": 40,
         "walls": "solid",
         "seed": 0,
+        "tolerance_db": 0.5,
     }
-    assert dataclasses.asdict(rt.Settings()) == expected
-    assert dataclasses.asdict(rt.trace(rt.Plan(), [0, 0, 1], [1, 0, 1]).settings) == expected
+    used = rt.trace(rt.Plan(), [0, 0, 1], [1, 0, 1]).settings
+    assert dataclasses.asdict(rt.Settings()) == expected | {"remainder": None}
+    assert dataclasses.asdict(used) == expected | {"remainder": True}
+    assert used == rt.Settings()
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [
+        "max_reflections",
+        "max_diffractions",
+        "max_reflections_if_diffracted",
+        "max_interactions",
+        "dynamic_range_db",
+    ],
+)
+def test_a_limit_turns_the_remainder_off_unless_it_is_asked_for(limit):
+    def used(settings):
+        return fitted_to(rt.Plan(), settings).remainder
+
+    assert used(rt.Settings(**{limit: 2})) is False
+    assert used(dataclasses.replace(rt.Settings(), **{limit: 2})) is False
+    assert used(rt.Settings(**{limit: 2}, remainder=True)) is True
+    assert used(rt.Settings.draft(**{limit: 2})) is True
+    assert used(rt.Settings(walls="sheet", seed=1, tolerance_db=1)) is True
 
 
 @pytest.mark.parametrize("name", ["max_reflections", "max_reflections_if_diffracted", "dynamic_range_db"])
@@ -67,7 +91,7 @@ def test_a_large_plan_lowers_a_default_but_never_a_given_value(name):
 
 
 def test_a_second_edge_is_kept_on_a_large_plan_or_without_a_dynamic_range_only_if_asked_for():
-    for plan, more in ((posts(2000), {}), (posts(1), {"dynamic_range_db": None})):
+    for plan, more in ((posts(2000), {"remainder": False}), (posts(1), {"dynamic_range_db": None})):
         assert fitted_to(plan, rt.Settings(**more)).max_diffractions == 1
         assert fitted_to(plan, rt.Settings(max_diffractions=2, **more)).max_diffractions == 2
 

@@ -9,6 +9,7 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.geometry.scene import Scene
 from raytrace.search.ends import Ends
 from raytrace.search.settings import Settings
+from raytrace.transport.axes import LAGS
 from raytrace.transport.coefficients import NODES, coefficients_for, side_by_side
 from raytrace.transport.remainder import (
     Remainder,
@@ -17,7 +18,6 @@ from raytrace.transport.remainder import (
     remainder_among,
     thresholds_of,
 )
-from raytrace.transport.tails import LAGS
 from raytrace.transport.tracks import Launched
 
 _LATE = LAGS * (1e9 / SPEED_OF_LIGHT)  # nanoseconds after the straight line

@@ -191,8 +191,8 @@ class Traced:
         sums = np.zeros((3, len(self._links.rows), STRETCHES))
         for source, scene in self._at(coordinates):
             sums[:, source.links] = source.stretches.sums(scene, coordinates)
-        sums = sums.reshape(3, -1)
-        return np.log(sums[0] + _NOTHING), sums[1:] / (sums[0] + _NOTHING)
+        powers = sums[0].ravel() + _NOTHING
+        return np.log(powers), sums[1:].reshape(2, -1) / powers
 
     def _rises(self, centre: np.ndarray, tried: list[np.ndarray]) -> np.ndarray:
         """Of those logarithms, as (tried, stretch of a link)."""
