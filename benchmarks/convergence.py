@@ -1,53 +1,97 @@
-"""How far a map moves, and how much longer it takes, when the limits of the search are raised.
+"""Whether the answers depend on where the exact search stops, or on which rays are launched.
 
-python benchmarks/convergence.py [PLAN] [SPACING] [X,Y,Z]
+python benchmarks/convergence.py [limits] [ranges] [errors] [--plan PLAN ...]
 """
 
-import dataclasses
-import json
-import sys
-import time
+import argparse
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from diffuse import specular
 
 import raytrace as rt
+from raytrace.geometry.obstacles import Obstacles
+from raytrace.geometry.scene import extent_of
+
+BUNDLED = "townhouse", "office", "warehouse", "courtyard"
+POINTS, HEIGHT, HEARD_DB, CELLS = 150, 1.2, 110, 600
+SHALLOW = rt.Settings(max_reflections=1, max_diffractions=0, remainder=True)
+DEEP = rt.Settings(max_reflections=5, max_diffractions=2, remainder=True)
+DEEP_AND_EXACT = rt.Settings(
+    max_reflections=4, max_diffractions=2, max_reflections_if_diffracted=1, dynamic_range_db=30
+)
 
 
-def main(name: str = "townhouse", spacing: str = "1", point: str = "") -> None:
-    plan = specular(rt.load_plan(name))
-    tx = [float(each) for each in point.split(",")] if point else None
+def ends_in(plan: rt.Plan) -> tuple[np.ndarray, np.ndarray]:
+    """The first transmitter, and seeded points in the air."""
+    tx, count = np.array(plan.transmitters[0].position), 4 * POINTS
+    places = np.random.default_rng(0).uniform(*extent_of(plan, tx), (count, 2))
+    rx = np.column_stack([places, np.full(count, HEIGHT)])
+    return tx, rx[Obstacles(plan).is_clear(rx, 0, 0)][:POINTS]
 
-    def timed_map(settings: rt.Settings) -> tuple[np.ndarray, float]:
-        start = time.perf_counter()
-        losses = rt.coverage(plan, tx, spacing=float(spacing), settings=settings)["path_loss_db"].to_numpy()
-        return losses, time.perf_counter() - start
 
-    first = rt.coverage(plan, tx, spacing=float(spacing))  # compiles, and builds the scene
-    default = rt.Settings(**json.loads(first.attrs["settings"]))
-    losses, seconds = timed_map(default)
-    reached = np.isfinite(losses)
-    raised: dict = {
-        "max_reflections": default.max_reflections + 2,
-        "max_reflections_if_diffracted": default.max_reflections_if_diffracted + 1,
-        "dynamic_range_db": (default.dynamic_range_db or 0) + 10,
-    }
-    print(f"{name}, {reached.sum()} cells, {default}")
-    print("Change in path loss, dB: median, 90%, 99%. Time over the default's. Cells that move over 0.5 dB,")
-    print("and how many of those the default map had marked as cut off.")
-    for changes in [*({field: value} for field, value in raised.items()), raised]:
-        others, longer = timed_map(dataclasses.replace(default, **changes))
-        moved = np.abs(others[reached] - losses[reached])
-        marked = first["cut_off_db"].to_numpy()[reached][moved > 0.5] > 0.5
-        label = "all three" if changes is raised else "{}={:g}".format(*next(iter(changes.items())))
-        figures = (f"{each:5.2f}" for each in np.percentile(moved, [50, 90, 99]))
-        print(
-            label.ljust(34),
-            *figures,
-            f"{longer / seconds:5.1f}x {len(marked):4} {marked.sum():4}",
-            flush=True,
-        )
+def limits(plan: rt.Plan) -> str:
+    """One reflection and no edge beside five and two, with the remainder."""
+    one, other = (rt.trace(plan, *ends_in(plan), settings=each).channel() for each in (SHALLOW, DEEP))
+    heard = other.local_mean_loss_db < HEARD_DB
+    levels = np.abs(one.local_mean_loss_db[heard] - other.local_mean_loss_db[heard])
+    spreads = np.abs(one.rms_delay_spread[heard] / other.rms_delay_spread[heard] - 1)
+    return (
+        f"of {heard.sum()} points, {np.mean(levels < 1):.0%} within 1 dB (90% within"
+        f" {np.percentile(levels, 90):.2f} dB), and {np.mean(spreads < 0.15):.0%} within 15% in delay spread"
+    )
+
+
+def ranges(plan: rt.Plan) -> str:
+    """The default map's range bias beside that of a deep exact search."""
+    tx = np.array(plan.transmitters[0].position)
+    spacing = round(float(np.sqrt(np.ptp(extent_of(plan, tx), axis=0).prod() / CELLS)), 2)
+    usual, deep = (rt.coverage(plan, tx, spacing=spacing, settings=each) for each in (None, DEEP_AND_EXACT))
+    errors = np.abs(usual["range_bias"] - deep["range_bias"]).to_numpy()[deep["link_margin_db"] > 0]
+    return f"of {len(errors)} cells that hear the anchor, {np.mean(errors < 0.1):.1%} within 10 cm"
+
+
+def errors(plan: rt.Plan) -> str:
+    """`sampling_error_db` beside the scatter between launches. A plan that is turned meets other rays."""
+    (tx, rx), channels = ends_in(plan), []
+    for quarters in range(4):
+        turn = np.linalg.matrix_power([[0, -1, 0], [1, 0, 0], [0, 0, 1]], quarters)
+        turned = rt.Plan.model_validate(_turned(plan.model_dump(mode="json"), turn))
+        channels.append(rt.trace(turned, turn @ tx, rx @ turn.T, settings=SHALLOW).channel())
+    losses = np.array([each.local_mean_loss_db for each in channels])
+    heard = (losses < HEARD_DB).all(axis=0)
+    stated = np.sqrt(np.mean([each.sampling_error_db[heard] ** 2 for each in channels]))
+    return (
+        f"stated {stated:.2f} dB RMS, scatter {np.sqrt(losses[:, heard].var(axis=0, ddof=1).mean()):.2f} dB"
+    )
+
+
+def _turned(value: Any, turn: np.ndarray, is_place: bool = False) -> Any:
+    """Any part of a plan as it is written."""
+    if isinstance(value, dict):
+        places = "points", "outline", "holes", "position", "route"
+        return {key: _turned(each, turn, key in places) for key, each in value.items()}
+    if not isinstance(value, list):
+        return value
+    if is_place and value and not isinstance(value[0], list):
+        return (turn[: len(value), : len(value)] @ value).tolist()
+    return [_turned(each, turn, is_place) for each in value]
+
+
+def main() -> None:
+    parts: dict[str, Callable[[rt.Plan], str]] = {each.__name__: each for each in (limits, ranges, errors)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", help="by default all of them")
+    parser.add_argument("--plan", action="append", help="by default the bundled ones")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"there is no part {min(unknown)!r}. Give any of {', '.join(parts)}.")
+    for part in options.parts or parts:
+        for name in options.plan or BUNDLED:
+            for clutter in None, "furnished":
+                plan = rt.load_plan(name).model_copy(update={"clutter": clutter, "rooms": ()})
+                print(f"{part}, {name}, {clutter or 'bare'}: {parts[part](plan)}", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -1,89 +1,83 @@
-"""Real building files: the time to import each, its extent beside the index's, and a coarse map of it.
+"""Real building files: each one's extent beside the index's, and the times to import, map and report it.
 
-python benchmarks/importing.py FILES [--out FOLDER] [--only WORD] [--default-limits]
+python benchmarks/importing.py FILES [--out FOLDER] [--only WORD]
 
 FILES holds the files and their INDEX.csv. Each step is a command in a process of its own.
-Times are processor seconds. Run any map once beforehand, so that the tracer is compiled.
+Times are seconds on the clock. Run any map once beforehand, so that the tracer is compiled.
 """
 
 import argparse
 import csv
 import json
-import math
-import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
-CELLS = 200
 OPTIONS = {"barcelona_pavilion_r12_blocks.dxf": ["--layer", "SHAPE2DVIEW001=marble"]}
 """For the drawing that has no usable layers."""
-LIMITS = ["--max-reflections", "2", "--max-diffractions", "0"]
-
-
-def processor_seconds() -> float:
-    times = os.times()
-    return times.children_user + times.children_system
+POINT = {"long_building.json": ["--tx=-170.764,106.876,2.5"]}
+"""For the plan that has no transmitter."""
+SKIPPED = "antenna", "pdf", "picture"
 
 
 def timed(*arguments: object) -> tuple[dict, float]:
-    start = processor_seconds()
+    start = time.perf_counter()
     done = subprocess.run(
         [sys.executable, "-m", "raytrace", *map(str, arguments), "--json"], capture_output=True, text=True
     )
     if done.returncode:
         raise SystemExit(done.stderr)
-    return json.loads(done.stdout), processor_seconds() - start
+    return json.loads(done.stdout), time.perf_counter() - start
 
 
-def row_of(file: Path, expected: str, folder: Path, limits: list[str]) -> list[str]:
-    plan, cells, picture = (folder / f"{file.name}{end}" for end in (".json", ".nc", "-map.png"))
-    found, importing = timed("import", file, "--out", plan, *OPTIONS.get(file.name, ()))
-    width, depth, _ = found["extent"]
-    spacing = round(math.sqrt(width * depth / CELLS), 1)
-    first = ",".join(map(str, json.loads(plan.read_text())["transmitters"][0]["position"]))
-    flags = f"--tx={first}", "--spacing", spacing, *limits
-    _, mapping = timed("coverage", plan, *flags, "--out", cells, "--out", picture)
-    loss = xr.load_dataset(cells, engine="h5netcdf")["path_loss_db"].to_numpy()
-    return [
-        file.name,
-        expected.partition(" (")[0],
-        "{:.2f} x {:.2f} x {:.2f}".format(*found["extent"]),
-        "{:.2f} x {:.2f}".format(*found["centre_line_extent"]),
-        str(len(found["storeys"])),
-        str(found["walls"]),
-        f"{importing:.0f}",
-        f"{mapping:.0f}",
-        f"{np.isfinite(loss).sum()} of {(~np.isnan(loss)).sum()}",
+def row_of(file: Path, kind: str, expected: str, folder: Path) -> list[str]:
+    """Of a plan's transmitters only the first is used."""
+    plan, cells, picture, page = (
+        folder / f"{file.name}{end}" for end in (".json", ".nc", "-map.png", ".html")
+    )
+    if kind == "plan":
+        plan, imported = file, [""] * 6
+    else:
+        found, importing = timed("import", file, "--out", plan, *OPTIONS.get(file.name, ()))
+        imported = [
+            expected.partition(" (")[0],
+            "{:.2f} x {:.2f} x {:.2f}".format(*found["extent"]),
+            "{:.2f} x {:.2f}".format(*found["centre_line_extent"]),
+            str(len(found["storeys"])),
+            str(found["walls"]),
+            f"{importing:.0f}",
+        ]
+    first = POINT.get(file.name) or [
+        "--tx=" + ",".join(map(str, json.loads(plan.read_text())["transmitters"][0]["position"]))
     ]
+    _, mapping = timed("coverage", plan, *first, "--out", cells, "--out", picture)
+    _, reporting = timed("report", plan, *first, "--out", page)
+    count = xr.load_dataset(cells, engine="h5netcdf")["path_loss_db"].size
+    return [file.name, *imported, f"{count:,}", f"{mapping:.0f}", f"{reporting:.0f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("files", type=Path, metavar="FILES")
-    parser.add_argument("--out", type=Path, metavar="FOLDER", help="keep the plans, previews and maps here")
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="keep the plans, maps and pages here")
     parser.add_argument("--only", default="", metavar="WORD", help="the files whose paths hold this")
-    parser.add_argument(
-        "--default-limits", action="store_true", help="in place of two reflections and no edges"
-    )
     arguments = parser.parse_args()
-    limits = [] if arguments.default_limits else LIMITS
     with (arguments.files / "INDEX.csv").open(newline="", encoding="utf-8") as stream:
-        rows = [row for row in csv.DictReader(stream) if row["kind"] != "antenna"]
+        rows = [row for row in csv.DictReader(stream) if row["kind"] not in SKIPPED]
     print(
-        "| File | Index, m | To faces | To centre lines | Storeys | Walls | Import, s | Map, s | Cells"
-        " reached |"
+        "| File | Index, m | To faces | To centre lines | Storeys | Walls | Import, s | Cells | Map, s"
+        " | Report, s |"
     )
-    print("|---" * 9 + "|")
+    print("|---" * 10 + "|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.out or Path(scratch)
         folder.mkdir(exist_ok=True)
         for row in (row for row in rows if arguments.only in row["file"]):
-            cells = row_of(arguments.files / row["file"], row["expected_extent_m"], folder, limits)
+            cells = row_of(arguments.files / row["file"], row["kind"], row["expected_extent_m"], folder)
             print("|", " | ".join(cells), "|", flush=True)
 
 

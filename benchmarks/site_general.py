@@ -13,10 +13,9 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from diffuse import specular
 from PIL import Image
 
-from raytrace import load_plan
+from raytrace import Plan, load_plan
 from raytrace.models import wang
 from raytrace.models.base import shown_range
 from raytrace.report.columns import figure
@@ -40,6 +39,12 @@ MODELS = {
     "I2R": "i2r",
     "802.15.4a CM1-6": r"802\.15\.4a:cm[1-6]",
 }
+
+
+def specular(plan: Plan) -> Plan:
+    """Without its clutter, its roughness or its vegetation."""
+    smooth = {name: each for name, each in plan.materials.items() if not each.scattering}
+    return plan.model_copy(update={"clutter": None, "rooms": (), "vegetation": (), "materials": smooth})
 
 
 def validated(name: str, flags: list[str]) -> dict:

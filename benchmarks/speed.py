@@ -1,7 +1,7 @@
 """Our time and memory beside Sionna RT's and DiffeRT's, in one run on the same cores.
 
-python benchmarks/speed.py [--campus PLAN] [rays] [maps] [costs] [differt] [threads] [scale] [start]
-                           [bundled] [report]
+python benchmarks/speed.py [--campus PLAN] [--large PLAN SPACING X,Y,Z ...]
+                          [rays] [maps] [sheets] [large] [costs] [differt] [threads] [scale] [start] [bundled]
 
 The rivals come with `pip install '.[rivals]'`. Sionna RT also needs LLVM 19 (Debian's libllvm19).
 It runs on Linux. Every measurement has a process of its own, and is timed after a first call that warms it.
@@ -9,7 +9,6 @@ It runs on Linux. Every measurement has a process of its own, and is timed after
 
 import argparse
 import functools
-import json
 import multiprocessing
 import os
 import shutil
@@ -26,6 +25,8 @@ import numpy as np
 import rivals
 
 import raytrace as rt
+from raytrace.geometry.scene import extent_of
+from raytrace.transport import remainder
 
 OFFICE = Path(__file__).parents[1] / "tests" / "data" / "office.json"
 TX = np.array([13.37, 7.11, 2.41])
@@ -34,6 +35,7 @@ SHEETS: dict = {"walls": "sheet", "max_diffractions": 0}
 EVERY_RAY = rt.Settings(**SHEETS, max_reflections=DEPTH, max_interactions=DEPTH, dynamic_range_db=None)
 CONVERGED = rt.Settings(**SHEETS)
 FAR_DEEPER = rt.Settings(**SHEETS, max_reflections=16, dynamic_range_db=45)
+DRAFT = rt.Settings.draft()
 WIDE_BAND = np.linspace(1e9, 10e9, 1601)
 
 _PATIENCE = 300  # seconds for DiffeRT, warming included
@@ -61,6 +63,7 @@ def _timed(setup: Callable[..., Callable[[], Any]], arguments: tuple) -> Measure
     work, times = setup(*arguments), []
     work()
     while len(times) < _REPEATS or sum(times) < _REPEATED_FOR:
+        remainder._last.clear()  # or the launch would be done once only
         start, result = time.perf_counter(), None
         result = work()
         times.append(time.perf_counter() - start)
@@ -101,10 +104,18 @@ def our_step(plan: rt.Plan, rx: np.ndarray, frequencies: np.ndarray | None) -> C
 
 
 def our_map(plan: rt.Plan, settings: rt.Settings | None, threads: int | None = None) -> Callable[[], Any]:
-    """With no settings, over the default band too."""
+    """With no settings over the default band, and otherwise at one frequency."""
     numba.set_num_threads(threads or numba.get_num_threads())
-    band = {"band": (FREQUENCY, FREQUENCY)} if settings and settings.walls == "sheet" else {}
+    band = {"band": (FREQUENCY, FREQUENCY)} if settings else {}
     return lambda: rt.coverage(plan, TX, height=HEIGHT, spacing=SPACING, settings=settings, **band)
+
+
+def our_large_map(plan: rt.Plan, tx: np.ndarray, spacing: float) -> Callable[[], int]:
+    return lambda: rt.coverage(plan, tx, height=HEIGHT, spacing=spacing)["path_loss_db"].size
+
+
+def bare_and_furnished(plan: rt.Plan) -> dict[str, rt.Plan]:
+    return {each or "bare": plan.model_copy(update={"clutter": each}) for each in (None, "furnished")}
 
 
 def rays(plan: rt.Plan) -> None:
@@ -132,11 +143,41 @@ def rays(plan: rt.Plan) -> None:
 def maps(plan: rt.Plan) -> None:
     theirs = measured(rivals.sionna_map, plan, TX, AREA, HEIGHT, SPACING, FREQUENCY)
     print(f"Sionna RT's map: {theirs}")
-    sheets, default = measured(our_map, plan, CONVERGED), measured(our_map, plan, None)
-    print(f"  Sheets at one frequency: {sheets}, {_ratio(theirs, sheets)}")
-    print(f"  Default settings: {default}, {_ratio(theirs, default)}")
+    finer = {
+        "the draft's limits": rt.Settings.draft(tolerance_db=0.2),
+        "the default limits": rt.Settings(tolerance_db=0.2),
+    }
+    for name, own in bare_and_furnished(plan).items():
+        default, draft = measured(our_map, own, None), measured(our_map, own, DRAFT)
+        print(f"  Default settings, {name}: {default}, {_ratio(theirs, default)}")
+        print(f"  The draft at one frequency, {name}: {draft}, {_ratio(theirs, draft)}")
+        for limits, settings in finer.items():
+            fine = our_map(own, settings)()["local_mean_loss_db"].to_numpy()
+            errors = (
+                draft.result["local_mean_loss_db"].to_numpy()[np.isfinite(fine)] - fine[np.isfinite(fine)]
+            )
+            print(
+                f"    {np.mean(np.abs(errors) < 1.5):.1%} within 1.5 dB of {limits} at a tolerance of 0.2 dB"
+            )
+
+
+def large(plans: list[list[str]]) -> None:
+    for file, spacing, point in plans:
+        plan, tx = rt.load_plan(file), np.array(point.split(","), float)
+        area = tuple(extent_of(plan, tx).ravel().tolist())
+        theirs = measured(rivals.sionna_map, plan, tx, area, HEIGHT, float(spacing), FREQUENCY)
+        print(f"Sionna RT's map of {Path(file).name}: {theirs}")
+        for name, own in bare_and_furnished(plan).items():
+            run = measured(our_large_map, own, tx, float(spacing))
+            print(f"  {run.result:,} cells, default settings, {name}: {run}, {_ratio(theirs, run)}")
+
+
+def sheets(plan: rt.Plan) -> None:
+    theirs = measured(rivals.sionna_map, plan, TX, AREA, HEIGHT, SPACING, FREQUENCY)
+    ours = measured(our_map, plan, CONVERGED)
+    print(f"Sionna RT's map: {theirs}\n  Sheets at one frequency: {ours}, {_ratio(theirs, ours)}")
     deep = our_map(plan, FAR_DEEPER)()["local_mean_loss_db"].to_numpy()
-    for name, losses in ("ours", sheets.result["local_mean_loss_db"].to_numpy()), ("its", theirs.result):
+    for name, losses in ("ours", ours.result["local_mean_loss_db"].to_numpy()), ("its", theirs.result):
         errors = np.abs(losses[np.isfinite(deep)] - deep[np.isfinite(deep)])
         print(
             f"  Against our far deeper sheet map, {name} is off by a median {np.median(errors):.2f} dB,"
@@ -182,11 +223,8 @@ def scale(plan: rt.Plan, campus: Path | None) -> None:
     if campus is None:
         return
     large_plan = rt.load_plan(campus)
-    for name, settings in ("sheet", CONVERGED), ("default", None):
-        small, large = (measured(our_map, each, settings) for each in (plan, large_plan))
-        print(f"The campus's {name} map: {large}, {large.seconds / small.seconds:.1f} times the office's.")
-    alike = measured(our_map, plan, rt.Settings(**json.loads(large.result.attrs["settings"])))
-    print(f"  With the campus's lower default limits on both: {large.seconds / alike.seconds:.1f} times.")
+    small, big = (measured(our_map, each, None) for each in (plan, large_plan))
+    print(f"The campus's default map: {big}, {big.seconds / small.seconds:.1f} times the office's.")
 
 
 def start() -> None:
@@ -224,18 +262,12 @@ def _process(*arguments: str) -> Measured:
 
 
 def bundled() -> None:
-    _process("coverage", "townhouse", "--spacing", "2", "--max-reflections", "1")
+    _process("coverage", "townhouse", "--spacing", "2")
     for name in "townhouse", "courtyard", "office", "warehouse":
         print(f"raytrace coverage {name}: {_process('coverage', name)}")
-
-
-def report() -> None:
-    _process("report", "townhouse", "--spacing", "2", "--max-reflections", "1")
     page = _process("report", "townhouse")
-    maps = [_process("coverage", "townhouse", "--spacing", "0.35", "--height", z) for z in ("1.2", "4.05")]
-    share = page.seconds / sum(each.seconds for each in maps)
     print(f"raytrace report townhouse: {page}, for a page of {page.result:.1f} MB.")
-    print(f"  That is {share:.2f} times as long as raytrace coverage takes for its two maps.")
+    print(f"raytrace validate townhouse: {_process('validate', 'townhouse')}")
 
 
 def _ratio(slower: Measured, faster: Measured) -> str:
@@ -246,17 +278,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", help="by default all of them")
     parser.add_argument("--campus", type=Path, help="a plan of ten times the office's area")
+    parser.add_argument("--large", nargs=3, action="append", default=[], metavar=("PLAN", "SPACING", "X,Y,Z"))
     options, plan = parser.parse_args(), rt.load_plan(OFFICE)
     parts: dict[str, Callable[[], None]] = {
         "rays": lambda: rays(plan),
         "maps": lambda: maps(plan),
+        "sheets": lambda: sheets(plan),
+        "large": lambda: large(options.large),
         "costs": lambda: costs(plan),
         "differt": lambda: differt(plan),
         "threads": lambda: threads(plan),
         "scale": lambda: scale(plan, options.campus),
         "start": start,
         "bundled": bundled,
-        "report": report,
     }
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {min(unknown)!r}. Give any of {', '.join(parts)}.")

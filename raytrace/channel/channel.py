@@ -11,7 +11,7 @@ from raytrace.channel import taps
 from raytrace.channel.arrivals import Arrivals, DelayProfile, Shares
 from raytrace.channel.impulse import Window, impulse_response
 from raytrace.channel.statistics import Profile, band_weights, frozen, loss_db, profile_of
-from raytrace.channel.tail import DIRECTIONS, Tail
+from raytrace.channel.tail import DIRECTIONS, ELEVATIONS, Tail
 from raytrace.channel.wording import many, spanned, swept
 from raytrace.signals.waveform import Waveform
 
@@ -210,10 +210,10 @@ class Channel:
         """In azimuth the circular spread of 3GPP TR 38.901 annex A, and in elevation the RMS."""
         if directions is None:
             return np.full((len(self.transfer), 2), np.nan)
-        own, around = _angles(directions), _angles(DIRECTIONS)
+        own, around = _angles(directions), _angles(DIRECTIONS)[0]
         shares = np.zeros(len(DIRECTIONS)) if self._tail is None else self._tail.sectors[:, end]
-        x, y = (self._mean(part(own[0]), shares @ part(around[0])) for part in (np.cos, np.sin))
-        upright = self._spread(own[1], shares @ around[1], shares @ around[1] ** 2)
+        x, y = (self._mean(part(own[0]), shares @ part(around)) for part in (np.cos, np.sin))
+        upright = self._spread(own[1], shares @ ELEVATIONS, shares @ ELEVATIONS**2)
         return np.degrees(
             np.column_stack([np.sqrt(-2 * np.log(np.hypot(x, y).clip(1e-300, 1))) + 0.0, upright])
         )

@@ -2,6 +2,7 @@
 
 Near a shadow boundary a diffracted ray has nearly the delay and the direction of the ray that it corrects. No
 band and no small move parts them, and they may all but cancel. So a channel's statistics add their fields.
+Further off, a ray gives less and less of its field to the path, and keeps the rest of its power.
 """
 
 import math
@@ -13,8 +14,8 @@ from raytrace.compiled import inlined, kernel
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.vectors import dot, vector
 
-_WAVELENGTHS = 0.5  # the first Fresnel zone
-_ALIKE = math.cos(math.radians(20))
+_WAVELENGTHS = 0.3, 0.9  # of delay, between which two rays part: round the end of the first Fresnel zone
+_ALIKE = math.cos(math.radians(15)), math.cos(math.radians(30))
 
 
 class Companions(NamedTuple):
@@ -22,6 +23,8 @@ class Companions(NamedTuple):
     """Of the rays that have any: path by path, in order of receiver."""
     starts: np.ndarray
     """Where each path begins among them."""
+    shares: np.ndarray
+    """Of each one's field that is added to its path's."""
 
     @property
     def paths(self) -> np.ndarray:
@@ -31,28 +34,36 @@ class Companions(NamedTuple):
     def merged(self, powers: np.ndarray, together: np.ndarray, apart: np.ndarray) -> np.ndarray:
         """`powers` with each path's on its strongest ray.
 
-        `together` is each path's power and `apart` that of each of its rays, on any one set of frequencies.
+        `together` is each path's power and `apart` that of each ray's share, on any one set of frequencies.
         """
-        merged, own = powers.copy(), powers[self.numbers]
+        merged, own = powers.copy(), powers[self.numbers] * self.shares**2
         if len(own):
             ratios = together / np.maximum(np.add.reduceat(apart, self.starts), 1e-300)
             strongest = np.lexsort((-own, self.paths))[self.starts]
-            merged[self.numbers] = 0.0
-            merged[self.numbers[strongest]] = ratios * np.add.reduceat(own, self.starts)
+            merged[self.numbers] -= own
+            merged[self.numbers[strongest]] += ratios * np.add.reduceat(own, self.starts)
         return merged
 
 
 def companions_among(rays: np.ndarray, frequency: float) -> Companions:
-    """Two rays are companions if one meets an edge, they are within half a wavelength in delay, and they
-    leave or arrive within 20 degrees. So are the companions of companions."""
+    """Two rays are companions if one meets an edge, their delays are close, and they leave or arrive alike.
+
+    So are the companions of companions.
+    """
     if not rays["order"].any():
-        return Companions(np.empty(0, int), np.empty(0, int))
+        return Companions(np.empty(0, int), np.empty(0, int), np.empty(0))
     ways = rays["length"] + rays["excess"]
-    order, leaders = np.argsort(rays["receiver"] * (np.ptp(ways) + 1.0) + ways), np.arange(len(rays))
-    _join(rays, order, ways[order], _WAVELENGTHS * SPEED_OF_LIGHT / frequency, leaders)
-    places = np.flatnonzero(np.bincount(leaders)[leaders] > 1)
+    order, leaders, shares = np.lexsort((ways, rays["receiver"])), np.arange(len(rays)), np.zeros(len(rays))
+    _join(rays, order, ways[order] * (frequency / SPEED_OF_LIGHT), leaders, shares)
+    places = np.flatnonzero(shares)
     places = places[np.argsort(leaders[places], kind="stable")]
-    return Companions(order[places], np.flatnonzero(np.diff(leaders[places], prepend=-1)))
+    return Companions(order[places], np.flatnonzero(np.diff(leaders[places], prepend=-1)), shares[places])
+
+
+@inlined
+def _falling(value: float, span: tuple[float, float]) -> float:
+    """From 1 at the start of the span to 0 at its end."""
+    return min(max((span[1] - value) / (span[1] - span[0]), 0.0), 1.0)
 
 
 @inlined
@@ -64,20 +75,25 @@ def _leader(leaders: np.ndarray, place: int) -> int:
 
 
 @kernel
-def _join(rays: np.ndarray, order: np.ndarray, ways: np.ndarray, reach: float, leaders: np.ndarray) -> None:
-    """Gives each place in `order` the first place of its path."""
+def _join(
+    rays: np.ndarray, order: np.ndarray, ways: np.ndarray, leaders: np.ndarray, shares: np.ndarray
+) -> None:
+    """Gives each place in `order` the first place of its path, and its share. `ways` are in wavelengths."""
     for place in range(len(order)):
         ray, before = rays[order[place]], place - 1
         while (
             before >= 0
-            and ways[place] - ways[before] < reach
+            and ways[place] - ways[before] < _WAVELENGTHS[1]
             and rays[order[before]].receiver == ray.receiver
         ):
             other = rays[order[before]]
-            if (ray.order or other.order) and (
-                dot(vector(ray.arrival), vector(other.arrival)) > _ALIKE
-                or dot(vector(ray.departure), vector(other.departure)) > _ALIKE
-            ):
+            alike = max(
+                dot(vector(ray.arrival), vector(other.arrival)),
+                dot(vector(ray.departure), vector(other.departure)),
+            )
+            if (ray.order or other.order) and alike > _ALIKE[1]:
+                share = _falling(ways[place] - ways[before], _WAVELENGTHS) * _falling(alike, _ALIKE)
+                shares[place], shares[before] = max(shares[place], share), max(shares[before], share)
                 one, another = _leader(leaders, place), _leader(leaders, before)
                 leaders[max(one, another)] = min(one, another)
             before -= 1

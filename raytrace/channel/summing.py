@@ -34,8 +34,9 @@ def add_transfers(
     transfer: np.ndarray,
     stretch: np.ndarray | None = None,
     band: Band | None = None,
+    factors: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Add the H of ray i to `transfer[rows[i]]`. Gives each ray's band-mean power.
+    """Add the H of ray i, times its factor, to `transfer[rows[i]]`. Gives each ray's band-mean power.
 
     Rays are in order of receiver. What one gives does not depend on the other receivers.
     `stretch` lengthens each ray by so many metres, for antennas a little off the traced points. With a `band`
@@ -59,7 +60,9 @@ def add_transfers(
             ports = ports_of(some.rays)
             if stretch is not None:
                 ports.longer[:] += stretch[numbers]
-                ports.sending.values[:] /= (1 + stretch[numbers] / some.rays["length"])[:, None, None]
+                ports = ports.times(1 / (1 + stretch[numbers] / some.rays["length"]))
+            if factors is not None:
+                ports = ports.times(factors[numbers])
             powers[numbers] = add(some, ports, rows=rows[numbers], transfer=transfer)
 
         numbers = np.flatnonzero(is_exact[receivers] == exactly)
@@ -86,9 +89,8 @@ def path_powers(
     count = int(np.clip((high - low) / _MERGING_STEP, 8, FEW_FREQUENCIES)) if high > low else 1
     few = low + (np.arange(count) + 0.5) * (high - low) / count
     sums = np.zeros((len(companions.starts), count), complex)
-    apart = add_transfers(
-        stacks, paths.select(companions.numbers), antennas, few, companions.paths, sums, band=band
-    )
+    some = paths.select(companions.numbers)
+    apart = add_transfers(stacks, some, antennas, few, companions.paths, sums, None, band, companions.shares)
     return companions.merged(powers, (np.abs(sums) ** 2).mean(axis=1), apart)
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from raytrace.channel.arrivals import Arrivals
 from raytrace.constants import SPEED_OF_LIGHT
-from raytrace.transport.axes import LAGS, last_steps, sector_middles
+from raytrace.transport.axes import LAGS, last_steps, sector_elevations, sector_middles
 
-DIRECTIONS = sector_middles()
+DIRECTIONS, ELEVATIONS = sector_middles(), sector_elevations()
 
 _DELAYS = LAGS / SPEED_OF_LIGHT
 _BORDERS = np.concatenate([[0.0], (_DELAYS[1:] + _DELAYS[:-1]) / 2, _DELAYS[-1:]])

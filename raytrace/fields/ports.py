@@ -32,6 +32,12 @@ class Ports(NamedTuple):
         sending, receiving = (end._replace(values=end.values[numbers]) for end in self[:2])
         return Ports(sending, receiving, self.longer[numbers])
 
+    def times(self, factors: np.ndarray) -> "Ports":
+        """With each ray's field multiplied."""
+        return self._replace(
+            sending=self.sending._replace(values=self.sending.values * factors[:, None, None])
+        )
+
 
 class Sampling(NamedTuple):
     """The frequencies at which an antenna is asked for its pattern, and how the wanted ones follow."""

@@ -17,7 +17,7 @@ import shapely
 
 from raytrace.geometry.bodies import is_air
 from raytrace.geometry.records import Geometry
-from raytrace.geometry.scene import scene_of
+from raytrace.geometry.scene import extent_of, scene_of
 from raytrace.plan.model import Plan, solids_of, stack_of
 from raytrace.search.settings import ADJUSTABLE, Settings, adjustable_in
 
@@ -34,6 +34,7 @@ _LADDER = (  # With the remainder: the limits, and the most work that they may b
 )
 _UNPRUNED = 3  # the last rungs, which alone are safe with no dynamic range
 _FEW_EDGES = {False: 12, True: 40}  # beyond which beams multiply: if walls have tops, and if they are endless
+_COMPACT = 50.0  # metres across, beyond which each edge lights more of a map's cells
 _NOWHERE = np.array([0.0, 0.0, 1e6])
 
 _DEPTHS = (  # Without the remainder: the greatest size, and the limits up to it.
@@ -99,7 +100,12 @@ def _count_of(geometry: Geometry) -> _Count:
     is_endless = len(spans) and np.abs(spans).min() > _ENDLESS / 2 and spans.min() < 0 < spans.max()
     ridges = 0 if is_endless else int(ends.sum()) // 2
     corners = int((wedges["axis"][:, 2] != 0).sum())
-    return _Count(corners + ridges, int((following < 0).sum()), bool(is_endless))
+    has_faces = np.append(panels["last_face"] > panels["first_face"], False)
+    return _Count(corners + ridges, int((has_faces[:-1] & ~has_faces[following]).sum()), bool(is_endless))
+
+
+def work_in(geometry: Geometry, settings: Settings) -> float:
+    return _work_of(_count_of(geometry), settings)
 
 
 def _work_of(count: _Count, settings: Settings) -> float:
@@ -130,9 +136,11 @@ def _among(depths: tuple, adjustable: set[str]) -> dict[str, Any]:
 
 def _counted(plan: Plan, settings: Settings, adjustable: set[str], is_map: bool) -> dict[str, Any]:
     count = _count_of(scene_of(plan, settings.walls == "sheet", _NOWHERE).geometry)
+    built = extent_of(plan.model_copy(update={"slabs": (), "vegetation": ()}), _NOWHERE)
+    sprawl = max(math.sqrt(np.ptp(built, axis=0).prod()) / _COMPACT, 1.0) if is_map else 1.0
     for depths, *budgets in _LADDER[-_UNPRUNED if settings.dynamic_range_db is None else 0 :]:
         chosen = _among(depths, adjustable)
-        if _work_of(count, dataclasses.replace(settings, **chosen)) <= budgets[is_map]:
+        if sprawl * _work_of(count, dataclasses.replace(settings, **chosen)) <= budgets[is_map]:
             break
     if plan.people and chosen.get("max_diffractions"):  # From some sides it takes two edges to get round one.
         chosen["max_diffractions"] = 2

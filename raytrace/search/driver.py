@@ -35,7 +35,6 @@ _SECOND_EDGE = 2  # reflections that it counts as
 _OUT_OF_REACH = 250.0  # metres above or below every end
 _RECEIVERS_AT_ONCE = 16384, 65535  # each group floods the whole plan, so large plans have larger groups
 _PATHS_PER_TASK = 100_000
-_SCOUTING = 0.1  # of the work, for the progress bar
 _LOG = logging.getLogger("raytrace")
 
 
@@ -77,6 +76,8 @@ class Search(NamedTuple):
     transmitter: Ends
     receivers: Ends
     watch: Watch | None = None
+    lifting: float = 0.5
+    """About how much of the time comes after the trees have grown, for the progress bar."""
 
     def run(
         self, use: Callable[[Batch], Result], progress: Callable[[float], object], *, matrices: bool
@@ -109,13 +110,19 @@ class Search(NamedTuple):
     ) -> Iterator[Result]:
         limits, group, span = limits_of(self.settings), packed(self.receivers.records[numbers]), 0.0
         numbers, thresholds = numbers[group.order], group.receivers["threshold"]
+        scouts = [] if self.settings.dynamic_range_db is None else _scouts(limits)
+        efforts = {each: (1 + each.reflections) * (1 + 9 * each.diffractions) for each in [*scouts, limits]}
+
+        def growing(which: Limits) -> Callable[[float], object]:
+            share = (1 - self.lifting) * efforts[which] / sum(efforts.values())
+            return lambda part: progress(part * share * len(numbers))
+
         if self.settings.dynamic_range_db is not None:
-            span, scouts = max(10 ** (-self.settings.dynamic_range_db / 10), 1e-300), _scouts(limits)
+            span = max(10 ** (-self.settings.dynamic_range_db / 10), 1e-300)
             thresholds[:] = floor = FLOOR * ROUNDING / self.tables.free_space
             for scout in scouts:
-                scouted = self._grown(envelopes, group, scout, 1.0, lambda part: None)
+                scouted = self._grown(envelopes, group, scout, 1.0, growing(scout))
                 list(scouted.lifted(lambda batch: None, False))
-                progress(_SCOUTING * len(numbers) / len(scouts))
             thresholds[:] = np.maximum(thresholds * span, floor)
 
         def finished(batch: Batch) -> Batch:
@@ -127,13 +134,10 @@ class Search(NamedTuple):
             rays["length"] += np.einsum("ij,j->i", rays["departure"], self.transmitter.shifts[0]) - moved
             return batch
 
-        def advance(part: float) -> None:
-            progress(part * (1 - _SCOUTING) * len(numbers))
-
-        grown, started = self._grown(envelopes, group, limits, span, advance), time.perf_counter()
+        grown, started = self._grown(envelopes, group, limits, span, growing(limits)), time.perf_counter()
         for results in grown.lifted(lambda batch: use(finished(batch)), matrices):
             yield from results
-            advance(0.5 / len(grown.parts))
+            progress(self.lifting * len(numbers) / len(grown.parts))
         _LOG.debug("lifted in %.2f s", time.perf_counter() - started)
         if self.watch is not None:
             watched = grown.only_for(self.watch.is_watched[numbers[group.lanes]])
@@ -156,7 +160,7 @@ class Search(NamedTuple):
             for is_plain in (True, False) if has_others else (True,):
                 bounds = envelopes.bounds_for(heights, limits, is_plain)
                 goal = goal_for(geometry, bounds.tiers, limits, is_plain, transmitter, group, span)
-                leads.search(geometry, bounds, goal, lambda part: progress(part / (4 if has_others else 2)))
+                leads.search(geometry, bounds, goal, lambda part: progress(part / (1 + has_others)))
         parts, turns = leads.in_parts(_PATHS_PER_TASK)
         scales = scales_for(self.tables, self.scene.zones, envelopes.starts)
         counts = sum(map(len, parts)), leads.paths

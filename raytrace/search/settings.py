@@ -14,12 +14,12 @@ ADJUSTABLE = "max_reflections", "max_diffractions", "max_reflections_if_diffract
 TOLERANCES = 0.01, 10.0
 
 DRAFT: dict[str, Any] = {
-    "max_reflections": 0,
+    "max_reflections": 1,
     "max_diffractions": 0,
     "max_reflections_if_diffracted": 0,
     "dynamic_range_db": None,
     "remainder": True,
-    "tolerance_db": 1.0,
+    "tolerance_db": 0.7,
 }
 
 

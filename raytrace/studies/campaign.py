@@ -16,7 +16,8 @@ from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
 from raytrace.studies.links import trace
 from raytrace.studies.places import Places
-from raytrace.studies.setup import check_kinds, progress_bar, transmitter_in
+from raytrace.studies.progress import progress_bar
+from raytrace.studies.setup import check_kinds, transmitter_in
 from raytrace.studies.survey import Links, Survey
 
 MOST_LINKS = 100_000

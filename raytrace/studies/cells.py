@@ -22,13 +22,13 @@ from raytrace.fields.tables import Tables
 from raytrace.lanes import aligned
 from raytrace.search.batches import Batch
 from raytrace.search.driver import Search
-from raytrace.search.settings import Settings
+from raytrace.search.settings import DRAFT, Settings
 from raytrace.signals.leading_edge import Paths, detector_for, first_paths
 from raytrace.signals.radio import Radio
 from raytrace.transport.axes import WIDTHS
 from raytrace.transport.fading import Bundled, Fading
 from raytrace.transport.remainder import Remainder, thresholds_of
-from raytrace.transport.spray import spray_for
+from raytrace.transport.spray import speckle, spray_for
 from raytrace.transport.tails import Tails
 from raytrace.transport.tally import tails_at, weighed
 
@@ -101,7 +101,8 @@ class _Rest:
         tracks, self._around = around.remainder.tracks, around
         self._weigher = band_weigher(tracks.nodes, around.band, antennas)
         self._tracks = weighed(tracks, antennas, self._weigher.weights)
-        self._fading = Fading(spray_for(seed, antennas, sum(around.band) / 2), self._weigher.spectra, middles)
+        self._spray = spray_for(seed, antennas, sum(around.band) / 2)
+        self._fading = Fading(self._spray, self._weigher.spectra, middles)
 
     def tails_at(self, cells: np.ndarray, rays: np.ndarray) -> Tails:
         volumes, owners = self._around.remainder.volumes[cells], _owners(rays)
@@ -118,7 +119,7 @@ class _Rest:
         tail, (low, high) = self._weigher.tail_of(tails), self._around.band
         ends = self._around.transmitter, self._around.cells[cells]
         if low == high:
-            fields, none = self._fading.fields(tails, ends), _no_paths(len(cells))
+            fields, none = self._narrowband(tail, tails, ends), _no_paths(len(cells))
             values = np.stack([fields.real, fields.imag], axis=1)[:, None].astype(np.float32, order="C")
             return tail, Bundled(
                 Others(np.arange(len(cells) + 1), np.zeros(len(cells)), values), tail.powers, *none
@@ -128,6 +129,14 @@ class _Rest:
         unseen = _UNSEEN[bool(self._settings.remainder)] * tail.powers
         lasts = np.minimum((variances > unseen[:, None] ** 2).sum(axis=1) + 1, len(WIDTHS) - 1) * (unseen > 0)
         return tail, self._fading.bundled(tails, ends, lasts, tables, pulse)
+
+    def _narrowband(self, tail: Tail, tails: Tails, ends: tuple) -> np.ndarray:
+        """As `Fading.fields`. A draft has no time to draw the very fading that a link has."""
+        if not self._settings.remainder or self._settings.tolerance_db < DRAFT["tolerance_db"]:
+            return self._fading.fields(tails, ends)
+        frequency = self._around.band[0]
+        sizes = np.sqrt(tail.powers) * (4 * np.pi * frequency / SPEED_OF_LIGHT)
+        return (sizes * speckle(self._spray, ends, frequency))[:, None]
 
 
 def _no_paths(count: int) -> Paths:
@@ -196,9 +205,8 @@ class _Summer:
         delays = (rays["length"] + rays["excess"] + ports.longer) / SPEED_OF_LIGHT
         companions = companions_among(rays, self._middle)
         some = rays.take(companions.numbers)
-        joint = band_means(
-            self._tables, some, matrices, ports.select(companions.numbers), companions.starts, self._pulse
-        )
+        own = ports.select(companions.numbers).times(companions.shares)
+        joint = band_means(self._tables, some, matrices, own, companions.starts, self._pulse)
         powers = companions.merged(means.powers, joint.gains, joint.powers)
         profile = profile_of(owners, delays, powers, len(cells), tail)
         gains, errors, share = means.gains, np.where(profile.power > 0, 0.0, np.nan), np.zeros(len(cells))

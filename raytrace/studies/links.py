@@ -16,7 +16,8 @@ from raytrace.plan.model import Plan
 from raytrace.search.batches import MOST_RAYS
 from raytrace.search.driver import Search, too_many_rays
 from raytrace.search.settings import Settings
-from raytrace.studies.setup import buried, check_kinds, progress_bar, receivers_in, search_for, transmitter_in
+from raytrace.studies.progress import Advance, pace_of, progress_bar
+from raytrace.studies.setup import buried, check_kinds, receivers_in, search_for, transmitter_in
 from raytrace.transport.remainder import remainder_of
 
 MOST_RECEIVERS = 1_000_000
@@ -46,19 +47,26 @@ def trace(
         )
     name = "rx[{}]".format if len(receivers) > 1 else "rx".format
     with progress_bar(len(receivers), progress) as advance:
-        found = found_between(plan, (transmitter, "tx"), (receivers, name), band, settings, advance)
-        rest = rest_between([(plan, receivers)], transmitter, settings, band)
+        scene = transmitter_in(plan, settings, transmitter, "tx")[0]
+        launching, searching = pace_of(scene, settings, len(receivers)).parts(advance)
+        found = found_between(plan, (transmitter, "tx"), (receivers, name), band, settings, searching)
+        rest = rest_between([(plan, receivers)], transmitter, settings, band, launching)
     return Rays([found], (transmitter, receivers), band, settings, rest, plan=plan)
 
 
 def rest_between(
-    stills: Sequence[tuple[Plan, np.ndarray]], tx: np.ndarray, settings: Settings, band: Band
+    stills: Sequence[tuple[Plan, np.ndarray]],
+    tx: np.ndarray,
+    settings: Settings,
+    band: Band,
+    advance: Advance = lambda done: None,
 ) -> Rest | None:
     """For the receivers of each plan in turn. The plans differ only in where their people stand."""
     parts = []
     for plan, rx in stills:
         scene, transmitter = transmitter_in(plan, settings, tx, "tx")
-        if (part := remainder_of(scene, (transmitter, receivers_in(scene, rx)), band, settings)) is None:
+        part = remainder_of(scene, (transmitter, receivers_in(scene, rx)), band, settings, advance)
+        if part is None:
             return None
         parts.append(part)
     return Rest(parts, band, functools.partial(rest_between, stills, tx, settings))
@@ -70,7 +78,7 @@ def found_between(
     rx: tuple[np.ndarray, Callable[[int], str]],
     band: Band,
     settings: Settings,
-    advance: Callable[[float], object],
+    advance: Advance,
 ) -> Found:
     """Each end comes with what errors call it."""
     receivers, name = rx

@@ -16,7 +16,7 @@ from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
 from raytrace.studies import maps
 from raytrace.studies.grids import area_to_map, grid_over
-from raytrace.studies.setup import progress_bar
+from raytrace.studies.progress import progress_bar
 from raytrace.studies.workers import Workers
 
 _CELLS = 8192  # in a strip; each strip grows its own beam trees

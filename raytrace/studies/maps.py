@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,12 +27,11 @@ from raytrace.studies.coverage_map import CoverageMap, with_plan
 from raytrace.studies.grids import Grid, area_to_map, grid_over, named_transmitters
 from raytrace.studies.links import found_among, rest_between
 from raytrace.studies.positioning import position_errors
-from raytrace.studies.setup import check_kinds, progress_bar, search_for, transmitter_in
+from raytrace.studies.progress import pace_of, progress_bar
+from raytrace.studies.setup import check_kinds, search_for, transmitter_in
 from raytrace.transport.remainder import remainder_of
 
 FORMAT_VERSION = 1
-
-_LAUNCHING = 0.3  # of the work, for the progress bar
 
 _LAYERS = {
     "path_loss_db": ("Path loss", "dB"),
@@ -124,14 +123,15 @@ class Mapper:
                     _check_open(search.receivers.inside[span], grid.height)
                 watch = Watch(np.arange(len(points)) < len(probes), []) if len(probes) else None
                 scene, ends = search.scene, (search.transmitter, search.receivers)
-                launched = _LAUNCHING * len(points) * bool(self.settings.remainder)
-                remainder = remainder_of(scene, ends, self.band, self.settings, _part_of(advance, launched))
+                pace = pace_of(scene, self.settings, len(points), self.band)
+                launching, searching = pace.parts(advance)
+                remainder = remainder_of(scene, ends, self.band, self.settings, launching)
                 layers[number] = cells_of(
-                    search._replace(watch=watch),
+                    search._replace(watch=watch, lifting=pace.lifting / (pace.growing + pace.lifting)),
                     remainder and Surroundings(remainder, point, points, self.band),
                     pair,
                     self._radio,
-                    _part_of(advance, 1 - launched / len(points)),
+                    searching,
                 )
                 if watch is not None:
                     own = found_among(self.search(number, probes), watch.kept)
@@ -172,10 +172,6 @@ class Mapper:
         if notice := cut_off.notice(self.settings, "cell"):
             attributes["notice"] = notice
         return with_plan(CoverageMap(variables, coordinates, attributes), self.plan)
-
-
-def _part_of(advance: Callable[[float], object], scale: float) -> Callable[[float], object]:
-    return lambda done: advance(done * scale)
 
 
 def _check_open(holders: Sequence[Body | None], height: float) -> None:

@@ -16,7 +16,8 @@ from raytrace.search.batches import MOST_RAYS
 from raytrace.search.driver import too_many_rays
 from raytrace.search.settings import Settings
 from raytrace.studies.links import MOST_RECEIVERS, found_between, rest_between
-from raytrace.studies.setup import check_kinds, progress_bar
+from raytrace.studies.progress import pace_of, progress_bar
+from raytrace.studies.setup import check_kinds, transmitter_in
 
 INTERVAL = 0.1
 
@@ -48,18 +49,22 @@ def trace_route(
     # One search serves all the times at which nobody walks.
     rest = max((each.times[-1] for each in walks), default=0.0)
     is_new = np.append(True, np.diff(moments.clip(0, rest)) > 0)
+    stills, searches = _stills(plan, moments.clip(0, rest), places), int(is_new.sum())
+    scene = transmitter_in(stills[0][0], settings, transmitter, f"at {moments[0]:.6g} s tx")[0]
+    pace = pace_of(scene, settings, len(moments) // searches)
+    pace = pace._replace(launching=pace.launching * len(stills) / searches)
     with progress_bar(len(moments), progress) as advance:
+        launching, searching = pace.parts(advance)
         for first, last in itertools.pairwise([*np.flatnonzero(is_new), len(moments)]):
             names = [f"at {moment:.6g} s the receiver" for moment in moments[first:last]]
             ends = (transmitter, f"at {moments[first]:.6g} s tx"), (places[first:last], names.__getitem__)
-            found = found_between(plan.at(moments[first]), *ends, band, settings, advance)
+            found = found_between(plan.at(moments[first]), *ends, band, settings, searching)
             closing = _closing(found, velocities[first:last], walks, moments[first:last])
             found.paths.rays["receiver"] += first
             parts.append(found._replace(closing=closing))
             if sum(len(part.paths.rays) for part in parts) > MOST_RAYS:
                 raise too_many_rays()
-        stills = _stills(plan, moments.clip(0, rest), places)
-        remainder = rest_between(stills, transmitter, settings, band)
+        remainder = rest_between(stills, transmitter, settings, band, launching)
     return Rays(parts, (transmitter, places), band, settings, remainder, (moments, velocities), plan)
 
 

@@ -1,8 +1,5 @@
 """From a caller's plan and points to a search."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -68,25 +65,3 @@ def _placed(scene: Scene, points: np.ndarray, shift: np.ndarray, name: str) -> E
             f" {shown_point(scene.origin)}. Give it in the plan's coordinates, in metres."
         )
     return ends_at(scene, points, shift)
-
-
-@contextmanager
-def progress_bar(total: int, is_shown: bool) -> Iterator[Callable[[float], object]]:
-    """Yields a function that takes more of `total` as done. The bar appears only if the work lasts."""
-    if not is_shown:
-        yield lambda done: None
-        return
-    from tqdm import tqdm
-
-    layout = "Tracing {percentage:3.0f}%|{bar}| {elapsed}, about {remaining} to go"
-    interval = 0.1 if sys.stderr.isatty() else 10.0  # A log keeps every update.
-    with tqdm(
-        total=1.0,
-        delay=1.0,
-        leave=False,
-        file=sys.stderr,
-        bar_format=layout,
-        smoothing=0,
-        mininterval=interval,
-    ) as bar:
-        yield lambda done: bar.update(min(done / max(total, 1), 1.0 - 1e-9 - bar.n))

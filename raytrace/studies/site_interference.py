@@ -16,7 +16,8 @@ from raytrace.studies import maps
 from raytrace.studies.grids import area_to_map, grid_over
 from raytrace.studies.interference import Coupling
 from raytrace.studies.links import trace
-from raytrace.studies.setup import progress_bar, transmitter_in
+from raytrace.studies.progress import progress_bar
+from raytrace.studies.setup import transmitter_in
 
 _FREQUENCY_STEP = 0.5e6  # Rays must differ by 2 microseconds to beat at this step.
 _MOST_FREQUENCIES = 2000

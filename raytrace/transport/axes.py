@@ -32,6 +32,12 @@ def sector_middles() -> np.ndarray:
     return np.column_stack([np.sqrt(1 - z * z) * np.cos(angles), np.sqrt(1 - z * z) * np.sin(angles), z])
 
 
+def sector_elevations() -> np.ndarray:
+    """The root mean square of each, with its sign. Towards the poles it is well beyond that of the middle."""
+    angles = np.arcsin(np.linspace(_RISES[:-1], _RISES[1:], 65)[1::2])
+    return np.repeat(np.copysign(np.sqrt((angles**2).mean(axis=0)), angles[0]), AZIMUTHS)
+
+
 def last_steps(powers: np.ndarray) -> np.ndarray:
     """For (receiver, step), the step from which on too little is left to matter."""
     left = powers[:, ::-1].cumsum(axis=1)

@@ -29,7 +29,7 @@ from raytrace.vectors import Vector, assign, vector
 LONGEST = 6500.0
 """Metres of delay, after the straight line's, at which a ray is given up."""
 
-_MOST_FLIGHTS = 200_000  # of one ray with all its branches
+_MOST_FLIGHTS, _MOST_IN_PILOT = 200_000, 3000  # of one ray with all its branches
 _BEYOND = 2.0  # times `Widths.near`: how far out a ray that escapes is taken to matter
 _FOLIAGE_STEP = 1.0  # metres
 
@@ -168,7 +168,7 @@ def launch_batch(launch: Launch, bench: Bench, batch: int) -> None:
         for number in range(int(launch.rays[patch] + chance(own, -3))):
             key, departure = branch(own, number), direction_in(patch, number, own)
             _start(launch, bench, departure, SOLID_ANGLES[patch] / (launch.rays[patch] * launch.batches), key)
-            for _ in range(_MOST_FLIGHTS):
+            for _ in range(_MOST_IN_PILOT if launch.is_pilot else _MOST_FLIGHTS):
                 if bench.counts[WAITING] == 0:
                     break
                 _follow(launch, bench, departure, key % DETUNINGS, batch, patch)

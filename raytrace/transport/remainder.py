@@ -20,6 +20,7 @@ from raytrace.transport.tracks import Launched, Launcher, Tracks, span_of
 from raytrace.transport.volumes import volumes_of
 
 _RECEIVERS_PER_TASK = 512
+_PILOTING = 0.15  # of the work
 
 _last: dict[tuple, Launched] = {}
 """The last launch, which serves any receivers."""
@@ -74,9 +75,10 @@ def remainder_of(
     settings: Settings,
     progress: Callable[[float], object] = lambda part: None,
 ) -> Remainder | None:
-    """None if it must be empty. `progress` is told each further part of the launch that is done."""
-    if not has_remainder(scene, settings) or not len(ends[1].records):
-        progress(1.0)
+    """None if it must be empty. `progress` is told how many more receivers' worth of the launch is done."""
+    count = len(ends[1].records)
+    if not has_remainder(scene, settings) or not count:
+        progress(count)
         return None
     limits = (limits_of(settings), span_of(settings)) if settings.remainder else None
     key = scene.name, ends[0].records[["x", "y", "z"]].item(), band, limits, settings.tolerance_db
@@ -85,9 +87,11 @@ def remainder_of(
         if known is None:
             _last.clear()
     if known is None:
-        known = launcher_for(scene, ends[0], band, settings).run(progress)
+        launcher = launcher_for(scene, ends[0], band, settings)
+        progress(_PILOTING * count)
+        known = launcher.run(lambda part: progress(part * (1 - _PILOTING) * count))
         with _lock:
             _last[key] = known
     else:
-        progress(1.0)
+        progress(count)
     return remainder_among(known, scene, ends)

@@ -34,7 +34,7 @@ class Spectra:
         return powers * totals.any(axis=1, keepdims=True)
 
     def _between(self, values: np.ndarray) -> np.ndarray:
-        return values[:, self.below] * (1 - self.onward) + values[:, self.below + 1] * self.onward
+        return values.take(self.below, 1) * (1 - self.onward) + values.take(self.below + 1, 1) * self.onward
 
 
 def _log_efficiency(antenna: Antenna, frequencies: np.ndarray) -> np.ndarray:

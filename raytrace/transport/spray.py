@@ -9,11 +9,14 @@ import numpy as np
 
 from raytrace.antennas.pair import Pair
 from raytrace.compiled import record
+from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.transport.axes import sectors_of
 
 COUNT = 1024
 PERIOD = 76.8
 """Metres of delay after which the waves come again, with other phases: four arrive every nanosecond."""
+
+_FEW = 48
 
 WAVE = record(
     departure=("f8", 3), arrival=("f8", 3), sectors=("i4", 2), key="i8",
@@ -36,6 +39,15 @@ def spray_for(seed: int, antennas: Pair, frequency: float) -> np.ndarray:
     fields = np.einsum("wi,wij,wj->w", ports.receiving.values[:, 0], matrices, ports.sending.values[:, 0])
     waves["turns"], waves["longer"] = np.angle(fields) / (2 * np.pi), ports.longer
     return waves
+
+
+def speckle(spray: np.ndarray, ends: tuple[np.ndarray, np.ndarray], frequency: float) -> np.ndarray:
+    """A quick field with a mean power of 1 at each receiver, from a few of the waves and without delays."""
+    waves = spray[:_FEW]
+    metres = np.einsum("ri,wi->rw", ends[1] - ends[0], waves["arrival"]) + waves["offset"]
+    turns = waves["turns"] - metres * (frequency / SPEED_OF_LIGHT)
+    angles = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
+    return (np.cos(angles).sum(axis=1) + 1j * np.sin(angles).sum(axis=1)) / np.sqrt(_FEW)
 
 
 @functools.lru_cache(8)

@@ -34,11 +34,11 @@ _EVERY_PATH = Limits(1 << 30, 1 << 30, 1 << 30, 1 << 30, 1 << 30)
 """Only scattered power is left."""
 
 _NEAR = 4.0, 13.0  # metres: the least and the most of `Widths.near`
-_HALF_WIDTH = 0.4
+_HALF_WIDTHS = (0.4, 0.5, 0.7, 1.0), (0.3, 0.4, 0.7, 0.8)  # at these tolerances: less blur, or less noise
 _PILOTS = 256, 1024, 2048, 4096  # rays
 _PILOT_BATCHES = 4
 # At a tolerance of 1 dB:
-_RAYS = 40.0  # the least, over a square metre of `near`
+_RAYS = 6.0  # the least, over the square of `near` in half widths
 _TRACKS = 100.0  # that should pass a receiver
 _FLIGHTS = 2e5, 100.0  # the most: for any plan, and for each square metre of its floors
 _MOST_FLIGHTS, _MOST_TRACKS = 4e7, 6e6  # at any tolerance; a track takes 180 bytes
@@ -83,6 +83,7 @@ class Launcher:
         windows["worth"] = np.where(np.isfinite(compartments.tops - compartments.bottoms), 1.0, _OPEN_AIR)
         reach = np.linalg.norm(np.abs(layout.box[:, :2] - point[:2]).max(axis=0))
         near = float(np.clip(reach, *_NEAR))
+        half = float(np.interp(settings.tolerance_db, *_HALF_WIDTHS))
         self._launch = Launch(
             layout,
             scene.zones,
@@ -95,14 +96,14 @@ class Launcher:
             shares_for(None),
             _PILOT_BATCHES,
             _TRACKS / settings.tolerance_db**2,
-            Widths(_HALF_WIDTH, near),
+            Widths(half, near),
             _FAINTEST * (4 * np.pi / SPEED_OF_LIGHT) ** 2 * band[0] * band[1],
             np.column_stack([compartments.box, heights]),
             True,
         )
         self._shares, self._per_ray, variance = self._run_pilots(volumes)
         floors = (volumes * windows["worth"])[windows["level"] > 0].sum() / 3
-        wanted = max(_RAYS * near**2, _SWAY * variance * (10 / math.log(10)) ** 2)
+        wanted = max(_RAYS * (near / half) ** 2, _SWAY * variance * (10 / math.log(10)) ** 2)
         most = (_FLIGHTS[0] + _FLIGHTS[1] * floors) / self._per_ray
         allowed = min(most / settings.tolerance_db**2, _MOST_FLIGHTS / self._per_ray)
         _LOG.debug("%.0f rays wanted, %.0f allowed", wanted, most)
@@ -116,7 +117,8 @@ class Launcher:
         while True:
             # In steps, so that a small change to the plan seldom changes the rays.
             rays = 2 ** (round(4 * math.log2(wanted)) / 4)
-            launch, batches = launch._replace(rays=self._shares * (rays / BATCHES)), []
+            launch = launch._replace(rays=self._shares * (rays / BATCHES))
+            batches: list[Tracks] = []
             for bench in in_threads(functools.partial(_launched, launch, room=self._room), range(BATCHES)):
                 count = bench.counts[TRACKS]
                 if count > self._room:

@@ -16,10 +16,9 @@ def the_array_points_at_the_transmitter(reader):
     rays, along = reader.names["rays"], np.radians(20 + 90)
     way = np.subtract(rays.tx, rays.rx[0])
     expected = np.degrees(np.arcsin(way @ [np.cos(along), np.sin(along), 0] / np.linalg.norm(way)))
-    # Clutter scatters into the first path, and turns it by some degrees more.
-    bare = rt.trace(
-        rt.load_plan("townhouse").model_copy(update={"clutter": None}), rays.tx, rays.rx, rays.band
-    )
+    # Clutter and the remainder reach into the first path, and turn it by some degrees more.
+    plan = rt.load_plan("townhouse").model_copy(update={"clutter": None})
+    bare = rt.trace(plan, rays.tx, rays.rx, rays.band, rt.Settings(remainder=False))
     found = bare.array_channel(rx_array=reader.names["pair"]).angle_of_arrival_deg
     assert found[0, 0] == pytest.approx(expected, abs=5)
 
@@ -101,7 +100,7 @@ def test_the_plan_format_names_every_material():
         ("```yaml\nwals: []\n```", "wals"),
         ("```csv\ncolour,shade\nred,1\n```", "No reader"),
         ("`python benchmarks/absent.py`", "absent.py"),
-        ("`python benchmarks/diffuse.py --colour`", "2"),
+        ("`python benchmarks/convergence.py --colour`", "2"),
         ("`make paint`", "paint"),
         ("`pip install .[paint]`", "paint"),
         ("`pytest --paint`", "--paint"),

@@ -200,6 +200,23 @@ def test_the_saved_links_validate_as_they_did():
         assert again["categories"][name]["n"] == pytest.approx(fit["n"], abs=1e-3)
 
 
+@pytest.mark.parametrize("search", [SEARCH, ""], ids=["limits", "defaults"])
+def test_a_set_that_an_earlier_release_began_is_left_whole(tmp_path, monkeypatch, capsys, search):
+    shutil.copytree(SAVED / "set.zarr", tmp_path / "set.zarr")
+    shutil.copy(SAVED / "plan.yaml", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    words, root = shlex.split(COMMANDS["dataset"].replace(SEARCH, search)), Path("set.zarr", "zarr.json")
+    assert (main(words) == 0) == bool(search)
+    Path("set.zarr", "finished", "c.0").unlink()
+    root.write_text(
+        root.read_text("utf-8").replace('"status": "finished"', '"status": "unfinished"'), "utf-8"
+    )
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    assert main(words) != 0
+    assert "was begun by raytrace" in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+
+
 def test_the_saved_set_has_its_responses_and_its_plans():
     data = opened(SAVED / "set.zarr")
     assert (data.status, data.finished.values.tolist()) == ("finished", [True, True])

@@ -65,7 +65,6 @@ def lambertian_decay_time(size, absorption):
     [
         ((5, 4, 2.7), 23, 0.3),
         ((10, 8, 3), 23, 0.3),
-        ((20, 15, 4), 23, 0.3),
         ((5, 4, 2.7), 6, 0.5),
         ((10, 8, 3), 6, 0.5),
     ],
@@ -79,9 +78,10 @@ def test_a_closed_room_decays_as_eyring_says(size, conductivity, about):
     )
 
 
-def test_a_flat_absorbent_hall_decays_as_particles_do():
+@pytest.mark.parametrize("conductivity", [6, 23])
+def test_a_flat_hall_decays_as_particles_do(conductivity):
     """Long flights keep its power for longer than Eyring's formula, which gives every flight one length."""
-    plan, absorption = lined((20, 15, 4), 6)
+    plan, absorption = lined((20, 15, 4), conductivity)
     expected = lambertian_decay_time((20, 15, 4), absorption)
     assert decay_time(plan, [6, 4.5, 1.5], [14, 9, 1.2]) == pytest.approx(expected, rel=0.08)
 

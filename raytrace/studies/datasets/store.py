@@ -31,6 +31,7 @@ DRAWN_PLAN = "drawn_plan"
 
 _FORMAT, _ROOT = "raytrace dataset", "zarr.json"
 _CODEC = ZstdCodec(level=1, checksum=True)
+_UNRECORDED = {"remainder": False, "tolerance_db": 0.5}  # what a set without these settings was made with
 _FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
 
 
@@ -54,16 +55,17 @@ class Store:
             raise InputError(
                 f"{self._name} is there already, and is not a raytrace data set. Choose another name."
             )
-        if differences := _differences(found, self._wanted):
-            raise InputError(
-                f"{self._name} holds a set with other settings: {'; '.join(differences[:4])}. Give the same"
-                " ones to finish it, or choose another name."
-            )
         missing = [chunk for chunk in range(self._recipe.chunks) if not self._has(chunk)]
-        if missing and found.get("build") != build():
+        differences = _differences(found, self._wanted)
+        if found.get("build") != build() and (found.get("status") != "finished" if differences else missing):
             raise InputError(
                 f"{self._name} was begun by raytrace {found.get('build')}, and this is {build()}, whose"
                 " results may differ. Finish it with that one, or choose another name."
+            )
+        if differences:
+            raise InputError(
+                f"{self._name} holds a set with other settings: {'; '.join(differences[:4])}. Give the same"
+                " ones to finish it, or choose another name."
             )
         return missing
 
@@ -223,6 +225,7 @@ def _differences(found: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
         with suppress(ValueError, TypeError):
             there, here = json.loads(there), json.loads(here)  # type: ignore[arg-type]
         if name == "settings" and isinstance(there, list):
+            there = [_UNRECORDED | each for each in there]
             there, here = next(((a, b) for a, b in zip(there, here, strict=False) if a != b), ({}, {}))
         if name == "plans":
             differences.append("the plans differ")
