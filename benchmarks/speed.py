@@ -265,9 +265,9 @@ def bundled() -> None:
     _process("coverage", "townhouse", "--spacing", "2")
     for name in "townhouse", "courtyard", "office", "warehouse":
         print(f"raytrace coverage {name}: {_process('coverage', name)}")
-    page = _process("report", "townhouse")
+    page, home = _process("report", "townhouse"), ("--environment", "residential")
     print(f"raytrace report townhouse: {page}, for a page of {page.result:.1f} MB.")
-    print(f"raytrace validate townhouse: {_process('validate', 'townhouse')}")
+    print(f"raytrace validate townhouse: {_process('validate', 'townhouse', *home)}")
 
 
 def _ratio(slower: Measured, faster: Measured) -> str:

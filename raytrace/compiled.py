@@ -147,9 +147,11 @@ def thread_count() -> int:
     return int(numba.get_num_threads())
 
 
-def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """Like `map`, on all threads. Results come in order, and only a few wait at any time."""
-    threads = thread_count()
+def in_threads(
+    work: Callable[[Item], Result], items: Iterable[Item], most: int | None = None
+) -> Iterator[Result]:
+    """Like `map`, on all threads or on `most`. Results come in order, and only a few wait at any time."""
+    threads = min(thread_count(), most or thread_count())
     items = list(items)
     if threads == 1 or len(items) < 2:
         yield from map(work, items)

@@ -133,7 +133,7 @@ def _traced(arguments: Namespace, plan: "Plan") -> "tuple[Survey, Source]":
     from raytrace.report.validation import Source
     from raytrace.studies.campaign import Campaign, run_campaign
 
-    conditions = options.conditions_of(arguments, plan)
+    conditions = options.conditions_of(arguments, plan, is_map=True)
     chosen = {name: getattr(arguments, name) for name in _CAMPAIGN}
     campaign = Campaign(arguments.environment == "outdoor", distances=arguments.distance, **chosen)
     antennas = conditions.tx_antenna, conditions.rx_antenna

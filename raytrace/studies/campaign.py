@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.antennas.base import Antenna
+from raytrace.antennas.pair import pair_of
 from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import DEFAULT_BAND, Band, as_count, as_generator, as_points, shown_point
 from raytrace.channel.cut_off import CutOff
 from raytrace.channel.statistics import loss_db
+from raytrace.compiled import in_threads
 from raytrace.errors import InputError
 from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
@@ -27,6 +29,7 @@ _GRID = 0.05 * np.array([(x, y, 0) for x in (0, -1, 1) for y in (0, -1, 1)])
 """I2R's 3 x 3 points round each receiver, with its own first."""
 _STEP = 5e6  # Rays must differ by 200 ns to beat at this step.
 _LINKS_AT_ONCE = 100
+_FANS_AT_ONCE = 2  # so that the steps of one which take a single thread leave no core idle
 _CHOICE, _LARGEST_POOL = 20, 5000  # places tried for each link, and for each transmitter
 _DISTANCE_STEPS = 4
 
@@ -59,23 +62,31 @@ def run_campaign(
     *,
     progress: bool = False,
 ) -> Survey:
-    settings = check_kinds(plan, settings)
+    settings = check_kinds(plan, settings, is_map=True)  # It has as many receivers as a map.
     for point in campaign.tx or ():
         transmitter_in(plan, settings, np.array(point), "tx")
     places = Places(plan, campaign.is_outdoors, campaign.area)
     stations = draw_links(places, campaign)
     frequencies, sub_bands = _sweep(band)
     parts, cut_offs = [], []
+    fans = [
+        (tx, rx)
+        for tx, receivers in stations
+        for rx in np.array_split(receivers, math.ceil(len(receivers) / _LINKS_AT_ONCE))
+    ]
+    measured = in_threads(
+        lambda fan: _measure(plan, *fan, band, settings, antennas, frequencies, sub_bands),
+        fans,
+        _FANS_AT_ONCE,
+    )
     with progress_bar(campaign.links, progress) as advance:
-        for tx, receivers in stations:
-            for rx in np.array_split(receivers, math.ceil(len(receivers) / _LINKS_AT_ONCE)):
-                figures, cut_off = _measure(plan, tx, rx, band, settings, antennas, frequencies, sub_bands)
-                starts = np.tile(tx, (len(rx), 1))
-                blockage, distance = places.obstacles.between(starts, rx), np.linalg.norm(rx - tx, axis=1)
-                category = blockage.categories(campaign.is_outdoors)
-                parts.append(Links(starts, rx, distance, category, blockage.floors, *figures))
-                cut_offs.append(cut_off)
-                advance(len(rx))
+        for (tx, rx), (figures, cut_off) in zip(fans, measured, strict=True):
+            starts = np.tile(tx, (len(rx), 1))
+            blockage, distance = places.obstacles.between(starts, rx), np.linalg.norm(rx - tx, axis=1)
+            category = blockage.categories(campaign.is_outdoors)
+            parts.append(Links(starts, rx, distance, category, blockage.floors, *figures))
+            cut_offs.append(cut_off)
+            advance(len(rx))
     notice = CutOff(*np.concatenate(cut_offs, axis=1)).notice(settings, "link")
     links = Links(*map(np.concatenate, zip(*parts, strict=True)))
     return Survey(links, band, sub_bands, notices=[notice] if notice else [])
@@ -155,7 +166,7 @@ def _measure(
     def averaged(values: np.ndarray) -> np.ndarray:
         return values.reshape(len(rx), len(_GRID), *values.shape[1:]).mean(axis=1)
 
-    channel = rays.channel(frequencies, tx_antenna=antennas[0], rx_antenna=antennas[1])
+    channel = rays._channel(frequencies, pair_of(*antennas, band), band=band if band[0] < band[1] else None)
     gain = averaged(np.abs(channel.transfer) ** 2)
     is_in = (frequencies > sub_bands[:, :1]) & (frequencies < sub_bands[:, 1:])
     total = channel._profile.power

@@ -40,7 +40,7 @@ _PILOT_BATCHES = 4
 # At a tolerance of 1 dB:
 _RAYS = 6.0  # the least, over the square of `near` in half widths
 _TRACKS = 100.0  # that should pass a receiver
-_FLIGHTS = 2e5, 100.0  # the most: for any plan, and for each square metre of its floors
+_FLIGHTS = 1e5, 1.1e4  # the most: for a small plan, or over the root of the area of a larger one's floors
 _MOST_FLIGHTS, _MOST_TRACKS = 4e7, 6e6  # at any tolerance; a track takes 180 bytes
 _WITHIN = 0.75  # of the air that is lit: where the tolerance should be met
 _LIT = 1e3  # times the faintest
@@ -104,9 +104,9 @@ class Launcher:
         self._shares, self._per_ray, variance = self._run_pilots(volumes)
         floors = (volumes * windows["worth"])[windows["level"] > 0].sum() / 3
         wanted = max(_RAYS * (near / half) ** 2, _SWAY * variance * (10 / math.log(10)) ** 2)
-        most = (_FLIGHTS[0] + _FLIGHTS[1] * floors) / self._per_ray
+        most = max(_FLIGHTS[0], _FLIGHTS[1] * math.sqrt(floors)) / self._per_ray
         allowed = min(most / settings.tolerance_db**2, _MOST_FLIGHTS / self._per_ray)
-        _LOG.debug("%.0f rays wanted, %.0f allowed", wanted, most)
+        _LOG.debug("%.0f rays wanted, %.0f allowed for %.0f square metres", wanted, most, floors)
         self._rays = min(wanted / settings.tolerance_db**2, allowed)
         self._room = int(min(2 * allowed * self._per_ray, _MOST_TRACKS) / BATCHES) + 1000
 
