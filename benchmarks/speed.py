@@ -52,7 +52,7 @@ class Measured(NamedTuple):
 
 
 def measured(
-    setup: Callable[..., Callable[[], Any]], *arguments: Any, patience: float | None = None
+    setup: Callable[..., Callable[[], Any]], *arguments: Any, patience: float = 3600
 ) -> Measured:
     """Of the work that `setup(*arguments)` gives."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:

@@ -196,8 +196,8 @@ def _has_others(geometry: Geometry, heights: np.ndarray, limits: Limits) -> bool
 
 
 def _scouts(limits: Limits) -> list[Limits]:
-    """The shallow searches that come first."""
-    depths = [(0, 0), (2, 0), (0, 1)]
+    """The shallow searches that come first. One with an edge pays only if rays may also reflect after it."""
+    depths = [(0, 0), (2, 0), *[(0, 1)] * bool(limits.reflections_if_diffracted)]
     scouts = [
         Limits(
             min(r, limits.reflections),

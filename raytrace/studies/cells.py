@@ -19,7 +19,7 @@ from raytrace.fields.band_mean import Others, band_means
 from raytrace.fields.records import RAY
 from raytrace.fields.stencils import in_lanes
 from raytrace.fields.tables import Tables
-from raytrace.lanes import aligned
+from raytrace.lanes import WIDTH, aligned
 from raytrace.search.batches import Batch
 from raytrace.search.driver import Search
 from raytrace.search.settings import DRAFT, Settings
@@ -136,7 +136,7 @@ class _Rest:
             return self._fading.fields(tails, ends)
         frequency = self._around.band[0]
         sizes = np.sqrt(tail.powers) * (4 * np.pi * frequency / SPEED_OF_LIGHT)
-        return (sizes * speckle(self._spray, ends, frequency))[:, None]
+        return np.repeat((sizes * speckle(self._spray, ends, frequency))[:, None], WIDTH, axis=1)
 
 
 def _no_paths(count: int) -> Paths:

@@ -171,6 +171,14 @@ def test_the_cells_of_a_map_agree_with_links_at_their_centres(settings):
     assert cells.path_loss_db.min() > 0
 
 
+def test_a_draft_at_one_frequency_fades_about_its_local_mean_by_rayleighs_law():
+    plan = two_rooms(clutter="dense")
+    cells = rt.coverage(plan, TX, (6e9, 6e9), 1.2, 0.05, rt.Settings.draft(), area=(4.2, 0.2, 7.8, 1.8))
+    fading = 10 ** ((cells.local_mean_loss_db - cells.path_loss_db).values / 10)
+    assert fading.mean() == pytest.approx(1, abs=0.08)
+    assert (fading < 0.1).mean() == pytest.approx(1 - np.exp(-0.1), abs=0.025)
+
+
 def test_memory_stays_flat_over_many_launches():
     plan, settings = two_rooms(clutter="light"), rt.Settings.draft(tolerance_db=3)
 
