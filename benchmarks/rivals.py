@@ -18,12 +18,13 @@ _OPAQUE_DB = -200.0  # Sionna keeps rays through metal, with no field
 
 
 def sheets_of(plan: rt.Plan) -> dict[tuple, np.ndarray]:
-    """Triangles as (n, 3, 3), by the medium and the thickness that they stand for."""
+    """Triangles as (n, 3, 3), by the medium and the thickness that they stand for.
+
+    Sionna RT has no layered materials, so it gets the thickest layer.
+    """
     triangles = defaultdict(list)
     for prism in prisms_of(plan, np.zeros(2), True, frozenset()):
-        if len(prism.body.stack) > 1:
-            raise SystemExit(f"{prism.body.label} has layers, and Sionna RT has no layered materials.")
-        triangles[prism.body.stack[0]] += triangles_of(prism)
+        triangles[max(prism.body.stack, key=lambda layer: layer[1])] += triangles_of(prism)
     return {layer: np.array(each) for layer, each in triangles.items()}
 
 

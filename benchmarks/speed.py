@@ -51,9 +51,7 @@ class Measured(NamedTuple):
         return f"{self.seconds:.3g} s, {self.megabytes:,.0f} MB"
 
 
-def measured(
-    setup: Callable[..., Callable[[], Any]], *arguments: Any, patience: float = 3600
-) -> Measured:
+def measured(setup: Callable[..., Callable[[], Any]], *arguments: Any, patience: float = 3600) -> Measured:
     """Of the work that `setup(*arguments)` gives."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         return pool.apply_async(_timed, (setup, arguments)).get(patience)

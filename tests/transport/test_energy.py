@@ -94,6 +94,22 @@ def test_the_level_in_a_closed_room_is_sabines():
     assert diffuse_gain(plan, [1.2, 1.7, 1.4], rx, F).mean() == pytest.approx(expected, rel=0.06)
 
 
+def test_the_walls_of_a_closed_room_absorb_what_is_sent_at_eyrings_rate():
+    """Half of each reflection is specular. Power that flies 4 V / A between walls lasts 1 / absorption flights."""
+    plan, absorption = lined((5, 4, 2.7), 150)
+    lining = plan.materials["lining"].model_copy(update={"scattering": 0.5**0.5})
+    plan = plan.model_copy(update={"materials": {"lining": lining}})
+    rx = np.random.default_rng(1).uniform([0.02, 0.02, 0.02], [4.98, 3.98, 2.68], (300, 3))
+    rays = rt.trace(plan, [1.2, 1.7, 1.4], rx, (F, F), rt.Settings.draft(tolerance_db=0.3))
+    channels = [rays.channel(rx_antenna=rt.Isotropic(each)) for each in "VH"]
+    density = (
+        sum(10 ** (-each.local_mean_loss_db / 10) for each in channels).mean() * 4 * np.pi * (F / C) ** 2
+    )
+    assert density * 88.6 / 4 * absorption == pytest.approx(1, rel=0.06)
+    eyring = -4 * 54 / (C * 88.6 * np.log(1 - absorption))
+    assert np.median(channels[1].rms_delay_spread) == pytest.approx(eyring, rel=0.1)
+
+
 @pytest.mark.parametrize(("tx", "rx"), [([0, 2, 0], [3, 3, 1]), ([-4, 6, 1], [2, 1.5, -2])])
 def test_one_rough_wall_scatters_by_lamberts_law(tx, rx):
     wall = rt.Wall(points=[[-6, -0.005], [6, -0.005]], z=[-5, 5], material="metal", thickness=0.01)
