@@ -2,6 +2,7 @@
 
 import math
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,24 +37,34 @@ def warm_up(recipe: Recipe) -> None:
     _fill(recipe, Drawn(recipe.sites[0]._replace(plan=plan), plan, fan, recipe.tx_antenna, recipe.rx_antenna))
 
 
-def trial_seconds(recipe: Recipe, piece: Piece) -> float:
-    """Of one core, for a few of the piece's links, without the work that does not grow with their number."""
+class Trial(NamedTuple):
+    """Seconds of one core, for a few of a piece's links."""
+
+    launching: float
+    searching: float
+
+
+def trial_of(recipe: Recipe, piece: Piece) -> Trial:
+    """The second time, the launch is kept from the first."""
     warm_up(recipe)
-    draw = drawn(recipe, piece)
+    draw, seconds = drawn(recipe, piece), []
     scene_of(draw.site.plan, draw.site.settings.walls == "sheet", draw.fan.tx)
-    started = time.thread_time()
-    _fill(recipe, draw._replace(fan=draw.fan.part(slice(None, None, math.ceil(piece.size / _TRIED)))))
-    return time.thread_time() - started
+    for _ in range(2):
+        started = time.thread_time()
+        _fill(recipe, draw._replace(fan=draw.fan.part(slice(None, None, math.ceil(piece.size / _TRIED)))))
+        seconds.append(time.thread_time() - started)
+    return Trial(max(seconds[0] - seconds[1], 0.0), seconds[1])
 
 
-def trials_in(recipe: Recipe, piece: Piece) -> float:
-    """What the piece costs, as a multiple of its trial. The law is fitted to `office` and `warehouse`."""
+def seconds_for(recipe: Recipe, piece: Piece, trial: Trial) -> float:
+    """The law is fitted to `office` and `warehouse`."""
     times = piece.fan.times if piece.fan else None
     if recipe.layout.kind == "walks":
         times = np.arange(piece.size) * recipe.layout.interval
     plan = recipe.sites[piece.draw % len(recipe.sites)].plan
     sizes = np.array([piece.size]) if times is None else np.diff(still_bounds(plan, times))
-    return float((np.maximum(sizes / _TRIED, 1) ** _TREE_GROWTH + sizes / _LINKS_PER_TREE).sum())
+    searches = np.maximum(sizes / _TRIED, 1) ** _TREE_GROWTH + sizes / _LINKS_PER_TREE
+    return float((trial.launching + trial.searching * searches).sum())
 
 
 def _fill(recipe: Recipe, draw: Drawn) -> None:

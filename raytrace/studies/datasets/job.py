@@ -55,12 +55,12 @@ class Job:
         for pieces in self._left.values():
             for piece in pieces:
                 firsts.setdefault(piece.draw % sites, piece)
-        trials: dict[int, float] = {}
+        trials: dict[int, estimate.Trial] = {}
         for site, piece in firsts.items():
-            task = functools.partial(estimate.trial_seconds, self._light, piece)
+            task = functools.partial(estimate.trial_of, self._light, piece)
             trials[site] = workers.one(task)
         chunks = [
-            sum(estimate.trials_in(self.recipe, piece) * trials[piece.draw % sites] for piece in pieces)
+            sum(estimate.seconds_for(self.recipe, piece, trials[piece.draw % sites]) for piece in pieces)
             for pieces in self._left.values()
         ]
         rounds = math.ceil(len(chunks) / workers.count)
