@@ -81,7 +81,7 @@ class Draughtsman:
             wall = plan.walls[index]
             ends = np.append(0, np.hypot(*np.diff(wall.points, axis=0).T).cumsum())
             along = shapely.LineString(wall.points).project(shapely.Point(point[:2]))
-            piece = 0 if opening is not None else max(int(np.searchsorted(ends, along)) - 1, 0)
+            piece = 0 if opening is not None else int(np.searchsorted(ends[1:-1], along))
         if (name, piece) not in self._numbers:
             if key != "walls":
                 items: dict[str, Sequence[Any]] = {
