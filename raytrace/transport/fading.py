@@ -38,6 +38,7 @@ _OCTAVE_OF = np.log2(np.arange(2**OCTAVES).clip(1)).astype(np.int16)
 _UNEVEN = 0.1, 4.0  # the least and the most that a direction is weighted
 _SEEP = 1e-4  # of an octave's power is spread evenly, so that it finds a wave however narrow its peak
 _RISE = 0.05  # metres after the straight line, over which a wave sets in
+_DENSE = 200.0  # metres after the straight line, beyond which waves are thinned
 _BLOCKS_AT_ONCE = 32
 _RECEIVERS_PER_TASK = 8
 _BUNDLE = 0.25  # of a turn: how far the phases of a bundle's waves part from one frequency to the next
@@ -238,6 +239,15 @@ def _add_wave(means: _Means, receiver: int, lag: float, weight: float, waves: _W
     waves.arrivals[index].octave, waves.arrivals[index].onward = octave, onward
 
 
+@inlined
+def _thinned(key: int, lap: int, lag: float) -> float:
+    """A wave's weight. Ever fewer stand for the late power, so that a resonant room costs a bounded time."""
+    if lag <= _DENSE:
+        return 1.0
+    kept = (_DENSE / lag) ** 2
+    return min(max(2.0 - chance(~key, lap) / kept, 0.0), 1.0) / min(1.5 * kept, 1.0)
+
+
 @kernel
 def _draw(means: _Means, spray: np.ndarray, offsets: np.ndarray, waves: _Waves) -> None:
     count, octaves = 0, waves.octaves
@@ -253,16 +263,19 @@ def _draw(means: _Means, spray: np.ndarray, offsets: np.ndarray, waves: _Waves) 
         for number in range(len(spray) if longest else 0):
             wave = spray[number]
             own = offsets[number] + dot(vector(wave.arrival), point) - onset
-            lap = -math.floor(own * (1.0 / PERIOD))
-            while own + lap * PERIOD < longest:
+            first = -math.floor(own * (1.0 / PERIOD))
+            for lap in range(first, math.ceil((longest - own) * (1.0 / PERIOD))):
                 lag = own + lap * PERIOD
-                weight = (
+                weight = _thinned(wave.key, lap, lag)
+                if weight == 0.0 or lag >= longest:
+                    continue
+                weight *= (
                     means.weights[receiver, 0, wave.sectors[0]] * means.weights[receiver, 1, wave.sectors[1]]
                 )
                 _add_wave(means, receiver, max(lag, 0.0), weight * min(lag / _RISE, 1.0) ** 2, waves, count)
                 waves.arrivals[count].metres = onset + lag + wave.longer
                 waves.arrivals[count].turns = chance(wave.key, lap) + wave.turns
-                count, lap = count + 1, lap + 1
+                count += 1
         for octave in range(OCTAVES + 2):
             scale = load(octaves, (0, octave)) / load(octaves, (1, octave))
             store(octaves, (0, octave), scale if octave < means.octaves[receiver] else spread(0.0))
