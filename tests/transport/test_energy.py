@@ -13,21 +13,26 @@ CO_POLAR = 0.7
 
 def decay_time(plan, tx, rx):
     profile = rt.trace(plan, tx, rx, (F, F), DIRECT).channel().power_delay_profile(2e-9)
-    level = 10 * np.log10(profile.power[0] + 1e-30)
+    level = 10 * np.log10(profile.power.mean(axis=0) + 1e-30)
     after = np.arange(len(level)) > level.argmax() + 8
     fitted = after & (level > level[after].max() - 22)
     return -10 / np.log(10) / np.polyfit(profile.delays[fitted], level[fitted], 1)[0]
 
 
-def mean_reflectance(permittivity):
-    """Of a half-space lit evenly, from Fresnel's formulas."""
-    cosine = (np.arange(2000) + 0.5) / 2000
+def reflectance(permittivity, cosine):
+    """Of a half-space, from Fresnel's formulas."""
     root = np.sqrt(permittivity - 1 + cosine**2)
     te, tm = (
         (cosine - root) / (cosine + root),
         (permittivity * cosine - root) / (permittivity * cosine + root),
     )
-    return np.mean(cosine * (abs(te) ** 2 + abs(tm) ** 2))
+    return (abs(te) ** 2 + abs(tm) ** 2) / 2
+
+
+def mean_reflectance(permittivity):
+    """When it is lit evenly."""
+    cosine = (np.arange(2000) + 0.5) / 2000
+    return np.mean(2 * cosine * reflectance(permittivity, cosine))
 
 
 def lined(size, conductivity):
@@ -38,24 +43,24 @@ def lined(size, conductivity):
     )
 
 
-def lambertian_decay_time(size, absorption):
+def lambertian_decay_time(size, permittivity):
     """Of particles that leave each wall by Lambert's law, from 10 to 30 dB down."""
     random, size, rows = np.random.default_rng(0), np.array(size, float), np.arange(40_000)
     places, ways = random.uniform(0, size, (len(rows), 3)), random.normal(size=(len(rows), 3))
-    lengths = [np.zeros(len(rows))]
+    lengths, kept = [np.zeros(len(rows))], []
     for _ in range(40):
         ways /= np.linalg.norm(ways, axis=1, keepdims=True)
         ahead = ((ways > 0) * size - places) / ways
         axes, flights = ahead.argmin(axis=1), ahead.min(axis=1)
         places, inwards = (places + flights[:, None] * ways).clip(0, size), -np.sign(ways[rows, axes])
         lengths.append(lengths[-1] + flights)
+        kept.append(reflectance(permittivity, np.abs(ways[rows, axes])))
         ways = random.normal(size=(len(rows), 3))
         ways /= np.linalg.norm(ways, axis=1, keepdims=True)
         ways[rows, axes] += inwards
     metres = np.arange(0, 200, 2.0)
-    left = np.array(
-        [((1 - absorption) ** (np.array(lengths[1:]) < each).sum(axis=0)).mean() for each in metres]
-    )
+    lengths, logs = np.array(lengths[1:]), np.log(kept)
+    left = np.array([np.exp((logs * (lengths < each)).sum(axis=0)).mean() for each in metres])
     fitted = (left < 0.1) & (left > 0.001)
     return -1 / np.polyfit(metres[fitted] / C, np.log(left[fitted]), 1)[0]
 
@@ -81,9 +86,10 @@ def test_a_closed_room_decays_as_eyring_says(size, conductivity, about):
 @pytest.mark.parametrize("conductivity", [6, 23])
 def test_a_flat_hall_decays_as_particles_do(conductivity):
     """Long flights keep its power for longer than Eyring's formula, which gives every flight one length."""
-    plan, absorption = lined((20, 15, 4), conductivity)
-    expected = lambertian_decay_time((20, 15, 4), absorption)
-    assert decay_time(plan, [6, 4.5, 1.5], [14, 9, 1.2]) == pytest.approx(expected, rel=0.08)
+    plan = lined((20, 15, 4), conductivity)[0]
+    expected = lambertian_decay_time((20, 15, 4), 5 - 17.98j * conductivity / (F / 1e9))
+    everywhere = np.random.default_rng(0).uniform(0.1, [19.9, 14.9, 3.9], (100, 3))
+    assert decay_time(plan, [6, 4.5, 1.5], everywhere) == pytest.approx(expected, rel=0.08)
 
 
 def test_the_level_in_a_closed_room_is_sabines():
@@ -95,10 +101,8 @@ def test_the_level_in_a_closed_room_is_sabines():
 
 
 def test_the_walls_of_a_closed_room_absorb_what_is_sent_at_eyrings_rate():
-    """Half of each reflection is specular. Power that flies 4 V / A between walls lasts 1 / absorption flights."""
-    plan, absorption = lined((5, 4, 2.7), 150)
-    lining = plan.materials["lining"].model_copy(update={"scattering": 0.5**0.5})
-    plan = plan.model_copy(update={"materials": {"lining": lining}})
+    """Power lasts for 1 / absorption flights, each of 4 V / A. Here that is nearly 30."""
+    plan, absorption = lined((5, 4, 2.7), 3000)
     rx = np.random.default_rng(1).uniform([0.02, 0.02, 0.02], [4.98, 3.98, 2.68], (300, 3))
     rays = rt.trace(plan, [1.2, 1.7, 1.4], rx, (F, F), rt.Settings.draft(tolerance_db=0.3))
     channels = [rays.channel(rx_antenna=rt.Isotropic(each)) for each in "VH"]

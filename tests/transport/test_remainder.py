@@ -115,12 +115,13 @@ def test_the_local_mean_crosses_a_shadow_boundary_as_the_field_does(remainder):
 
 
 def test_the_tolerance_halved_or_the_receiver_moved_a_millimetre_changes_little():
-    plan, rx = two_rooms(clutter="furnished"), points(30)
+    plan, rx = box((5, 4, 2.7), "concrete", clutter="furnished"), points(30, (0.3, 0.3, 0.4), (4.7, 3.7, 2.3))
     usual, finer, beside = (
         rt.trace(plan, TX, rx + step, settings=stopped_at(1, tolerance_db=tolerance)).channel()
         for tolerance, step in [(0.5, 0), (0.25, 0), (0.5, 1e-3 / np.sqrt(3))]
     )
-    assert np.percentile(np.abs(usual.local_mean_loss_db - finer.local_mean_loss_db), 90) < 0.5
+    diffuse = [10 * np.log10(each.diffuse_share) - each.local_mean_loss_db for each in (usual, finer)]
+    assert diffuse[0] == pytest.approx(diffuse[1], abs=0.5)
     assert finer.sampling_error_db.mean() == pytest.approx(usual.sampling_error_db.mean() / 2, rel=0.3)
     assert beside.local_mean_loss_db == pytest.approx(usual.local_mean_loss_db, abs=0.05)
 
