@@ -1,7 +1,6 @@
 """raytrace calibrate, on surveys made in free space or by the tracer."""
 
 import csv
-import dataclasses
 from pathlib import Path
 
 import numpy as np
@@ -26,10 +25,8 @@ def write(columns, rx=RX, name="survey.csv"):
         csv.writer(stream).writerows([[*HEADER, *columns], *rows])
 
 
-def truth(flat, band=(3e9, 5e9), tolerance_db=0.5, **keys):
-    return rt.trace(
-        rt.Plan(**flat | keys), TX, RX, band, dataclasses.replace(SETTINGS, tolerance_db=tolerance_db)
-    )
+def truth(flat, band=(3e9, 5e9), **keys):
+    return rt.trace(rt.Plan(**flat | keys), TX, RX, band, SETTINGS)
 
 
 def lossy(conductivity=0.05, permittivity=2.73):
@@ -77,8 +74,8 @@ def test_powers_get_an_offset_for_each_group_whose_name_stays_text(raytrace, los
 
 
 def test_delay_spreads_alone_give_the_clutter(raytrace, flat):
-    write({"rms_delay_ns": truth(flat, tolerance_db=0.25, clutter=0.6).channel().rms_delay_spread * 1e9})
-    flags = "--hold brick --hold concrete --hold plasterboard --cut-db 100 --tolerance-db 0.25"
+    write({"rms_delay_ns": truth(flat, clutter=0.6).channel().rms_delay_spread * 1e9})
+    flags = "--hold brick --hold concrete --hold plasterboard --cut-db 100"
     record = raytrace(f"calibrate flat.json survey.csv --band 3-5GHz {QUICK} {flags} --json").json
     assert fitted(record, None, "clutter")["fitted"] == pytest.approx(0.6, abs=0.05)
     assert record["cross_validated_rmse_db"] is None

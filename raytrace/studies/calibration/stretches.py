@@ -26,7 +26,7 @@ STRETCHES = len(_BORDERS) + 1
 
 _IS_IN = np.searchsorted(_BORDERS, _LATE)[:, None] == np.arange(STRETCHES)
 _TYPICAL = 2  # the node that stands for the band, whose power leans towards its low end
-_SHARED = 0.03  # of a link's power: a weaker stretch has few tracks, and so leans on the others
+_SHARED = 0.001  # of a link's power: a weaker stretch has few tracks, and so leans on the others
 
 
 class Stretches:
