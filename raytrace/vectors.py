@@ -40,6 +40,12 @@ def scaled(a: Vector, factor: float) -> Vector:
 
 
 @inlined
+def moved(point: Vector, direction: Vector, metres: float) -> Vector:
+    x, y, z = direction
+    return point[0] + x * metres, point[1] + y * metres, point[2] + z * metres
+
+
+@inlined
 def unit_or(a: Vector, fallback: Vector) -> Vector:
     """`a` at unit length, or `fallback` when `a` is too short to have a direction."""
     square = dot(a, a)

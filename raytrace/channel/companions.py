@@ -12,9 +12,9 @@ import numpy as np
 
 from raytrace.compiled import inlined, kernel
 from raytrace.constants import SPEED_OF_LIGHT
+from raytrace.transport.knife_edge import IN_STEP
 from raytrace.vectors import dot, vector
 
-_WAVELENGTHS = 0.3, 0.9  # of delay, between which two rays part: round the end of the first Fresnel zone
 _ALIKE = math.cos(math.radians(15)), math.cos(math.radians(30))
 
 
@@ -83,7 +83,7 @@ def _join(
         ray, before = rays[order[place]], place - 1
         while (
             before >= 0
-            and ways[place] - ways[before] < _WAVELENGTHS[1]
+            and ways[place] - ways[before] < IN_STEP[1]
             and rays[order[before]].receiver == ray.receiver
         ):
             other = rays[order[before]]
@@ -92,7 +92,7 @@ def _join(
                 dot(vector(ray.departure), vector(other.departure)),
             )
             if (ray.order or other.order) and alike > _ALIKE[1]:
-                share = _falling(ways[place] - ways[before], _WAVELENGTHS) * _falling(alike, _ALIKE)
+                share = _falling(ways[place] - ways[before], IN_STEP) * _falling(alike, _ALIKE)
                 shares[place], shares[before] = max(shares[place], share), max(shares[before], share)
                 one, another = _leader(leaders, place), _leader(leaders, before)
                 leaders[max(one, another)] = min(one, another)

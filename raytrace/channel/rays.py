@@ -299,13 +299,14 @@ class Rays:
         transfer: np.ndarray,
         stretch: np.ndarray | None = None,
         band: Band | None = None,
+        factors: np.ndarray | None = None,
     ) -> np.ndarray:
         powers = []
         for part, ends in zip(self._parts, itertools.pairwise(self._starts), strict=True):
             own = slice(*ends)
-            longer = None if stretch is None else stretch[own]
+            longer, times = (None if each is None else each[own] for each in (stretch, factors))
             powers.append(
-                add_transfers(part.stacks, part.paths, pair, grid, rows[own], transfer, longer, band)
+                add_transfers(part.stacks, part.paths, pair, grid, rows[own], transfer, longer, band, times)
             )
         return _joined(powers)
 
@@ -322,7 +323,8 @@ class Rays:
         With a `band`, the figures are over that part of the grid.
         """
         transfer, rays = _room(len(self.rx), "receivers", grid), self._records
-        power = self._add(grid, pair, self.receiver.astype(np.int64), transfer, stretch, band)
+        factors = rays["clearance"] if self.settings.remainder else None
+        power = self._add(grid, pair, self.receiver.astype(np.int64), transfer, stretch, band, factors)
         delay = self.delay + pair.delays(rays) + (0 if stretch is None else stretch / SPEED_OF_LIGHT)
         arrivals = Arrivals(self.receiver, delay, power, rays["departure"], rays["arrival"], self.doppler)
         tail, merge = None, functools.partial(self._merged, grid, pair, band)

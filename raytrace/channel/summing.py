@@ -90,7 +90,8 @@ def path_powers(
     few = low + (np.arange(count) + 0.5) * (high - low) / count
     sums = np.zeros((len(companions.starts), count), complex)
     some = paths.select(companions.numbers)
-    apart = add_transfers(stacks, some, antennas, few, companions.paths, sums, None, band, companions.shares)
+    factors = companions.shares * some.rays["clearance"]
+    apart = add_transfers(stacks, some, antennas, few, companions.paths, sums, None, band, factors)
     return companions.merged(powers, (np.abs(sums) ** 2).mean(axis=1), apart)
 
 

@@ -19,6 +19,7 @@ RAY = record(
     excess="f8",  # metres of delay gained inside walls
     lead="f4",  # metres by which its phase is ahead of that, because sheets reflect before their planes
     foliage="f4",  # metres of vegetation on its way, each times its density
+    clearance="f4",  # the factor on its field in a channel, from `transport.clearance`
     matrix="i4",  # its row of the matrices that come with it
 )  # fmt: skip
 """`departure` and `arrival` are directions of travel. `first` and `last` are a range of interactions."""

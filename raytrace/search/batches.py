@@ -29,7 +29,7 @@ class Batch(NamedTuple):
 
     paths: Paths
     matrices: np.ndarray
-    """If these were asked for, the rays have no interactions."""
+    """Empty, unless they were asked for."""
 
 
 class Lifter(threading.local):

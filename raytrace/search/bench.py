@@ -58,7 +58,7 @@ class Bench(NamedTuple):
     steps: np.ndarray
     paths: Paths
     matrices: np.ndarray
-    """As `fields.band_mean` takes them. If there is room for any, rays keep these and no interactions."""
+    """As `fields.band_mean` takes them. Rays keep these if there is room for any."""
 
 
 def new_bench(geometry: Geometry, limits: Limits, blocks: int) -> Bench:

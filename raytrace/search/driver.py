@@ -52,7 +52,7 @@ class _Grown(NamedTuple):
     parts: list[np.ndarray]
     turns: np.ndarray
     lifter_for: Callable[[bool], Lifter]
-    """With matrices, or with interactions."""
+    """With matrices, or without."""
 
     def lifted(self, use: Callable[[Batch], Result], matrices: bool) -> Iterator[list[Result]]:
         """What `use` makes of the batches of each part."""
@@ -75,6 +75,8 @@ class Search(NamedTuple):
     settings: Settings
     transmitter: Ends
     receivers: Ends
+    amend: Callable[[Paths], object] = lambda paths: None
+    """Is given each batch of rays before it is used."""
     watch: Watch | None = None
     lifting: float = 0.5
     """About how much of the time comes after the trees have grown, for the progress bar."""
@@ -127,6 +129,7 @@ class Search(NamedTuple):
 
         def finished(batch: Batch) -> Batch:
             rays = batch.paths.rays
+            self.amend(batch.paths)
             rays["receiver"] = numbers[rays["receiver"]]
             moved = np.einsum(
                 "ij,ij->i", rays["arrival"], self.receivers.shifts.take(rays["receiver"], axis=0)

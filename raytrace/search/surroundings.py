@@ -5,18 +5,12 @@ import math
 from raytrace.compiled import Record, inlined, routine
 from raytrace.fields.records import DIFFRACTION, REFLECTION, Paths
 from raytrace.geometry.zones import INTO_AIR, Zones, covered_at, foliage_between
-from raytrace.vectors import Vector, unit_or, vector
-
-
-@inlined
-def _moved(point: Vector, direction: Vector, metres: float) -> Vector:
-    x, y, z = direction
-    return point[0] + x * metres, point[1] + y * metres, point[2] + z * metres
+from raytrace.vectors import Vector, moved, unit_or, vector
 
 
 @inlined
 def _kept(zones: Zones, point: Vector, normal: Vector) -> float:
-    return math.sqrt((1.0 - covered_at(zones, _moved(point, normal, INTO_AIR))) / (1.0 - zones.least))
+    return math.sqrt((1.0 - covered_at(zones, moved(point, normal, INTO_AIR))) / (1.0 - zones.least))
 
 
 @routine
@@ -27,13 +21,13 @@ def note_surroundings(zones: Zones, paths: Paths, ray: Record, start: Vector) ->
         row = paths.interactions[index]
         if row.kind != REFLECTION and row.kind != DIFFRACTION:
             continue
-        point, onward = _moved(start, direction, row.along - along), vector(row.onward)
+        point, onward = moved(start, direction, row.along - along), vector(row.onward)
         foliage += foliage_between(zones, start, point)
         if row.kind == REFLECTION:
-            row.weight = _kept(zones, point, unit_or(_moved(onward, direction, -1.0), onward))
+            row.weight = _kept(zones, point, unit_or(moved(onward, direction, -1.0), onward))
         else:
             normals = paths.wedges[row.item].normals
             row.weight = _kept(zones, point, (normals[0, 0], normals[0, 1], normals[0, 2]))
             row.share = _kept(zones, point, (normals[1, 0], normals[1, 1], normals[1, 2]))
         start, direction, along = point, onward, row.along
-    ray.foliage = foliage + foliage_between(zones, start, _moved(start, direction, ray.length - along))
+    ray.foliage = foliage + foliage_between(zones, start, moved(start, direction, ray.length - along))

@@ -77,6 +77,6 @@ def keep_if_strong(bench: Bench, scales: Scales, goal: Goal) -> None:
             store(matrices, (tally.rays, block, 1), matrix[1])
             store(matrices, (tally.rays, block, 2), matrix[2])
             store(matrices, (tally.rays, block, 3), matrix[3])
-    ray.gain, ray.matrix = power / square, tally.rays
+    ray.gain, ray.clearance, ray.matrix = power / square, 1.0, tally.rays
     receiver.threshold = max(receiver.threshold, ray.gain * (goal.span * ROUNDING) / tables.free_space)
-    tally.rays, tally.rows = tally.rays + 1, 0 if matrices.shape[1] else ray.last
+    tally.rays, tally.rows = tally.rays + 1, ray.last

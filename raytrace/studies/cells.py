@@ -196,7 +196,7 @@ class _Summer:
         self, cells: np.ndarray, rays: np.ndarray, matrices: np.ndarray, tails: Tails | None
     ) -> np.ndarray:
         """The fields of `Cells` up to the sampling error, and then the remainder's share of the power."""
-        owners, ports = _owners(rays), self._ports_of(rays)
+        owners, ports = _owners(rays), self._ports_of(rays).times(rays["clearance"])
         tail, waves = (
             self._rest.at(cells, tails, self._tables, self._pulse) if self._rest and tails else (None, None)
         )

@@ -1,5 +1,6 @@
 """From a caller's plan and points to a search."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from raytrace.search.depth import fitted_to
 from raytrace.search.driver import Search
 from raytrace.search.ends import RECEIVER_SHIFT, TRANSMITTER_SHIFT, Ends, ends_at
 from raytrace.search.settings import Settings
+from raytrace.transport.clearance import set_clearances
 
 FARTHEST = 500e3
 """Metres from the middle of the plan to any point."""
@@ -43,7 +45,10 @@ def search_for(
     scene: Scene, transmitter: Ends, receivers: np.ndarray, band: Band, settings: Settings
 ) -> Search:
     tables = tables_for(stacks_of(scene.surfaces, sum(band) / 2, scene.zones.least), band)
-    return Search(scene, tables, settings, transmitter, receivers_in(scene, receivers))
+    search = Search(scene, tables, settings, transmitter, receivers_in(scene, receivers))
+    if settings.remainder:
+        return search._replace(amend=functools.partial(set_clearances, scene, transmitter, band, settings))
+    return search
 
 
 def receivers_in(scene: Scene, points: np.ndarray) -> Ends:

@@ -8,24 +8,37 @@ reflected ray already has. It is left out there, and the passing ray loses what 
 
 import math
 
+import numpy as np
+
 from raytrace.compiled import Record, inlined, record, routine
 from raytrace.fields.wedge import angle_round, wedge_term
-from raytrace.lanes import Lanes, high_half, larger, load, low_half, root, spread
+from raytrace.geometry.records import BLOCK
+from raytrace.lanes import Lanes, high_half, larger, load, low_half, root, spread, total
 from raytrace.transport.coefficients import REFLECTED, STOPPED, Coefficients, angle_step
-from raytrace.transport.layout import Layout
+from raytrace.transport.layout import Layout, body_of
 from raytrace.transport.walk import reduced_distance
 from raytrace.vectors import Vector, cross, dot, sine_and_cosine, vector
+
+SHADOW = record(
+    boundary="f8", sense="f8", room="f8",  # its angle from face 0, the way into it, and its own angle
+    breadth="f8",  # from 0 to 1: how much of a Fresnel zone the face that casts it fills
+    chance="f8",  # that a diffracted ray is sent near its boundary
+)  # fmt: skip
 
 CONE = record(
     source="f8", along="f8", across="f8",  # the angle from face 0, and the cosine and sine with the edge
     distance="f8", width="f8",  # the reduced distance, and the strip's width
-    shadow="f8", sense="f8", room="f8",  # the shadow's boundary, the way into it, and its angle
     wedge="i4", detuning="i4", surface="i4", step="i4",  # the last two for a ray just inside the edge
 )  # fmt: skip
 
-_ZONE, _BEYOND = 0.074, 0.026
+SHADOWS = 3
+"""Of an edge: those of the rays that face 0 and face n reflect, and that of the incident ray."""
+
+_ZONE, _BEYOND = 0.086, 0.026
 """The integral of |D|^2 over one side of a boundary, in and beyond the first Fresnel zone, over the root of
 wavelength times reduced distance."""
+
+_EVEN = 0.4  # the least share of the rays that go evenly round the cone
 
 
 @routine
@@ -37,28 +50,77 @@ def set_cone(
     cone.source = angle_round(wedge, (-direction[0], -direction[1], -direction[2]))
     cone.along = dot(direction, vector(wedge.axis))
     cone.across = math.sqrt(max(1.0 - cone.along * cone.along, 1e-12))
-    cone.distance, cone.width = reduced_distance(since), hit.width
-    cone.sense = 1.0 if cone.source < 0.5 * wedge.opening else -1.0
-    cone.shadow = cone.source + cone.sense * math.pi
-    cone.room = max(wedge.opening - cone.shadow if cone.sense > 0.0 else cone.shadow, 0.0)
-    bodies = layout.geometry.bodies
-    body = bodies[wedge.bodies[1 if bodies[wedge.bodies[1]].rank > bodies[wedge.bodies[0]].rank else 0]]
+    cone.distance, cone.width = reduced_distance(layout, since), hit.width
+    body = body_of(layout.geometry.bodies, wedge)
     cosine = max(abs(dot(direction, vector(body.normal))), 0.1)
     cone.wedge, cone.detuning, cone.surface, cone.step = hit.wedge, detuning, body.front, angle_step(cosine)
     return 0.0 <= cone.source <= wedge.opening
 
 
+@inlined
+def _face(table: Coefficients, cone: Record, surface: int, angle: float) -> Lanes:
+    step = angle_step(max(abs(sine_and_cosine(angle)[0]) * cone.across, 0.03))
+    return load(table.values, (surface, cone.detuning, step, REFLECTED))
+
+
+@inlined
+def _set_shadow(shadow: Record, boundary: float, sense: float, opening: float) -> None:
+    is_cast = 0.0 < boundary < opening
+    shadow.boundary, shadow.sense = boundary, sense
+    shadow.room, shadow.breadth = is_cast * (opening - boundary if sense > 0.0 else boundary), 1.0
+
+
+@inlined
+def _breadth(layout: Layout, wedge: Record, face: int, seen: float) -> float:
+    """`seen` takes the face's width to Fresnel zones. What a narrow face reflects has no shadows."""
+    body = layout.geometry.bodies[wedge.bodies[face]]
+    if body.kind == BLOCK or abs(dot(vector(body.normal), vector(wedge.normals[face]))) > 0.5:
+        return 1.0
+    return min((body.thickness * seen) ** 2, 1.0)
+
+
 @routine
-def handed_over(table: Coefficients, cone: Record) -> Lanes:
-    """The share of the ray's power that goes to the cone."""
+def handed_over(layout: Layout, table: Coefficients, cone: Record, shadows: np.ndarray) -> Lanes:
+    """The share of the ray's power that goes to the cone. It also fills `shadows`."""
+    wedge, source = layout.geometry.wedges[cone.wedge], cone.source
+    sense, opening = 1.0 if source < 0.5 * wedge.opening else -1.0, wedge.opening
+    _set_shadow(shadows[0], math.pi - source, 1.0, opening)
+    _set_shadow(shadows[1], 2.0 * opening - math.pi - source, -1.0, opening)
+    _set_shadow(shadows[2], source + sense * math.pi, sense, opening)
     edge, wavenumbers = (
         load(table.values, (cone.surface, cone.detuning, cone.step, STOPPED)),
         load(table.wavenumbers, (0,)),
     )
-    stopped, dimmed = low_half(edge), 1.0 - high_half(edge)
-    reach = root(wavenumbers * (0.5 * cone.distance)) * (cone.room * cone.across)
-    inner, outer = reach * reach / (reach * reach + 0.25), reach * reach / (reach * reach + 9.0)
-    shares = dimmed * dimmed * inner * _ZONE + stopped * stopped * (outer + 1.0) * _BEYOND
+    scale, shares, whole = root(wavenumbers * (0.5 * cone.distance)) * cone.across, spread(0.0), 1e-30
+    for number in range(SHADOWS):
+        shadow = shadows[number]
+        if number < 2:
+            angle, shadow.chance = opening - source if number else source, 0.0
+            if shadow.room == 0.0:
+                continue
+            seen = abs(sine_and_cosine(angle)[0]) / math.sqrt(table.wavelength * cone.distance)
+            echo, shadow.breadth = (
+                _face(table, cone, wedge.surfaces[number], angle),
+                _breadth(layout, wedge, number, seen),
+            )
+            stopped = (low_half(echo * echo) + high_half(echo * echo)) * 0.5
+            dimmed = stopped * shadow.breadth
+        else:
+            stopped, dimmed = (
+                low_half(edge) * low_half(edge),
+                (1.0 - high_half(edge)) * (1.0 - high_half(edge)),
+            )
+        reach = scale * scale * (shadow.room * shadow.room)
+        in_zone, beyond = (
+            dimmed * reach / (reach + 0.25) * _ZONE,
+            stopped * (reach / (reach + 9.0) + 1.0) * _BEYOND,
+        )
+        shares = shares + in_zone + beyond
+        shadow.chance = total((in_zone + beyond * 0.3) * load(table.shares, (0,))) * (shadow.room > 1e-3)
+        whole += total((in_zone + beyond) * load(table.shares, (0,)))
+    whole = max(whole, (shadows[0].chance + shadows[1].chance + shadows[2].chance) / (1.0 - _EVEN))
+    for number in range(SHADOWS):
+        shadows[number].chance /= whole
     return 1.0 - larger(1.0 - shares * root(2.0 * math.pi * cone.distance / wavenumbers) / cone.width, 0.2)
 
 
@@ -73,13 +135,29 @@ def _term(scale: Lanes, angle: float, opening: float) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _face(table: Coefficients, cone: Record, surface: int, angle: float) -> Lanes:
-    step = angle_step(max(abs(sine_and_cosine(angle)[0]) * cone.across, 0.03))
-    return load(table.values, (surface, cone.detuning, step, REFLECTED))
+def _observer(shadows: np.ndarray, opening: float, near: float, draw: float) -> tuple[float, float]:
+    """An angle from face 0 and its density. Some rays go evenly round, and the others crowd into the shadows,
+    within about `near` of their boundaries."""
+    even = 1.0 - shadows[0].chance - shadows[1].chance - shadows[2].chance
+    observer, density, draw = opening * draw / even, even / opening, draw - even
+    for number in range(SHADOWS):
+        shadow = shadows[number]
+        if 0.0 <= draw < shadow.chance:
+            part = shadow.room / (shadow.room + near) * draw / shadow.chance
+            observer = shadow.boundary + shadow.sense * near * part / (1.0 - part)
+        draw -= shadow.chance
+    for number in range(SHADOWS):
+        shadow = shadows[number]
+        depth = (observer - shadow.boundary) * shadow.sense
+        if depth >= 0.0 and shadow.chance > 0.0:
+            density += shadow.chance * near * (shadow.room + near) / (shadow.room * (near + depth) ** 2)
+    return min(observer, opening), density
 
 
 @routine
-def diffracted(layout: Layout, table: Coefficients, cone: Record, draw: float) -> tuple[Vector, Lanes, float]:
+def diffracted(
+    layout: Layout, table: Coefficients, cone: Record, shadows: np.ndarray, draw: float
+) -> tuple[Vector, Lanes, float]:
     """A direction on the cone, and the factors on the field along the edge and across it.
 
     Their squares average to the cone's share of the power, and the last result takes them to |D|^2.
@@ -87,21 +165,11 @@ def diffracted(layout: Layout, table: Coefficients, cone: Record, draw: float) -
     """
     wedge = layout.geometry.wedges[cone.wedge]
     opening, source = wedge.opening, cone.source
-    # Half of the rays go evenly round. The others crowd into the shadow, near its boundary.
     near = math.sqrt(table.wavelength / cone.distance) * 0.5 / cone.across
-    even = 0.5 if cone.room > 1e-3 else 1.0
-    most = cone.room / (cone.room + near)
-    if draw < even:
-        observer = opening * draw / even
-    else:
-        part = most * (draw - even) / (1.0 - even)
-        observer = cone.shadow + cone.sense * near * part / (1.0 - part)
-    depth, density = (observer - cone.shadow) * cone.sense, even / opening
-    if depth >= 0.0 and even < 1.0:
-        density += (1.0 - even) * near / (most * (near + depth) ** 2)
+    observer, density = _observer(shadows, opening, near, draw)
 
     scale = root(load(table.wavenumbers, (0,)) * (2.0 * cone.distance)) * cone.across
-    difference, total = abs(observer - source), observer + source
+    difference, both = abs(observer - source), observer + source
     edge = load(table.values, (cone.surface, cone.detuning, cone.step, STOPPED))
     stopped, dimmed = low_half(edge), 1.0 - high_half(edge) if difference > math.pi else spread(0.0)
     front = _face(table, cone, wedge.surfaces[0], min(source, observer))
@@ -110,10 +178,12 @@ def diffracted(layout: Layout, table: Coefficients, cone: Record, draw: float) -
     factors = size * root(dimmed * dimmed * (1.0 - beyond) + stopped * stopped * beyond)
     size, beyond = _term(scale, math.pi + difference, opening)
     factors = factors + size * root(beyond) * (stopped if opening > 2.0 * math.pi - 1e-6 else front * back)
-    size, beyond = _term(scale, math.pi - total, opening)
-    factors = factors + size * root(beyond) * front
-    size, beyond = _term(scale, math.pi + total, opening)
-    factors = factors + size * root(beyond) * back
+    for face in range(2):
+        shadow = shadows[face]
+        size, beyond = _term(scale, math.pi + both if face else math.pi - both, opening)
+        is_shaded = shadow.room > 0.0 and (observer - shadow.boundary) * shadow.sense > 0.0
+        kept = root(beyond + (1.0 - beyond) * (shadow.breadth * is_shaded))
+        factors = factors + size * kept * (back if face else front)
 
     axis, tangent = vector(wedge.axis), vector(wedge.tangent)
     (sine, cosine), normal = sine_and_cosine(observer), cross(axis, tangent)

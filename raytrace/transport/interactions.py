@@ -174,7 +174,7 @@ def meet_edge(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
     """`ray` has been moved to where it is nearest the edge."""
     hit, cone, layout, direction = bench.hit[0], bench.cone[0], launch.layout, vector(ray.direction)
     is_lit = set_cone(layout, hit, direction, ray.since, detuning, cone)
-    share = handed_over(launch.table, cone) if is_lit else spread(0.0)
+    share = handed_over(layout, launch.table, cone, bench.shadows) if is_lit else spread(0.0)
     passing = bench.branches[_push(bench, ray, times(jones, root(1.0 - share)), direction, _PASSES)]
     passing.spent, passing.interactions, passing.is_from_edge = hit.panel, ray.interactions, ray.is_from_edge
     expected = min(power_of(launch, times(jones, root(share))) * _FROM_EDGE / least, _MOST_SPLIT)
@@ -186,7 +186,9 @@ def meet_edge(launch: Launch, bench: Bench, ray: Record, jones: Jones, detuning:
         order = THICK
     axis, first = vector(layout.geometry.wedges[hit.wedge].axis), chance(ray.key, -_SPLITS)
     for number in range(count):
-        onward, factors, strip = diffracted(layout, launch.table, cone, (number + first) / count)
+        onward, factors, strip = diffracted(
+            layout, launch.table, cone, bench.shadows, (number + first) / count
+        )
         factors = factors * (1.0 / math.sqrt(expected))
         bent = turned(jones, direction, onward, axis, high_half(factors), low_half(factors))
         child = bench.branches[_push(bench, ray, bent, onward, _SPLITS + number)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from raytrace.compiled import record
+from raytrace.compiled import Record, inlined, record
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import Scene
 from raytrace.references import by_reference
@@ -18,6 +18,7 @@ EDGE = record(x="f8", y="f8", bottom="f8", top="f8", wedge="i4", triangle="i4")
 """A vertical edge, a hair's breadth out in the air."""
 
 _SQUARE = 3.0  # metres
+_ONWARD, _ONWARD_SPAN = 0.2, (3.0, 10.0)  # of the way across the plan, and in metres
 _MARGIN = 3.0  # of open air round the plan, in metres
 
 
@@ -33,6 +34,8 @@ class Layout(NamedTuple):
     """For each triangle, the lowest above it. The next begins at each face that looks up."""
     box: np.ndarray
     """(2, 3): the lowest and highest corner of all that is built."""
+    onward: float
+    """Metres that a ray is taken to go on from an edge, which fix the width of the edge's Fresnel zone."""
 
 
 class Compartments(NamedTuple):
@@ -41,6 +44,12 @@ class Compartments(NamedTuple):
     tops: np.ndarray
     box: np.ndarray
     """(2, 2): the part of the plan that the areas are taken in."""
+
+
+@inlined
+def body_of(bodies: np.ndarray, wedge: Record) -> Record:
+    """The one that stands for what a ray crosses just inside the edge."""
+    return bodies[wedge.bodies[1 if bodies[wedge.bodies[1]].rank > bodies[wedge.bodies[0]].rank else 0]]
 
 
 _last: dict[str, tuple[Layout, Compartments]] = {}
@@ -62,7 +71,8 @@ def _built(scene: Scene) -> tuple[Layout, Compartments]:
     heights = np.append(geometry.faces["bottom"], geometry.faces["top"])
     box = np.array([[each.min(), each.max()] for each in (panels["x"], panels["y"], heights)]).T.copy()
     firsts, compartments = _compartments(scene, box[:, :2] + [[-_MARGIN], [_MARGIN]])
-    return Layout(geometry, *_edges(geometry), bisectors, firsts, box), compartments
+    onward = float(np.clip(_ONWARD * np.hypot(*np.ptp(box[:, :2], axis=0)), *_ONWARD_SPAN))
+    return Layout(geometry, *_edges(geometry), bisectors, firsts, box, onward), compartments
 
 
 def _edges(geometry: Geometry) -> tuple[np.ndarray, np.ndarray]:

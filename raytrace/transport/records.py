@@ -79,6 +79,7 @@ class Bench(NamedTuple):
     """(branch, 2, lane): their Jones matrices, whose squares are steradians."""
     hit: np.ndarray
     cone: np.ndarray
+    shadows: np.ndarray
     pieces: np.ndarray
     tracks: np.ndarray
     jones: np.ndarray

@@ -22,10 +22,10 @@ from raytrace.search.driver import limits_of
 from raytrace.search.records import Limits
 from raytrace.search.settings import Settings
 from raytrace.transport.coefficients import Coefficients, coefficients_for, nodes_of
-from raytrace.transport.diffraction import CONE
+from raytrace.transport.diffraction import CONE, SHADOW, SHADOWS
 from raytrace.transport.directions import PATCHES, shares_for
 from raytrace.transport.launch import launch_batch
-from raytrace.transport.layout import layout_of
+from raytrace.transport.layout import Layout, layout_of
 from raytrace.transport.records import BATCHES, BRANCH, FLIGHTS, TRACK, TRACKS, WINDOW, Bench, Launch
 from raytrace.transport.volumes import Widths
 from raytrace.transport.walk import HIT, PIECE
@@ -40,7 +40,9 @@ _PILOT_BATCHES = 4
 # At a tolerance of 1 dB:
 _RAYS = 6.0  # the least, over the square of `near` in half widths
 _TRACKS = 100.0  # that should pass a receiver
-_FLIGHTS = 1e5, 1.1e4  # the most: for a small plan, or over the root of the area of a larger one's floors
+_FLIGHTS = {True: (1e5, 1.1e4), False: (4e5, 2.2e4)}
+"""The most: for a small plan, or over the root of the area of a larger one's floors. With no ceiling over the
+transmitter it takes more, since most rays are soon lost to the sky."""
 _MOST_FLIGHTS, _MOST_TRACKS = 4e7, 6e6  # at any tolerance; a track takes 180 bytes
 _WITHIN = 0.75  # of the air that is lit: where the tolerance should be met
 _LIT = 1e3  # times the faintest
@@ -104,7 +106,8 @@ class Launcher:
         self._shares, self._per_ray, variance = self._run_pilots(volumes)
         floors = (volumes * windows["worth"])[windows["level"] > 0].sum() / 3
         wanted = max(_RAYS * (near / half) ** 2, _SWAY * variance * (10 / math.log(10)) ** 2)
-        most = max(_FLIGHTS[0], _FLIGHTS[1] * math.sqrt(floors)) / self._per_ray
+        least, per_metre = _FLIGHTS[_is_under_a_ceiling(layout, transmitter)]
+        most = max(least, per_metre * math.sqrt(floors)) / self._per_ray
         allowed = min(most / settings.tolerance_db**2, _MOST_FLIGHTS / self._per_ray)
         _LOG.debug("%.0f rays wanted, %.0f allowed for %.0f square metres", wanted, most, floors)
         self._rays = min(wanted / settings.tolerance_db**2, allowed)
@@ -156,6 +159,12 @@ class Launcher:
         return shares, max(sum(int(bench.counts[FLIGHTS]) for bench in benches) / rays, 1.0), variance * rays
 
 
+def _is_under_a_ceiling(layout: Layout, transmitter: np.void) -> bool:
+    geometry = layout.geometry
+    column = geometry.columns[geometry.gates["column"][3 * transmitter["triangle"]]]
+    return bool((geometry.faces["top"][column["first_face"] : column["last_face"]] > transmitter["z"]).any())
+
+
 def span_of(settings: Settings) -> float:
     """As `Launch.span`."""
     is_pruned = settings.remainder and settings.dynamic_range_db is not None
@@ -168,6 +177,7 @@ def _launched(launch: Launch, batch: int, room: int) -> Bench:
         aligned((_STACK, 2)),
         np.zeros(1, HIT),
         np.zeros(1, CONE),
+        np.zeros(SHADOWS, SHADOW),
         np.zeros(_PIECES, PIECE),
         np.empty(room, TRACK),
         np.empty((room, 2, 16), np.float32),

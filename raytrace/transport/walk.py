@@ -28,16 +28,14 @@ PIECE = record(start="f8", end="f8", item="i4")
 """Part of a flight in one compartment, or part of a passage in one span. A sheet's has no length."""
 
 FARTHEST = 2e6
-ONWARD = 3.0
-"""Metres that a ray is taken to go on from an edge, which fix the width of the edge's Fresnel zone."""
 
 _STRIP = 0.5  # of the root of wavelength times reduced distance
 HAIR = 1e-7  # metres
 
 
 @inlined
-def reduced_distance(since: float) -> float:
-    return since * ONWARD / (since + ONWARD)
+def reduced_distance(layout: Layout, since: float) -> float:
+    return since * layout.onward / (since + layout.onward)
 
 
 @inlined
@@ -64,20 +62,20 @@ def _face_at(geometry: Geometry, panel: int, z: float) -> int:
 
 
 @inlined
-def _apex(gate: Record, start: Vector, direction: Vector, stretch: float) -> tuple[float, float]:
+def apex_of(gate: Record, start: Vector, direction: Vector, stretch: float) -> tuple[float, float]:
     """How far left of the ray it is, times the ray's flat part, and how far along it."""
     x, y = gate.apex_x - start[0], gate.apex_y - start[1]
     return y * direction[0] - x * direction[1], (x * direction[0] + y * direction[1]) * stretch
 
 
 @inlined
-def _way_out(
+def way_out(
     gates: np.ndarray, triangle: int, start: Vector, direction: Vector, stretch: float
 ) -> tuple[int, tuple[float, float], tuple[float, float]]:
-    """The gate ahead, and `_apex` for its left and right end. It is -2 if the ray misses the triangle."""
-    right = _apex(gates[3 * triangle + 2], start, direction, stretch)
+    """The gate ahead, and `apex_of` for its left and right end. It is -2 if the ray misses the triangle."""
+    right = apex_of(gates[3 * triangle + 2], start, direction, stretch)
     for number in range(3 * triangle, 3 * triangle + 3):
-        left = _apex(gates[number], start, direction, stretch)
+        left = apex_of(gates[number], start, direction, stretch)
         if left[0] > 0.0 >= right[0]:
             return gates[number].right_exit, left, right
         right = left
@@ -85,7 +83,7 @@ def _way_out(
 
 
 @inlined
-def _crossing(left: tuple[float, float], right: tuple[float, float]) -> float:
+def crossing_of(left: tuple[float, float], right: tuple[float, float]) -> float:
     return (left[0] * right[1] - right[0] * left[1]) / (left[0] - right[0])
 
 
@@ -95,8 +93,8 @@ def _meet_corner(
 ) -> None:
     """Make an edge at the gate's apex the hit, if the ray passes it on the side of its air and sooner."""
     flat = direction[0] * direction[0] + direction[1] * direction[1]
-    left, along = _apex(layout.geometry.gates[gate], start, direction, 1.0 / flat)
-    square, z = zone[0] * reduced_distance(zone[1] + along), start[2] + along * direction[2]
+    left, along = apex_of(layout.geometry.gates[gate], start, direction, 1.0 / flat)
+    square, z = zone[0] * reduced_distance(layout, zone[1] + along), start[2] + along * direction[2]
     if HAIR < along < hit.distance and left * left < square * flat:
         for number in range(layout.apex_edges[gate, 0], layout.apex_edges[gate, 1]):
             edge = layout.edges[number]
@@ -147,19 +145,19 @@ def fly(
     geometry, rise = layout.geometry, direction[2]
     gates, flat = geometry.gates, direction[0] * direction[0] + direction[1] * direction[1]
     stretch, zone = 1.0 / flat, (_STRIP * _STRIP * wavelength, since)
-    widest, near, count = zone[0] * ONWARD * flat, 0.0, 0
+    widest, near, count = zone[0] * layout.onward * flat, 0.0, 0
     hit.kind, hit.distance = ESCAPED, FARTHEST
-    number, left, right = _way_out(gates, triangle, start, direction, stretch)
+    number, left, right = way_out(gates, triangle, start, direction, stretch)
     if number == -2:
         hit.kind = LOST
         return 0
     for gate in range(3 * triangle, 3 * triangle + 3):
-        if _apex(gates[gate], start, direction, stretch)[0] ** 2 < widest:
+        if apex_of(gates[gate], start, direction, stretch)[0] ** 2 < widest:
             _meet_corner(layout, gate, start, direction, zone, hit)
     air = air_at(geometry, triangle, start[2], rise)
     while True:
         level = ((air[1] if rise > 0.0 else air[0]) - start[2]) / rise if air[2] >= 0 else FARTHEST
-        far = max(_crossing(left, right), near) if number >= 0 else FARTHEST
+        far = max(crossing_of(left, right), near) if number >= 0 else FARTHEST
         hit.triangle, hit.compartment = triangle, layout.compartments[triangle] + air[3]
         if count < room:
             piece, count = pieces[count], count + 1
@@ -182,7 +180,7 @@ def fly(
         if gate.panel >= 0:
             panel = geometry.panels[gate.panel]
             if gate.panel != spent:
-                square = zone[0] * reduced_distance(since + far)
+                square = zone[0] * reduced_distance(layout, since + far)
                 wedge = _ridge_at(layout, panel, z, direction, square, air)
                 if wedge >= 0:
                     hit.kind, hit.distance, hit.width, hit.panel = EDGE, far, math.sqrt(square), gate.panel
@@ -198,7 +196,7 @@ def fly(
                 assign(hit.normal, (-panel.normal_x, -panel.normal_y, 0.0))
                 return count
             air = air_at(geometry, number // 3, z, rise)
-        near, triangle, apex = far, number // 3, _apex(gate, start, direction, stretch)
+        near, triangle, apex = far, number // 3, apex_of(gate, start, direction, stretch)
         if apex[0] * apex[0] < widest:
             _meet_corner(layout, number, start, direction, zone, hit)
         if apex[0] > 0.0:
@@ -245,16 +243,16 @@ def pass_through(
             ahead = (geometry.faces[number].top - start[2]) / rise
             if geometry.levels[geometry.faces[number].level].facing * rise > 0.0 and ahead >= near:
                 level = min(level, ahead)
-        number, left, right = _way_out(gates, triangle, start, direction, stretch)
-        while number >= 0 and gates[number].panel < 0 and _crossing(left, right) < level:
-            triangle, apex = number // 3, _apex(gates[number], start, direction, stretch)
+        number, left, right = way_out(gates, triangle, start, direction, stretch)
+        while number >= 0 and gates[number].panel < 0 and crossing_of(left, right) < level:
+            triangle, apex = number // 3, apex_of(gates[number], start, direction, stretch)
             if apex[0] > 0.0:
                 left, number = apex, gates[number].right_exit
             else:
                 right, number = apex, gates[number].left_exit
         if number < 0:
             return -1, 0.0, 0, 0
-        far = max(_crossing(left, right), near)
+        far = max(crossing_of(left, right), near)
         for span in range(column.first_wall, column.last_floor):  # a column's floors follow its walls
             one, other = (
                 (geometry.spans[span].bottom - start[2]) / rise,

@@ -155,7 +155,7 @@ class Traced:
         stacks = self._stacks(self.parameters.scene_at(scene, coordinates))
         interpolation = interpolation_for(stacks, self._nodes, self._shares)
         ports, rows = (
-            self._antennas.ports_for(interpolation.nodes)(paths.rays),
+            self._antennas.ports_for(interpolation.nodes)(paths.rays).times(paths.rays["clearance"]),
             np.zeros(len(paths.rays), np.int64),
         )
         powers = add_interpolated(interpolation, paths, ports, rows, np.zeros((1, len(self._nodes)), complex))

@@ -1,0 +1,222 @@
+"""What an edge in an exact ray's first Fresnel zone does to it, if the limits allow no ray round that edge.
+
+So near a shadow boundary the diffracted field is in step with the ray, and on the boundary it halves it.
+Launched rays add in power and cannot do that. So the ray itself takes a knife edge's factor, as a mean over
+the band. The launch carries the power that is diffracted outside the zone, and all that falls in a shadow.
+
+A row of edges hides little more than one does. So on each side of a ray only the edge that takes most counts,
+and of all the edges that add to it only one.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.arguments import Band
+from raytrace.compiled import Record, inlined, kernel, record, routine
+from raytrace.fields.leaves import gives_way
+from raytrace.fields.records import REFLECTION, Paths, mirror_normal
+from raytrace.geometry.records import WALL
+from raytrace.geometry.scene import Scene
+from raytrace.lanes import larger, spread
+from raytrace.references import by_reference
+from raytrace.search.driver import limits_of
+from raytrace.search.ends import Ends
+from raytrace.search.records import Limits
+from raytrace.search.settings import Settings
+from raytrace.transport.coefficients import Coefficients, coefficients_for
+from raytrace.transport.knife_edge import IN_STEP, knife_edge, passage
+from raytrace.transport.layout import Layout, body_of, layout_of
+from raytrace.transport.walk import FACE, HAIR, HIT, PIECE, apex_of, crossing_of, fly, way_out
+from raytrace.vectors import Vector, assign, cross, dot, moved, scaled, vector
+
+_LEG = record(
+    start=("f8", 3), direction=("f8", 3), length="f8",
+    before="f8", whole="f8",  # metres of the ray: before this leg, and in all
+    mirrors=("f8", (2, 3)),  # the normals of the faces at its two ends, towards the ray; or zero
+    least=("f8", 4), most="f8",  # factors on the ray's power so far: on each of its sides, and anywhere
+    first="i8", last="i8",  # its transmissions
+    triangle="i8", flips=("i1", 2),  # whether mirrors have swapped left with right, and up with down
+    counts_mirrors="?",  # whether their edges count too
+)  # fmt: skip
+
+_IN_PLANE = 1e-5  # metres
+_BESIDE = 1.0  # metres along the ray, between an edge and the middle of the wall that it ends
+_DARKEST = 0.05  # of the field through a wall
+
+
+@by_reference
+class _Work(NamedTuple):
+    layout: Layout
+    table: Coefficients
+    limits: Limits
+    transmitter: np.ndarray
+    paths: Paths
+    leg: np.ndarray
+    hit: np.ndarray
+    pieces: np.ndarray
+
+
+def set_clearances(scene: Scene, transmitter: Ends, band: Band, settings: Settings, paths: Paths) -> None:
+    """Set each ray's `clearance`."""
+    given = layout_of(scene)[0], coefficients_for(scene, band), limits_of(settings), transmitter.records
+    _set_clearances(_Work(*given, paths, np.zeros(1, _LEG), np.zeros(1, HIT), np.zeros(1, PIECE)))
+
+
+@routine
+def _ends_mirror(leg: Record, wedge: Record, point: Vector) -> bool:
+    """Whether an edge through this point ends a face that the leg begins or ends on."""
+    for end in range(2):
+        offset = moved(moved(vector(leg.start), vector(leg.direction), end * leg.length), point, -1.0)
+        normal = vector(leg.mirrors[end])
+        for face in range(2 if abs(dot(offset, normal)) < _IN_PLANE else 0):
+            inward = scaled(cross(vector(wedge.axis), normal), 1.0 if face else -1.0)
+            if dot(vector(wedge.normals[face]), normal) > 0.999 and dot(offset, inward) > 0.0:
+                return True
+    return False
+
+
+@inlined
+def _leaf_at(work: _Work, wall: Record, point: Vector, triangles: tuple[int, int]) -> int:
+    """The door or pane that the ray would cross at a point just outside an edge of this wall, or -1.
+
+    `triangles` hold the point: for a flight forwards, and for one backwards.
+    """
+    hit, bodies = work.hit[0], work.paths.bodies
+    for way in range(2 if wall.kind == WALL else 0):
+        direction = scaled(vector(work.leg[0].direction), 1.0 - 2.0 * way)
+        fly(work.layout, point, direction, triangles[way], 0.0, 1.0, -1, hit, work.pieces, 0)
+        if hit.kind == FACE and gives_way(bodies[hit.body], wall, hit.distance, direction):
+            return hit.body
+    return -1
+
+
+@inlined
+def _crosses(work: _Work, body: Record, along: float) -> bool:
+    """Whether the leg goes through this body or its like, about so far from the transmitter."""
+    for index in range(work.leg[0].first, work.leg[0].last):
+        row = work.paths.interactions[index]
+        if abs(row.along - along) < _BESIDE and work.paths.bodies[row.body].front == body.front:
+            return True
+    return False
+
+
+@routine
+def _factor(work: _Work, number: int, point: Vector, triangles: tuple[int, int]) -> float:
+    """On the ray's power, of the wedge whose edge goes through this point beside the leg."""
+    leg, wedge, table = work.leg[0], work.paths.wedges[number], work.table
+    direction, axis, offset = vector(leg.direction), vector(wedge.axis), moved(point, vector(leg.start), -1.0)
+    lean, across = dot(axis, direction), cross(axis, direction)
+    square, apart = max(1.0 - lean * lean, 1e-12), dot(offset, across)
+    along = leg.before + (dot(offset, direction) - lean * dot(offset, axis)) / square
+    detour = 0.5 * apart * apart / square * leg.whole / (along * (leg.whole - along))
+    if not (0.0 < along < leg.whole and detour < IN_STEP[1] * table.wavelength):
+        return 1.0
+    if _ends_mirror(leg, wedge, point):
+        return knife_edge(table, detour, spread(0.0), 0.0, spread(0.0)) if leg.counts_mirrors else 1.0
+    if dot(direction, vector(wedge.normals[0])) * dot(direction, vector(wedge.normals[1])) > 0.0:
+        return 1.0  # It is not on the body's outline, as the ray sees that.
+    body, bisector = body_of(work.paths.bodies, wedge), vector(work.layout.bisectors[number])
+    is_inside = apart * dot(bisector, across) > 0.0
+    if is_inside and not _crosses(work, body, along):
+        return 1.0
+    (inside, later), outside = passage(table, body, direction), spread(1.0)
+    leaf = _leaf_at(work, body, moved(point, bisector, HAIR), triangles)
+    if leaf >= 0:
+        outside, sooner = passage(table, work.paths.bodies[leaf], direction)
+        later -= sooner
+    if is_inside:
+        jump = outside / larger(inside, _DARKEST)
+        return knife_edge(table, detour, jump, -later, (1.0 - inside) * jump)
+    return knife_edge(table, detour, inside / larger(outside, _DARKEST), later, spread(0.0))
+
+
+@inlined
+def _count(leg: Record, side: int, factor: float) -> None:
+    leg.least[side], leg.most = min(leg.least[side], factor), max(leg.most, factor)
+
+
+@routine
+def _pass_corner(work: _Work, gate: int, apex: tuple[float, float]) -> None:
+    """`apex` is the gate's, as `apex_of` gives it."""
+    leg, layout = work.leg[0], work.layout
+    own, z = layout.geometry.gates[gate], leg.start[2] + apex[1] * leg.direction[2]
+    for number in range(layout.apex_edges[gate, 0], layout.apex_edges[gate, 1]):
+        edge, triangle = layout.edges[number], np.int64(layout.edges[number].triangle)
+        if edge.bottom < z < edge.top:
+            factor = _factor(work, edge.wedge, (own.apex_x, own.apex_y, z), (triangle, triangle))
+            _count(leg, (apex[0] > 0.0) ^ leg.flips[0], factor)
+
+
+@routine
+def _walk(work: _Work) -> None:
+    """Past the edges of the triangles under one leg, to the triangle that it ends in."""
+    leg, gates = work.leg[0], work.layout.geometry.gates
+    start, direction = vector(leg.start), vector(leg.direction)
+    flat = direction[0] * direction[0] + direction[1] * direction[1]
+    stretch = 1.0 / max(flat, 1e-300)
+    widest = 0.5 * IN_STEP[1] * work.table.wavelength * leg.whole  # the square of the zone's radius
+    for first in range(3 * leg.triangle, 3 * leg.triangle + 3):
+        apex = apex_of(gates[first], start, direction, stretch)
+        if apex[0] * apex[0] < widest * flat and 0.0 < apex[1] < leg.length:
+            _pass_corner(work, first, apex)
+    number, left, right = way_out(gates, leg.triangle, start, direction, stretch)
+    while number >= 0:
+        gate, far = gates[number], crossing_of(left, right)
+        if gate.panel >= 0 and far < leg.length + _IN_PLANE:
+            panel, (x, y, z) = work.paths.panels[gate.panel], moved(start, direction, far)
+            for wedge in range(panel.first_wedge, panel.last_wedge):
+                top = work.paths.wedges[wedge].top
+                if ((top - z) * flat) ** 2 < 4.0 * widest:
+                    factor = _factor(work, wedge, (x, y, top), (np.int64(number // 3), leg.triangle))
+                    _count(leg, 2 + ((top > z) ^ leg.flips[1]), factor)
+        if far > leg.length - _IN_PLANE:
+            return
+        leg.triangle, apex = number // 3, apex_of(gate, start, direction, stretch)
+        if apex[0] * apex[0] < widest * flat and 0.0 < apex[1] < leg.length:
+            _pass_corner(work, number, apex)
+        if apex[0] > 0.0:
+            left, number = apex, gate.right_exit
+        else:
+            right, number = apex, gate.left_exit
+
+
+@inlined
+def _clearance(work: _Work, ray: Record) -> float:
+    leg, source, paths = work.leg[0], work.transmitter[0], work.paths
+    assign(leg.start, (source.x, source.y, source.z))
+    assign(leg.direction, vector(ray.departure))
+    assign(leg.mirrors[0], (0.0, 0.0, 0.0))
+    leg.before, leg.whole, leg.triangle, leg.first = 0.0, ray.length, source.triangle, ray.first
+    leg.least[0] = leg.least[1] = leg.least[2] = leg.least[3] = leg.most = 1.0
+    leg.flips[0] = leg.flips[1] = 0
+    for index in range(ray.first, ray.last):
+        row = paths.interactions[index]
+        if row.kind == REFLECTION:
+            normal = mirror_normal(paths.panels, row.item)
+            assign(leg.mirrors[1], scaled(normal, math.copysign(1.0, dot(normal, vector(row.onward)))))
+            leg.length, leg.last = row.along - leg.before, index
+            _walk(work)
+            assign(leg.start, moved(vector(leg.start), vector(leg.direction), leg.length))
+            assign(leg.direction, vector(row.onward))
+            assign(leg.mirrors[0], vector(leg.mirrors[1]))
+            leg.before, leg.first = row.along, index + 1
+            leg.flips[1 if row.item < 0 else 0] ^= 1
+            if row.item >= 0:
+                leg.triangle = paths.panels[row.item].gate // 3
+    assign(leg.mirrors[1], (0.0, 0.0, 0.0))
+    leg.length, leg.last = ray.length - leg.before, ray.last
+    _walk(work)
+    return math.sqrt(leg.least[0] * leg.least[1] * leg.least[2] * leg.least[3] * leg.most)
+
+
+@kernel
+def _set_clearances(work: _Work) -> None:
+    most = work.limits.reflections_if_diffracted if work.limits.diffractions else -2
+    for number in range(len(work.paths.rays)):
+        ray = work.paths.rays[number]
+        if not ray.order and ray.reflections > most:
+            # The ray that a mirror's own edge diffracts has one reflection less.
+            work.leg[0].counts_mirrors = ray.reflections - 1 > most
+            ray.clearance = _clearance(work, ray)
