@@ -130,8 +130,13 @@ def fitted_to(plan: Plan, settings: Settings, *, is_map: bool = False) -> Settin
     return dataclasses.replace(settings, **_sized(plan, settings, adjustable))
 
 
-def _among(depths: tuple, adjustable: set[str]) -> dict[str, Any]:
-    return {name: value for name, value in zip(ADJUSTABLE, depths, strict=True) if name in adjustable}
+def _among(depths: tuple, settings: Settings, adjustable: set[str]) -> dict[str, Any]:
+    """None is raised above its default."""
+    return {
+        name: type(value)(min(value, getattr(settings, name)))
+        for name, value in zip(ADJUSTABLE, depths, strict=True)
+        if name in adjustable
+    }
 
 
 def _counted(plan: Plan, settings: Settings, adjustable: set[str], is_map: bool) -> dict[str, Any]:
@@ -139,7 +144,7 @@ def _counted(plan: Plan, settings: Settings, adjustable: set[str], is_map: bool)
     built = extent_of(plan.model_copy(update={"slabs": (), "vegetation": ()}), _NOWHERE)
     sprawl = max(math.sqrt(np.ptp(built, axis=0).prod()) / _COMPACT, 1.0) if is_map else 1.0
     for depths, *budgets in _LADDER[-_UNPRUNED if settings.dynamic_range_db is None else 0 :]:
-        chosen = _among(depths, adjustable)
+        chosen = _among(depths, settings, adjustable)
         if sprawl * _work_of(count, dataclasses.replace(settings, **chosen)) <= budgets[is_map]:
             break
     if plan.people and chosen.get("max_diffractions"):  # From some sides it takes two edges to get round one.
@@ -158,7 +163,7 @@ def _sized(plan: Plan, settings: Settings, adjustable: set[str]) -> dict[str, An
         depths = max(depths[0], _PLAIN_SHEETS[0]), *depths[1:3], max(depths[3], _PLAIN_SHEETS[1])
     if plan.people and not is_unpruned:  # From some sides it takes two edges to get round a person.
         depths = depths[0], 2, *depths[2:]
-    chosen = _among(depths, adjustable)
+    chosen = _among(depths, settings, adjustable)
     if "max_reflections_if_diffracted" in chosen and "max_reflections" not in chosen:
         # Whoever asks for reflections expects them on both sides of an edge.
         chosen["max_reflections_if_diffracted"] = max(chosen["max_reflections_if_diffracted"], 2)

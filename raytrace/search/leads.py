@@ -40,9 +40,12 @@ class Leads:
         self, geometry: Geometry, bounds: Bounds, goal: Goal, progress: Callable[[float], object]
     ) -> None:
         """Add those of one tree. `progress` is told each further part of it that is done."""
-        is_deep = goal.limits.reflections + 2 * goal.limits.diffractions > 1
+        limits = goal.limits
+        is_deep = limits.reflections + 2 * limits.diffractions > 1
+        # A small tree grows in less time than it would take to find out where to prune it.
+        is_large = limits.reflections > 2 or min(limits.diffractions, limits.reflections_if_diffracted) > 0
         is_pruned = goal.receivers["threshold"].all()
-        worth = mapped_worth(geometry, bounds, goal) if is_deep and is_pruned else uniform_worth(goal)
+        worth = mapped_worth(geometry, bounds, goal) if is_large and is_pruned else uniform_worth(goal)
         shares, is_over = _SHARES if is_deep else 1, threading.Event()
 
         def work(share: int) -> list[tuple[np.ndarray, np.ndarray]]:

@@ -13,15 +13,6 @@ MOST_DIFFRACTIONS = 2
 ADJUSTABLE = "max_reflections", "max_diffractions", "max_reflections_if_diffracted", "dynamic_range_db"
 TOLERANCES = 0.01, 10.0
 
-DRAFT: dict[str, Any] = {
-    "max_reflections": 1,
-    "max_diffractions": 0,
-    "max_reflections_if_diffracted": 0,
-    "dynamic_range_db": None,
-    "remainder": True,
-    "tolerance_db": 0.7,
-}
-
 
 class Adjustable:
     """Marks a default that `depth` may lower, unlike the same number given by a caller."""
@@ -33,6 +24,16 @@ class _AdjustableCount(Adjustable, int):
 
 class _AdjustableRange(Adjustable, float):
     pass
+
+
+DRAFT: dict[str, Any] = {
+    "max_reflections": 1,
+    "max_diffractions": _AdjustableCount(1),
+    "max_reflections_if_diffracted": 0,
+    "dynamic_range_db": 15.0,
+    "remainder": True,
+    "tolerance_db": 0.7,
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
