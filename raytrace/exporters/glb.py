@@ -7,13 +7,16 @@ import trimesh
 
 from raytrace.errors import InputError
 from raytrace.files import written_whole
+from raytrace.importers.material_names import material_named
 from raytrace.plan.model import Plan
 
 _TO_Y_UP = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])  # (x, y, z) to (x, z, -y), from the right
 _TINTS = {
-    "gla": (150, 210, 240, 110),
+    "glass": (150, 210, 240, 110),
+    "double_glazing": (150, 210, 240, 110),
     "brick": (196, 85, 59, 255),
     "wood": (201, 136, 64, 255),
+    "wooden_door": (201, 136, 64, 255),
     "metal": (70, 70, 75, 255),
 }
 _PLAIN = 200, 200, 195, 255
@@ -27,7 +30,7 @@ def write(plan: Plan, path: Path) -> list[str]:
     for name in map(str, np.unique(materials)):
         corners = (whole.triangles[materials == name].reshape(-1, 3) - middle) @ _TO_Y_UP
         mesh = trimesh.Trimesh(corners, np.arange(len(corners)).reshape(-1, 3), process=False)
-        tint = next((tint for word, tint in _TINTS.items() if word in name.lower()), _PLAIN)
+        tint = _TINTS.get(material_named(name) or "", _PLAIN)
         mesh.visual = trimesh.visual.TextureVisuals(
             material=trimesh.visual.material.PBRMaterial(
                 name=name,

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from xml.etree import ElementTree
@@ -19,9 +20,18 @@ from raytrace.plan.layers import scattering_of
 from raytrace.plan.materials import MEDIA, Medium, Stack
 from raytrace.plan.model import Plan
 
-_GIGAHERTZ = 6.5  # at which several media are blended into one
+_GIGAHERTZ = 6.5  # at which a medium that Sionna has no fit for gets its constants
 _FARTHEST = 10e3  # metres; single precision is good to a millimetre there
-_ITU_NAMES = {medium: name for name, medium in MEDIA.items()}
+_GROUNDS = ("very_dry_ground", "medium_dry_ground", "wet_ground")
+# Sionna refuses a type that is not in ITU-R P.2040, and a frequency outside the type's fit. That of
+# floorboard starts at 50 GHz.
+_ITU_TYPES = {
+    MEDIA[name]: name
+    for name in (
+        *("concrete", "brick", "plasterboard", "wood", "glass", "ceiling_board", "chipboard", "plywood"),
+        *("marble", "metal", "vinyl_tile", "carpet_tile", "asphalt_concrete", *_GROUNDS),
+    )
+}
 
 
 def write(plan: Plan, path: Path) -> list[str]:
@@ -41,14 +51,11 @@ def write(plan: Plan, path: Path) -> list[str]:
         notes.append(
             f"Sionna has single precision, so ({shift[0]:.0f}, {shift[1]:.0f}) is taken off every x and y."
         )
-    if layered := sorted({name for name, stack in sheets if len(stack) > 1}):
-        notes.append(
-            "Sionna has no layers, so these are one layer with their cavities closed up:"
-            f" {', '.join(layered)}."
-        )
+    notes += _notes_on(list(sheets))
 
     scene, meshes = ElementTree.Element("scene", version="2.1.0"), {}
-    folder = path.expanduser().with_name(f"{path.stem}-meshes")
+    # Mitsuba reads a dollar sign as the start of a parameter.
+    folder = path.expanduser().with_name(f"{path.stem.replace('$', '_')}-meshes")
     for number, ((name, stack), triangles) in enumerate(sheets.items()):
         key = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '_', name).strip('_')[:40] or 'material'}"
         scene.insert(number, _material(f"mat-{key}", stack, scattering_of(plan.materials, name)))
@@ -85,13 +92,34 @@ def triangles_of(prism: Prism) -> list:
     return triangles
 
 
+def _notes_on(makes: list[tuple[str, Stack]]) -> list[str]:
+    tests: dict[str, Callable[[Stack], bool]] = {
+        "Sionna has no layers, so these are one layer with their cavities closed up": lambda stack: (
+            len(stack) > 1
+        ),
+        f"These have no ITU type in Sionna, and keep their constants of {_GIGAHERTZ:g} GHz": lambda stack: (
+            not _itu_type(stack) and any(medium.b or medium.d for medium, _ in stack)
+        ),
+        "Sionna refuses these above 10 GHz": lambda stack: _itu_type(stack) in _GROUNDS,
+    }
+    return [
+        f"{sentence}: {', '.join(names)}."
+        for sentence, applies in tests.items()
+        if (names := sorted({name for name, stack in makes if applies(stack)}))
+    ]
+
+
+def _itu_type(stack: Stack) -> str | None:
+    media = {medium for medium, depth in stack if not is_air(((medium, depth),))}
+    return _ITU_TYPES.get(media.pop()) if len(media) == 1 else None
+
+
 def _material(key: str, stack: Stack, roughness: float) -> ElementTree.Element:
     solid = [layer for layer in stack if not is_air((layer,))]
     media, depths = [medium for medium, _ in solid], [depth for _, depth in solid]
     bsdf = ElementTree.Element("bsdf", type="itu-radio-material", id=key)
-    # Sionna refuses a frequency outside a material's fit, and that of floorboard starts at 50 GHz.
-    if len(set(media)) == 1 and _ITU_NAMES.get(media[0], "floorboard") != "floorboard":
-        ElementTree.SubElement(bsdf, "string", name="type", value=_ITU_NAMES[media[0]])
+    if itu_type := _itu_type(stack):
+        ElementTree.SubElement(bsdf, "string", name="type", value=itu_type)
     else:
         bsdf.set("type", "radio-material")
         for name, value in zip(("relative_permittivity", "conductivity"), _blend(media, depths), strict=True):
@@ -104,7 +132,7 @@ def _material(key: str, stack: Stack, roughness: float) -> ElementTree.Element:
 
 def _blend(media: list[Medium], depths: list[float]) -> tuple[float, float]:
     """The medium with the same delay and absorption straight through, if the losses are low."""
-    indices = np.sqrt([each.a * _GIGAHERTZ**each.b for each in media])
+    indices = np.sqrt([max(each.a * _GIGAHERTZ**each.b, 1.0) for each in media])
     conductivities = np.array([each.c * _GIGAHERTZ**each.d for each in media])
     index = np.average(indices, weights=depths)
     return float(index**2), float(index * np.average(conductivities / indices, weights=depths))

@@ -1,6 +1,7 @@
 """Plans written for other programs, read with other libraries and with the importers."""
 
 import json
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +11,14 @@ import trimesh
 from support.drawings import FLAT, HEIGHT, flat_plan, mismatch, openings_of, solid_at
 
 import raytrace as rt
+from raytrace.plan.materials import MEDIA, PRESETS
+
+# The rows of ITU-R P.2040 Table 3 whose fits cover 3 to 10 GHz, as Sionna names them.
+SIONNA_TYPES = {
+    *("vacuum", "concrete", "brick", "plasterboard", "wood", "glass", "ceiling_board", "chipboard"),
+    *("plywood", "marble", "vinyl_tile", "carpet_tile", "asphalt_concrete", "metal"),
+    *("very_dry_ground", "medium_dry_ground", "wet_ground"),
+}
 
 
 @pytest.mark.parametrize("origin", [None, (5.7236, 45.1839)])
@@ -81,6 +90,44 @@ def test_sionna_is_told_to_have_no_layers(tmp_path):
     assert "stud_partition" in note
     material = ElementTree.parse(tmp_path / "wall.xml").find("bsdf")
     assert [each.get("value") for each in material] == ["plasterboard", "0.025"]
+
+
+def constants_of(bsdf):
+    return {each.get("name"): each.get("value") for each in bsdf}
+
+
+def test_people_go_to_sionna_with_the_constants_of_skin(tmp_path):
+    plan = rt.Plan(walls=flat_plan().walls, people=[{"position": (1, 1)}])
+    (note,) = rt.export_plan(plan, tmp_path / "flat.xml")
+    assert "6.5 GHz: skin." in note
+    (skin,) = map(
+        constants_of, ElementTree.parse(tmp_path / "flat.xml").findall("bsdf[@type='radio-material']")
+    )
+    assert float(skin["relative_permittivity"]) == pytest.approx(42 * 6.5**-0.11)
+    assert float(skin["conductivity"]) == pytest.approx(0.5 * 6.5**1.18)
+
+
+def test_every_material_and_name_is_one_that_sionna_takes(tmp_path):
+    own = {name: {"permittivity": 1.2, "permittivity_exponent": -0.5} for name in ("itu_x", "a.$b", "бетон")}
+    walls = [
+        {
+            "points": [(0, y), (4, y)],
+            "z": (0, 3),
+            "material": name,
+            "thickness": None if name in PRESETS else 0.1,
+        }
+        for y, name in enumerate([*MEDIA, *PRESETS, *own])
+    ]
+    notes = rt.export_plan(rt.Plan(materials=own, walls=walls), tmp_path / "$5 flat.xml")
+    assert "above 10 GHz: medium_dry_ground, very_dry_ground, wet_ground." in notes[-1]
+    root = ElementTree.parse(tmp_path / "$5 flat.xml")
+    for bsdf in root.iter("bsdf"):
+        values = constants_of(bsdf)
+        assert re.fullmatch(r"mat-\d+-\w+", bsdf.get("id"), re.ASCII)
+        assert values.get("type") in SIONNA_TYPES or float(values["relative_permittivity"]) >= 1
+    for name in (each.get("value") for each in root.findall("shape/string")):
+        assert "$" not in name
+        assert (tmp_path / name).is_file()
 
 
 @pytest.mark.parametrize("extension", ["geojson", "glb", "xml"])
