@@ -1,8 +1,11 @@
 """Sionna and Mitsuba scenes."""
 
+import math
+
 import pytest
 import shapely
 from support.drawings import FLAT, flat_boxes, mismatch, report_of
+from trimesh.transformations import rotation_matrix
 
 import raytrace as rt
 
@@ -51,6 +54,22 @@ def test_a_material_given_by_its_constants(imported):
     material = result.plan.materials[result.plan.walls[0].material]
     assert (material.permittivity, material.conductivity, result.plan.walls[0].thickness) == (4.5, 0.03, 0.1)
     assert "as in Sionna" in report_of(result)
+
+
+@pytest.mark.parametrize("name", ["furniture", "mat-radiosity", "in_situ_finish"])
+def test_a_scene_for_rendering_is_not_taken_for_sionna_s(imported, saved, name):
+    saved(flat_boxes().apply_transform(rotation_matrix(-math.pi / 2, (1, 0, 0))).apply_scale(100), "flat.ply")
+    result = imported(scene(mesh("flat.ply").replace("mat-itu_marble", name)), "scene.xml")
+    assert result.units == "cm"
+    assert mismatch(result.plan, FLAT) < 1e-3
+    assert f"No known material is named by '{name}'" in report_of(result)
+
+
+def test_merged_shapes_are_read_and_depolarisation_is_named(imported):
+    glass = GLASS.replace("</bsdf>", '<float name="xpd_coefficient" value="0.3"/></bsdf>')
+    result = imported(scene(glass, f'<shape type="merge">{SCREEN}</shape>'), "scene.xml")
+    assert [wall.material for wall in result.plan.walls] == ["glass"]
+    assert "The xpd_coefficient of 'pane'." in result.skipped
 
 
 def test_instances_of_a_group(imported):

@@ -24,6 +24,7 @@ from raytrace.importers.recovery.shapes import NO_LINES, area_of, grown, polygon
 from raytrace.importers.recovery.solids import MODELLED, Solids, solids_of
 from raytrace.importers.recovery.stacking import Sections, stacked, stacked_blocks
 from raytrace.importers.recovery.strips import THICKEST
+from raytrace.importers.repairs import listed
 
 MOST_SLANTED = 0.35
 _MOST_LINES = 400_000  # in all sections together
@@ -83,8 +84,16 @@ def add_surfaces(draft: Draft, surfaces: list[Surface], *, are_sheets_centred: b
     for indices, spans in zip(clusters, heights, strict=True):
         builder.add_walls(triangles[indices], labels[indices], spans)
     builder.finish()
+    if draft.runs and not any(slab.z[0] > min(run.z[0] for run in draft.runs) + 1 for slab in draft.slabs):
+        draft.repairs.say("guessed", "No level face lies over the walls, so they are open to the sky.")
     for storey in draft.storeys or [Storey("", 0.0)]:
         draft.tracings.append(Tracing(cut_at(triangles, storey.z + 1.0)[0], (storey.z, storey.z + 1.21)))
+
+
+def note_unknown(names: list[str], draft: Draft) -> None:
+    draft.repairs.say(
+        "guessed", f"No known material is named by {listed(names)}. --layer or --materials gives one."
+    )
 
 
 class _Builder:

@@ -13,8 +13,10 @@ import trimesh
 from raytrace.errors import InputError
 from raytrace.files import decode_text
 from raytrace.importers.guarded import check_no_holes, damage_reported, read_bytes
+from raytrace.importers.meshes.gltf import plain_gltf
 from raytrace.importers.recovery.sections import normals_of
 from raytrace.importers.recovery.shapes import area_of
+from raytrace.importers.repairs import Repairs
 
 MOST_TRIANGLES = 2_000_000
 
@@ -25,11 +27,15 @@ class Part(NamedTuple):
     triangles: np.ndarray
 
 
-def parts_in(path: Path) -> list[Part]:
+def parts_in(path: Path, repairs: Repairs) -> list[Part]:
     kind, content = path.suffix.lower()[1:], read_bytes(path)
     with damage_reported(f"{kind.upper()} file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        parts = _obj_parts(content) if kind == "obj" else _scene_parts(_checked(content, kind), kind, path)
+        if kind == "obj":
+            parts = _obj_parts(content, repairs)
+        else:
+            content = plain_gltf(content, repairs) if kind in ("glb", "gltf") else _checked(content, kind)
+            parts = _scene_parts(content, kind, path)
     parts = [part for part in parts if len(part.triangles)]
     if not parts:
         raise InputError(
@@ -37,6 +43,8 @@ def parts_in(path: Path) -> list[Part]:
         )
     if not all(np.abs(part.triangles).max() < 1e12 for part in parts):
         raise InputError("a vertex has no finite place. Export or copy the mesh again.")
+    if not any(np.ptp(part.triangles, axis=1).any() for part in parts):
+        raise InputError("none of its faces has a size. Export the mesh again, without compression.")
     return parts
 
 
@@ -107,7 +115,7 @@ def _scene_parts(content: bytes, kind: str, path: Path) -> list[Part]:
     return parts
 
 
-def _obj_parts(content: bytes) -> list[Part]:
+def _obj_parts(content: bytes, repairs: Repairs) -> list[Part]:
     """trimesh fans out each polygon, which covers the notch of a door, and drops names with no .mtl file."""
     vertices: list[list[float]] = []
     faces: dict[tuple[str, ...], list[list[int]]] = {}
@@ -126,6 +134,8 @@ def _obj_parts(content: bytes) -> list[Part]:
                 faces.setdefault(tuple(filter(None, names.values())), []).append(face)
             elif key in names:
                 names[key] = " ".join(words)
+            elif key == "surf":
+                repairs.count("skipped", "free-form surface", "that is not made of faces.")
         except ValueError:
             raise InputError(
                 f"line {number}: {line!r:.60} is not a whole vertex or face. Export it again."

@@ -1,21 +1,28 @@
 """A mesh file, with materials from the names of its materials and objects."""
 
+import copy
 from pathlib import Path
 
 import numpy as np
 
 from raytrace.errors import InputError
 from raytrace.importers.draft import Draft
-from raytrace.importers.meshes.building import Surface, add_surfaces
+from raytrace.importers.meshes.building import Surface, add_surfaces, note_unknown
 from raytrace.importers.meshes.loading import Part, parts_in
 from raytrace.importers.meshes.pose import likeliest_up, pose_of
-from raytrace.importers.repairs import Repairs
+from raytrace.importers.words import folded, pattern_of
+
+_IS_FLOOR = pattern_of("*floor*")
 
 
 def read(path: Path, draft: Draft) -> None:
-    parts = [(part, material) for part in parts_in(path) if (material := _material(part, draft)) != "skip"]
+    found = parts_in(path, draft.repairs)
+    parts = [(part, material) for part in found if (material := _material(part, draft)) != "skip"]
     if not parts:
         raise InputError("every part of it is skipped. Keep those that are walls.")
+    if unknown := [part.names[0] for part, material in parts if part.names and not material]:
+        note_unknown(unknown, draft)
+    so_far = draft.repairs
     is_gltf = path.suffix.lower() in (".glb", ".gltf")
     usual, declared = ("y", "m") if is_gltf else ("z", None)
     triangles = np.concatenate([part.triangles for part, _ in parts])
@@ -23,7 +30,7 @@ def read(path: Path, draft: Draft) -> None:
     for up in (
         [draft.options.up] if draft.options.up else dict.fromkeys([likeliest_up(triangles, usual), usual])
     ):
-        draft.slabs, draft.storeys, draft.tracings, draft.repairs = [], [], [], Repairs()
+        draft.slabs, draft.storeys, draft.tracings, draft.repairs = [], [], [], copy.deepcopy(so_far)
         pose = pose_of(triangles, draft, up, declared)
         surfaces = [Surface(part.triangles @ pose, material) for part, material in parts]
         add_surfaces(draft, surfaces, are_sheets_centred=False)
@@ -39,7 +46,7 @@ def _material(part: Part, draft: Draft) -> str | None:
     found = (draft.material_for(name) for name in (*chosen, *part.names))
     # A mesh's "ground floor" is not made of ground, and its insulation is inside something else.
     material = next((each for each in found if each and (chosen or each != "air")), None)
-    if material == "medium_dry_ground" and not chosen and "floor" in " ".join(part.names).lower():
+    if material == "medium_dry_ground" and not chosen and _IS_FLOOR.search(folded(" ".join(part.names))):
         material = None
     for name in part.names:
         draft.layers[name, "skipped" if material == "skip" else material or "the default"] += len(

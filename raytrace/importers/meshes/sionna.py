@@ -13,7 +13,7 @@ from raytrace.errors import InputError
 from raytrace.importers.draft import Draft
 from raytrace.importers.guarded import read_bytes, xml_of
 from raytrace.importers.material_names import BUILT_IN
-from raytrace.importers.meshes.building import Surface, add_surfaces
+from raytrace.importers.meshes.building import Surface, add_surfaces, note_unknown
 from raytrace.importers.meshes.loading import check_size, parts_in
 from raytrace.importers.meshes.pose import likeliest_up, pose_of, turn_of
 from raytrace.importers.units import METRES
@@ -22,6 +22,7 @@ from raytrace.plan.items import Material
 _THICKNESS = 0.1  # Sionna's default
 _THICKEST_METAL = 0.002
 _MOST_SHAPES = 100_000
+_UNREAD = ("xpd_coefficient", "scattering_pattern")
 _RECTANGLE = np.array([[[-1, -1, 0], [1, -1, 0], [1, 1, 0]], [[-1, -1, 0], [1, 1, 0], [-1, 1, 0]]], float)
 
 
@@ -46,6 +47,8 @@ def read(path: Path, draft: Draft) -> None:
         raise InputError(
             "the scene has no shapes that can be read. They must be PLY or OBJ meshes, cubes or rectangles."
         )
+    if scene.unknown:
+        note_unknown(scene.unknown, draft)
     triangles = np.concatenate([each.triangles for each in surfaces])
     # Sionna has z up and metres. A scene made for rendering may have neither.
     if scene.is_for_radio:
@@ -65,7 +68,9 @@ class _Scene:
         self._defaults = {each.get("name"): each.get("value", "") for each in root.findall("default")}
         self._meshes: dict[Path, np.ndarray] = {}
         self._shapes = self._triangles = 0
-        self.is_for_radio = any(re.search("itu|radio", str(each.attrib)) for each in root.iter("bsdf"))
+        self.unknown: list[str] = []
+        """The names that say nothing of a material."""
+        self.is_for_radio = any(map(_is_radio_material, root.iter("bsdf")))
 
     def surfaces(self, shape: Element, within: tuple[Element, ...]) -> Iterator[Surface]:
         kind, name = shape.get("type"), shape.get("id") or shape.get("name") or ""
@@ -75,8 +80,8 @@ class _Scene:
                 f"the shape {name!r:.60} holds itself, or makes over {_MOST_SHAPES:,} shapes. Remove it."
             )
         matrix = self._transform(shape)
-        if kind == "instance":
-            group = self._referred(shape, "shape")
+        if kind in ("instance", "merge"):
+            group = self._referred(shape, "shape") if kind == "instance" else shape
             for member in group.findall("shape") if group is not None else ():
                 for each in self.surfaces(member, (*within, shape)):
                     yield each._replace(triangles=_moved(each.triangles, matrix))
@@ -99,7 +104,9 @@ class _Scene:
             )
         if file not in self._meshes:
             try:
-                self._meshes[file] = np.concatenate([part.triangles for part in parts_in(file)])
+                self._meshes[file] = np.concatenate(
+                    [part.triangles for part in parts_in(file, self._draft.repairs)]
+                )
             except InputError as error:
                 raise InputError(f"{name:.100}: {error}") from None
         return self._meshes[file]
@@ -144,6 +151,11 @@ class _Scene:
                 draft.materials[material] = own.model_copy(update={"scattering": roughness})
             else:
                 draft.repairs.say("skipped", f"The scattering coefficient of {name!r:.60}.")
+        for key in _UNREAD:
+            if self._value(bsdf, key) not in (None, "0", "0.0", "lambertian"):
+                draft.repairs.say("skipped", f"The {key} of {name!r:.60}.")
+        if material is None and (label := self._value(bsdf, "type") or name):
+            self.unknown.append(label)
         for each in filter(None, (name, shape_name)):
             draft.layers[each, "skipped" if material == "skip" else material or "the default"] += count
         return material, thickness
@@ -206,6 +218,15 @@ class _Scene:
                 raise InputError(f"a shape is placed by <{step.tag[:40]}>. Give it a <matrix> instead.")
             whole = matrix @ whole
         return whole
+
+
+def _is_radio_material(bsdf: Element) -> bool:
+    """By Sionna's own signs: its plugins, its constants, or an id such as "mat-itu_brick"."""
+    return (
+        bsdf.get("type", "").endswith("radio-material")
+        or any(each.get("name") == "relative_permittivity" for each in bsdf)
+        or any(re.match(r"(mat-)?itu[_-]", bsdf.get(key, ""), re.IGNORECASE) for key in ("id", "name"))
+    )
 
 
 def _moved(triangles: np.ndarray, matrix: np.ndarray) -> np.ndarray:
