@@ -1,6 +1,7 @@
 """From the name that a file gives a material to a built-in one, and the user's table that extends this."""
 
 import os
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +79,15 @@ _WORDS = (
 )
 _PATTERNS = [(material, pattern_of(words)) for material, words in _WORDS]
 _IS_FRAMING, _IS_BOARD = pattern_of(_FRAMING), pattern_of(_BOARD)
+# Each holds a material's word, and is not of that material.
+_LOOKALIKES = pattern_of(
+    "ground_floor* ground_level ground_storey ground_story ground_plan ground_bearing below_ground"
+    " above_ground on_ground hollywood sunglass* eyeglass* hourglass* bystander* air_entrain* air_condition*"
+    " air_handl*"
+)
+# These say that a solid keeps the heat in, and name a cavity only where no solid is named.
+_INSULATING = re.compile(r"\b(?:insulat(?:ed|ing)\b|isolier|isolant\b|(?:warme)?damm(?!ung|stoff|platte))")
+_SOLIDS = ("concrete", "brick", "glass")
 
 
 def material_named(name: str) -> str | None:
@@ -87,6 +97,14 @@ def material_named(name: str) -> str | None:
         return exact
     if _IS_FRAMING.search(words) and _IS_BOARD.search(words):
         return "stud_partition"
+    words = _LOOKALIKES.sub(" ", words.replace("luftporen", ""))
+    material = _first_named(words)
+    if material == "air" and (solid := _first_named(_INSULATING.sub("", words))) in _SOLIDS:
+        return solid
+    return material
+
+
+def _first_named(words: str) -> str | None:
     return next((material for material, pattern in _PATTERNS if pattern.search(words)), None)
 
 
@@ -106,8 +124,18 @@ class MaterialTable(NamedTuple):
     def find(self, name: str) -> str | None:
         """The longest entry that the name holds."""
         words = folded(name)
-        matches = [part for part in self.names if part in words]
+        matches = [part for part in self.names if _holds(words, part)]
         return self.names[max(matches, key=len)] if matches else None
+
+
+def _holds(words: str, part: str) -> bool:
+    """A short entry turns up in other words by chance, as "air" does in "stair" and "type 1" in "type 12"."""
+    if part not in words:
+        return False
+    entry = re.escape(part)
+    if part.isascii() and len(part) <= 4:
+        entry = rf"\b{entry}|{entry}\b" if len(part) == 4 else rf"\b{entry}s?\b"
+    return bool(re.search(rf"(?<!\d)(?:{entry})(?!\d)", words))
 
 
 def read_material_table(path: str | os.PathLike[str]) -> MaterialTable:

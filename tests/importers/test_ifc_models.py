@@ -11,7 +11,7 @@ import shapely
 from support.building_models import Model
 from support.drawings import FLAT, mismatch, openings_of, report_of, solid_at
 
-from raytrace.importers.material_names import material_named
+from raytrace.importers.material_names import MaterialTable, material_named
 
 
 def layers_of(plan, item):
@@ -156,10 +156,28 @@ def test_what_is_left_out_is_counted(imported, model):
         ("Кирпич", "brick"),
         ("mat-itu_ceiling_board", "ceiling_board"),
         ("Default", None),
+        ("Ground floor slab", None),
+        ("Hollywood", None),
+        ("Air-entrained concrete", "concrete"),
+        ("Luftporenbeton", "concrete"),
+        ("Insulating glass", "glass"),
+        ("Isolierglas", "glass"),
+        ("Insulating glass wool", "air"),
+        ("Wärmedämmziegel", "brick"),
+        ("Dämmung vor Beton", "air"),
     ],
 )
 def test_material_names(name, material):
     assert material_named(name) == material
+
+
+@pytest.mark.parametrize(
+    ("entry", "within", "by_chance"),
+    [("air", "Air gap", "Stair"), ("iron", "Gridiron", "Environment"), ("type 1", "Type 1b", "Type 12")],
+)
+def test_a_table_s_entry_is_not_found_by_chance(entry, within, by_chance):
+    table = MaterialTable({entry: "wood"}, {})
+    assert (table.find(within), table.find(by_chance)) == ("wood", None)
 
 
 def test_an_unknown_material_is_reported_and_a_table_names_it(imported, saved, model):
