@@ -39,6 +39,8 @@ class Block(NamedTuple):
     name: str | None = None
     thickness: float | None = None
     """Of a hollow object's shell."""
+    is_guess: bool = False
+    """Whether it is a slab that the file lacks."""
 
 
 class Storey(NamedTuple):
@@ -144,13 +146,7 @@ class Draft:
         """A floor or a ceiling that the file does not have."""
         material = self.options.slabs or SLAB_MATERIAL
         if material != "none" and not area.is_empty:
-            self.slabs.append(Block(area, (top - SLAB_THICKNESS, top), material, name))
-            if not self.options.slabs:
-                self.repairs.say(
-                    "guessed",
-                    f"Floors and ceilings that the file lacks are {SLAB_THICKNESS:g} m of {material}."
-                    " --slabs gives another material, or none.",
-                )
+            self.slabs.append(Block(area, (top - SLAB_THICKNESS, top), material, name, is_guess=True))
 
     def floor_and_roof(self, z: Span) -> tuple[shapely.Geometry, shapely.Geometry]:
         """The areas under and over the walls between two heights. Free-standing walls get no roof."""

@@ -22,6 +22,7 @@ from raytrace.plan.items import Material
 
 _IS_SOLID = pattern_of("pillar* column* concrete elevator* lift shaft")
 _IS_DOOR = pattern_of("door doors")
+_IS_SHAPE = pattern_of("hole* slope* raised")
 _ANTENNA_HEIGHT = 2.4
 _PERMITTIVITY = 4.0  # of a wall that is known only by its attenuation
 _DECIBELS_PER_SIEMENS = 1636.0  # in a metre of a low-loss medium, over the root of its permittivity
@@ -76,6 +77,7 @@ def read(path: Path, draft: Draft) -> None:
     _add_areas(project, floors, draft)
     levels = sorted(floors.values(), key=lambda floor: floor.z)
     draft.guess_slabs([floor.z for floor in levels], levels[-1].z + levels[-1].height)
+    _note_unread(project, floors, draft)
     heights = {
         each.get("accessPointId"): each.get("antennaHeight") for each in project.all("simulatedRadios")
     }
@@ -84,6 +86,14 @@ def read(path: Path, draft: Draft) -> None:
         if (floor := floors.get(location.get("floorPlanId", ""))) and point.get("mine", True):
             z = floor.z + min(heights.get(point["id"]) or _ANTENNA_HEIGHT, floor.height)
             draft.transmitters.append((point.get("name"), np.append(floor.place(location["coord"]), z)))
+            draft.repairs.count(
+                "guessed",
+                "access point",
+                f"of no stated height put {_ANTENNA_HEIGHT:g} m up.",
+                not heights.get(point["id"]),
+            )
+        elif floor or not location:
+            draft.repairs.count("skipped", "access point", "with no place, or not marked as your own.")
     for floor in levels:
         draft.storeys.append(Storey(floor.plan.get("name") or "0", floor.z))
         image = project.names.get(f"image-{floor.plan.get('bitmapImageId') or floor.plan.get('imageId')}")
@@ -91,6 +101,20 @@ def read(path: Path, draft: Draft) -> None:
             left, top = floor.place({"x": 0, "y": 0})
             right, bottom = floor.place({"x": floor.plan["width"], "y": floor.plan["height"]})
             draft.backdrops.append(Backdrop(project.archive.read(image), (left, right, bottom, top), floor.z))
+
+
+def _note_unread(project: _Project, floors: dict[str, _Floor], draft: Draft) -> None:
+    kinds = project.by_id("floorTypes")
+    if names := [
+        kinds[each["floorTypeId"]].get("name") or ""
+        for each in project.all("buildingFloors")
+        if each["floorPlanId"] in floors and each.get("floorTypeId") in kinds
+    ]:
+        draft.repairs.say("skipped", f"The attenuation and thickness of the floor types {listed(names)}.")
+    if project.all("simulatedRadios"):
+        draft.repairs.say("skipped", "The access points' powers, antennas and directions.")
+    if names := [name for name in project.names if name.endswith(".json") and _IS_SHAPE.search(folded(name))]:
+        draft.repairs.say("skipped", f"The shapes in {listed(names)}.")
 
 
 def _floors(project: _Project, draft: Draft) -> dict[str, _Floor]:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from raytrace.errors import InputError
-from raytrace.importers.draft import GLASS_THICKNESS, Block, Draft, Storey
+from raytrace.importers.draft import GLASS_THICKNESS, SLAB_MATERIAL, SLAB_THICKNESS, Block, Draft, Storey
 from raytrace.importers.recovery.runs import Run, Span, shared, span_of
 from raytrace.importers.recovery.shapes import lines_in, polygons_in, without_holes
 from raytrace.importers.repairs import listed, printable
@@ -30,6 +30,7 @@ def plan_of(draft: Draft, name: str) -> Plan:
         _crop(draft, draft.options.crop)
     walls = [_wall(draft, run) for run in draft.runs if run.length > _LEAST and np.ptp(run.z) > _LEAST]
     slabs = [item for block in draft.slabs for item in _slabs(draft, block)]
+    _note_guessed_slabs(draft)
     objects = [item for block in draft.objects for item in _objects(draft, block)]
     if not (walls or objects or slabs):
         raise InputError("it holds no walls or buildings. --list-layers shows what it does hold.")
@@ -44,6 +45,26 @@ def plan_of(draft: Draft, name: str) -> Plan:
     return Plan.model_validate(
         {"name": _name(name), "materials": materials, "walls": walls, "slabs": slabs, "objects": objects}
     )
+
+
+def _note_guessed_slabs(draft: Draft) -> None:
+    """Said last, so that it tells only of those that are in the plan."""
+    guessed = [each for each in draft.slabs if each.is_guess and _parts(each.area)]
+    if not guessed or draft.options.slabs:
+        return
+    lowest = min(
+        (z[0] for z in (*(run.z for run in draft.runs), *(each.z for each in draft.objects))), default=0
+    )
+    has_floors = any(each.name != "ceiling" for each in guessed)
+    has_ceilings = any(each.name == "ceiling" or each.z[0] > lowest + 1.5 for each in guessed)
+    which = "Floors and ceilings" if has_floors and has_ceilings else "Floors" if has_floors else "Ceilings"
+    draft.repairs.say(
+        "guessed",
+        f"{which} that the file lacks are {SLAB_THICKNESS:g} m of {SLAB_MATERIAL}. --slabs gives another"
+        " material, or none.",
+    )
+    if draft.runs and not any(each.z[0] > lowest + 1 for each in draft.slabs):
+        draft.repairs.say("guessed", "Nothing lies over the walls, so they are open to the sky.")
 
 
 def storey_named(storeys: list[Storey], wanted: str) -> Storey:

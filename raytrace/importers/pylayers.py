@@ -8,20 +8,40 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from raytrace.errors import InputError
 from raytrace.files import decode_text
-from raytrace.importers.draft import Block, Draft, Tracing
+from raytrace.importers.draft import SLAB_THICKNESS, Block, Draft, Tracing
 from raytrace.importers.guarded import read_bytes
 from raytrace.importers.material_names import BUILT_IN
 from raytrace.importers.recovery.collinear import axes_of, merged_runs
 from raytrace.importers.recovery.runs import Run
+from raytrace.importers.repairs import listed
 from raytrace.importers.units import METRES
 from raytrace.plan.items import Layer, Material
+from raytrace.plan.materials import MEDIA
 
 _FREQUENCY = 6.5e9  # at which a complex permittivity becomes a conductivity
 _VACUUM_PERMITTIVITY = 8.8541878128e-12
 _LONGEST_VALUE = 5000
+_READ = ("info", "points", "segments", "slabs", "materials", "indoor", "outdoor", "files")
+_VIEW = ("display", "latlon")
+# ITU-R P.2040-1, Table 3. PyLayers gives these to the names ITU_CONCRETE and so on, whatever their 'epr'.
+_ITU = {
+    "CONCRETE": (5.31, 0.0, 0.0326, 0.8095),
+    "BRICK": (3.75, 0.0, 0.038, 0.0),
+    "PLASTERBOARD": (2.94, 0.0, 0.0116, 0.7076),
+    "WOOD": MEDIA["wood"],
+    "GLASS": (6.27, 0.0, 0.0043, 1.1925),
+    "METAL": MEDIA["metal"],
+    "CEILINGBOARD": (1.5, 0.0, 0.0005, 1.1634),
+    "CHIPBOARD": MEDIA["chipboard"],
+    "FLOORBOARD": MEDIA["floorboard"],
+    "VERYDRYGROUND": MEDIA["very_dry_ground"],
+    "MEDIUMDRYGROUND": MEDIA["medium_dry_ground"],
+    "WETGROUND": MEDIA["wet_ground"],
+}
 
 
 def read(path: Path, draft: Draft) -> None:
@@ -43,6 +63,10 @@ def read(path: Path, draft: Draft) -> None:
             raise InputError(
                 f"segment {key} needs a 'name', and a 'connect' of two points that [points] has."
             ) from None
+        for unread in ("offset", "ss_name"):
+            draft.repairs.count(
+                "skipped", "value", f"of {unread!r} in [segments].", bool(segment.get(unread))
+            )
         material, thickness = layout.make_of(name)
         draft.layers[name, "skipped" if material in ("air", "skip") else material] += 1
         if material in ("air", "skip"):
@@ -56,6 +80,7 @@ def read(path: Path, draft: Draft) -> None:
     draft.repairs.count(
         "merged", "segment", "that continued or repeated another.", len(runs) - len(draft.runs)
     )
+    layout.note_unread()
     if runs:
         _add_slabs(layout, draft)
 
@@ -66,24 +91,21 @@ def _add_slabs(layout: "_Layout", draft: Draft) -> None:
     top = float(draft.options.height or indoor.get("zceil", max(run.z[1] for run in draft.runs)))
     floor, roof = draft.floor_and_roof((bottom, top))
     is_outdoors = layout.info.get("type", "").lower() == "outdoor"
-    if is_outdoors and "CEIL" in layout.slabs:
+    if is_outdoors:
         # A building's rooms share their walls, and the houses of a town stand apart.
         is_outdoors = roof.area < 0.6 * floor.convex_hull.area
         if not is_outdoors:
-            draft.repairs.say(
-                "guessed", "The layout calls itself outdoor, but is one building. It gets its ceiling."
-            )
-    if draft.options.slabs or "FLOOR" not in layout.slabs:
-        draft.guess_slabs([bottom], top)
-        return
-    material, thickness = layout.make_of("FLOOR")
-    draft.slabs.append(
-        Block(floor.convex_hull if is_outdoors else floor, (bottom - thickness, bottom), material, "floor")
-    )
-    if "CEIL" in layout.slabs and not is_outdoors:
-        material, thickness = layout.make_of("CEIL")
-        draft.slabs.append(Block(roof, (top, top + thickness), material, "ceiling"))
-    draft.slabs = [slab for slab in draft.slabs if slab.material != "skip"]
+            draft.repairs.say("guessed", "The layout calls itself outdoor, but is read as one building.")
+    if is_outdoors:
+        floor, roof = floor.convex_hull, shapely.Polygon()
+    for key, name, area in (("FLOOR", "floor", floor), ("CEIL", "ceiling", roof)):
+        if draft.options.slabs or key not in layout.slabs:
+            draft.guess_slab(area, bottom if key == "FLOOR" else top + SLAB_THICKNESS, name)
+        elif not area.is_empty:
+            material, thickness = layout.make_of(key)
+            z = (bottom - thickness, bottom) if key == "FLOOR" else (top, top + thickness)
+            if material != "skip":
+                draft.slabs.append(Block(area, z, material, name))
 
 
 class _Layout:
@@ -123,6 +145,13 @@ class _Layout:
                 ) from None
         return values
 
+    def note_unread(self) -> None:
+        unread = [f"[{name}]" for name in self._names if name not in _READ + _VIEW and self._raw(name)]
+        if furniture := self._raw("files").get("furniture"):
+            self._draft.repairs.say("skipped", f"The furniture in {furniture!r:.60}.")
+        if unread:
+            self._draft.repairs.say("skipped", f"The sections {listed(unread)}.")
+
     def points(self) -> dict[str, np.ndarray]:
         points: dict[str, np.ndarray] = {}
         for key, value in self.section("points").items():
@@ -153,7 +182,7 @@ class _Layout:
     def _make(self, name: str) -> tuple[str, float]:
         draft = self._draft
         if name not in self.slabs:
-            if self.slabs and not draft.chosen(name) and "AIR" not in name:
+            if self.slabs and not draft.chosen(name) and name not in ("AIR", "_AIR"):
                 raise InputError(f"[slabs] lacks {name!r:.60}. Add it, or give --layer {name:.60}=MATERIAL.")
             if not self.slabs and "files" not in self._names:
                 raise InputError("the layout ends early, with no [files] or [slabs]. Copy it again.")
@@ -182,19 +211,46 @@ class _Layout:
             if self._materials or self.info.get("version", "0") >= "1.3":
                 raise InputError(f"[materials] lacks {name!r:.60}. Add it, or copy the file again.")
             return self._draft.wall_material(name)
-        values = self._materials[name]
-        permittivity, conductivity = complex(values["epr"]), float(values.get("sigma", 0))
-        if permittivity == 1 and not conductivity:
-            return "air"
-        if permittivity.real < 1:  # As PyLayers writes metal.
-            return "metal"
-        if permittivity.imag:
-            conductivity += abs(permittivity.imag) * math.tau * _FREQUENCY * _VACUUM_PERMITTIVITY
-            self._draft.repairs.say(
-                "guessed", f"The complex permittivity of {name!r:.60} is matched at 6.5 GHz."
-            )
+        material = _material_of(name, self._materials[name], self._draft)
+        if isinstance(material, str):
+            return material
         key = name + " (own)" * (name in BUILT_IN)
-        self._draft.materials[key] = Material(
-            permittivity=round(permittivity.real, 6), conductivity=float(f"{conductivity:.6g}")
-        )
+        self._draft.materials[key] = material
         return key
+
+
+def _material_of(name: str, values: dict[str, Any], draft: Draft) -> Material | str:
+    """As in PyLayers, the a, b, c and d of ITU-R P.2040 outrank 'epr' and 'sigma'."""
+    for key, plain in (("mur", 1), ("roughness", 0)):
+        if values.get(key) not in (None, plain):
+            draft.repairs.say("skipped", f"The {key!r} of {name!r:.60}, which is {values[key]!s:.40}.")
+    try:
+        if values.get("a") is not None:
+            a, b, c, d = (complex(values.get(key) or 0).real for key in "abcd")
+        elif name.startswith("ITU_") and name[4:] in _ITU:
+            a, b, c, d = _ITU[name[4:]]
+        else:
+            permittivity = complex(values["epr"])
+            a, b, c, d = permittivity.real, 0.0, abs(complex(values.get("sigma") or 0)), 0.0
+            if permittivity.imag and a >= 1:
+                c += abs(permittivity.imag) * math.tau * _FREQUENCY * _VACUUM_PERMITTIVITY
+                draft.repairs.say(
+                    "guessed", f"The complex permittivity of {name!r:.60} is matched at 6.5 GHz."
+                )
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            f"the material {name!r:.60} needs numbers for 'epr' and 'sigma', or for 'a', 'b', 'c' and 'd'."
+        ) from None
+    if (a, b, c) == (1, 0, 0):
+        return "air"
+    if a < 1:  # As PyLayers writes metal.
+        return "metal"
+    try:
+        return Material(
+            permittivity=round(a, 6),
+            conductivity=float(f"{c:.6g}"),
+            permittivity_exponent=b or None,
+            conductivity_exponent=d or None,
+        )
+    except InputError as error:
+        raise InputError(f"the material {name!r:.60}: {error}") from None

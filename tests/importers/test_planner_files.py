@@ -100,3 +100,62 @@ def test_a_layout_is_never_run_as_code(refusal, tmp_path):
 )
 def test_faulty_layouts(refusal, old, new, cause):
     assert cause in refusal(LAYOUT.replace(old, new), "room.lay")
+
+
+def brick_of(imported, values, name):
+    text = LAYOUT.replace("'epr': (4.1+0j), 'sigma': 0.3", values).replace("BRICK", name)
+    result = imported(text, "room.lay")
+    own = result.plan.materials[result.plan.walls[0].material]
+    medium = own.permittivity, own.permittivity_exponent, own.conductivity, own.conductivity_exponent
+    return tuple(each or 0 for each in medium)
+
+
+@pytest.mark.parametrize(
+    ("values", "name", "medium"),
+    [
+        (
+            "'epr': (1+0j), 'sigma': 0.0, 'a': 15, 'b': -0.1, 'c': 0.035, 'd': 1.63",
+            "OWN",
+            (15, -0.1, 0.035, 1.63),
+        ),
+        ("'a': np.float64(3.75), 'b': 0, 'c': 0.038, 'd': None", "OWN", (3.75, 0, 0.038, 0)),
+        ("'epr': 4, 'sigma': (0.3+0j), 'a': None, 'b': None, 'c': None, 'd': None", "OWN", (4, 0, 0.3, 0)),
+        ("'epr': (1+0j), 'sigma': 0.0", "ITU_CONCRETE", (5.31, 0, 0.0326, 0.8095)),
+    ],
+)
+def test_a_layout_s_power_laws_outrank_its_constants(imported, values, name, medium):
+    assert brick_of(imported, values, name) == medium
+
+
+def test_what_a_layout_holds_besides_is_named(imported):
+    text = LAYOUT.replace("furniture =", "furniture = desks.ini").replace(
+        "[-1, -2],", "[-1, -2], 'offset': 1,"
+    )
+    text = text.replace("(1+0j), 'epr': (4.1", "2, 'roughness': 0.01, 'epr': (4.1") + "[subseg]\n1 = 'DOOR'"
+    skipped = " ".join(imported(text, "room.lay").skipped)
+    assert all(word in skipped for word in ("desks.ini", "'offset'", "'mur'", "'roughness'", "[subseg]"))
+
+
+def test_a_stair_is_not_air(refusal):
+    assert "[slabs] lacks 'STAIR'" in refusal(LAYOUT.replace("'WINDOW', 'c", "'STAIR', 'c"), "room.lay")
+
+
+@pytest.mark.parametrize(
+    ("lost", "slabs", "said"),
+    [
+        ("CEIL", [((-0.15, 0), "BRICK"), ((2.8, 3), "concrete")], "Ceilings that"),
+        ("FLOOR", [((-0.2, 0), "concrete"), ((2.8, 2.9), "BRICK")], "Floors that"),
+    ],
+)
+def test_a_layout_gets_the_one_slab_that_it_lacks(imported, lost, slabs, said):
+    result = imported(LAYOUT.replace(lost, "OTHER"), "room.lay")
+    assert [(slab.z, slab.material) for slab in result.plan.slabs] == slabs
+    assert said in report_of(result)
+
+
+def test_what_a_project_holds_besides_is_named(imported):
+    lists = ekahau_lists() | {"floorTypes": [{"id": "heavy", "name": "Heavy floor"}]}
+    lists["buildingFloors"][0]["floorTypeId"] = "heavy"
+    lists["accessPoints"].append({"id": "lost"})
+    skipped = " ".join(imported(esx(lists), "house.esx").skipped)
+    assert all(words in skipped for words in ("'Heavy floor'", "antennas", "1 access point with no place"))
