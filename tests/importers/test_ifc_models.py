@@ -94,7 +94,7 @@ def test_storeys_come_in_order_of_height_and_one_can_be_kept(imported, refusal, 
         model.flat(z)
     result = imported(model.file)
     assert result.storeys == (("Ground", 0), ("Upper", 2.9))
-    assert [slab.z for slab in result.plan.slabs] == [(-0.2, 0), (2.7, 2.9)]
+    assert [slab.z for slab in result.plan.slabs] == [(-0.2, 0), (2.7, 2.9), (5.6, 5.8)]
     assert {wall.z for wall in imported(model.file, storey="upper").plan.walls} == {(2.9, 5.6)}
     assert "It has 'Ground', 'Upper'" in refusal(model.file, storey="Attic")
 

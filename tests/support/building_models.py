@@ -66,19 +66,56 @@ class Model:
         self.layer(wall, layers, "AXIS2", sense, -half if sense == "POSITIVE" else half)
         return wall
 
-    def layer(self, element, layers, axis, sense="POSITIVE", offset=0.0):
+    def material(self, name):
+        return self.file.create_entity("IfcMaterial", name)
+
+    def associate(self, element, material):
+        self.relate("IfcRelAssociatesMaterial", RelatedObjects=[element], RelatingMaterial=material)
+
+    def layer_set(self, layers):
         make = self.file.create_entity
-        stack = [
-            make("IfcMaterialLayer", make("IfcMaterial", name), depth / self.scale) for name, depth in layers
+        stack = [make("IfcMaterialLayer", self.material(name), depth / self.scale) for name, depth in layers]
+        return make("IfcMaterialLayerSet", stack, "make")
+
+    def layer(self, element, layers, axis, sense="POSITIVE", offset=0.0):
+        usage = self.layer_set(layers), axis, sense, offset / self.scale
+        self.associate(element, self.file.create_entity("IfcMaterialLayerSetUsage", *usage))
+
+    def constituents(self, element, names, fractions=None):
+        make = self.file.create_entity
+        members = [
+            make(
+                "IfcMaterialConstituent", f"Layer {n}", None, self.material(name), fractions and fractions[n]
+            )
+            for n, name in enumerate(names)
         ]
-        usage = make(
-            "IfcMaterialLayerSetUsage",
-            make("IfcMaterialLayerSet", stack, "make"),
-            axis,
-            sense,
-            offset / self.scale,
+        self.associate(element, make("IfcMaterialConstituentSet", "make", None, members))
+
+    def widths(self, element, depths):
+        """Of its constituents, as Revit writes them."""
+        make = self.file.create_entity
+        lengths = [make("IfcQuantityLength", "Width", LengthValue=depth / self.scale) for depth in depths]
+        groups = [
+            make("IfcPhysicalComplexQuantity", f"Layer {n}", None, [length], "Layer")
+            for n, length in enumerate(lengths)
+        ]
+        quantities = make("IfcElementQuantity", ifcopenshell.guid.new(), Quantities=groups)
+        self.relate(
+            "IfcRelDefinesByProperties", RelatedObjects=[element], RelatingPropertyDefinition=quantities
         )
-        self.relate("IfcRelAssociatesMaterial", RelatedObjects=[element], RelatingMaterial=usage)
+
+    def type_of(self, element):
+        kind = self.new(f"{element.is_a()}Type")
+        self.relate("IfcRelDefinesByType", RelatedObjects=[element], RelatingType=kind)
+        return kind
+
+    def aggregate(self, whole, parts):
+        self.relate("IfcRelAggregates", RelatingObject=whole, RelatedObjects=parts)
+        return whole
+
+    def whole(self, kind, parts):
+        """With no body of its own."""
+        return self.aggregate(self.new(kind, place=(0, 0, 0)), parts)
 
     def pierce(self, host, bounds, kind=None, name=None):
         void = self.box("IfcOpeningElement", *bounds)

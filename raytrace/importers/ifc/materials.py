@@ -1,115 +1,158 @@
-"""What an IFC element is made of, as a material of the plan."""
+"""From what an IFC element is made of to a material of the plan."""
 
 import itertools
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import numpy as np
-from ifcopenshell.util.element import get_material, get_type
 
 from raytrace.importers.draft import DOOR_MATERIAL, SLAB_MATERIAL, WINDOW_MATERIAL, Draft
+from raytrace.importers.ifc.makes import Make, labels_of
 from raytrace.importers.ifc.model import Model
+from raytrace.importers.ifc.pieces import Piece, Slice
+from raytrace.importers.ifc.proportions import STRUCTURAL, likely_layers
 from raytrace.importers.material_names import BUILT_IN
+from raytrace.importers.repairs import listed
 from raytrace.importers.words import folded, pattern_of
 from raytrace.plan.items import Layer, Material
 from raytrace.plan.layers import has_layers
 
+UP = np.array([0.0, 0.0, 1.0])
+
 _IS_LUMBER = pattern_of("dimensional_lumber")
+_IS_LEAF = pattern_of("panel* leaf framing *blatt vantail hoja")
 _THIN = 0.03  # metres; an unknown layer up to this thick is a finish, and is taken as board
 _THICKEST_METAL = 0.02
+
+T = TypeVar("T")
+Layers = list[tuple[str, float]]
 
 
 class Materials:
     def __init__(self, model: Model, draft: Draft) -> None:
         self._model, self._draft = model, draft
+        self._noted: set[tuple[int, str]] = set()
 
-    def of_sheet(self, element: Any, is_wall: bool) -> str:
-        """Of a wall or slab. A layered one runs from the left of `left_of(element)`, or from the top."""
-        usage = get_material(element)
-        layers = self._layers(element)
-        if len(layers) < 2:
-            return self.of_solid(element, None if is_wall else SLAB_MATERIAL)
-        core = max(depth for _, depth in layers)
-        stack = [(self._of_layer(name, depth, is_wall, depth == core), depth) for name, depth in layers]
-        if usage.is_a("IfcMaterialLayerSetUsage"):
-            # The first layer is at the base, from which the others go up the axis or down it.
-            is_upright = is_wall or self._model.placement(element)[2, 2] > 0
-            if (usage.DirectionSense == "POSITIVE") == is_upright:
-                stack.reverse()
-        elif is_wall:
-            stack.reverse()
+    def of_sheet(self, slices: Sequence[Slice], side: np.ndarray) -> str:
+        """Of a wall or slab. Slices and layers start from `side`, which points to its left or is `UP`."""
+        pieces, is_wall = [piece for piece, _ in slices if piece], side is not UP
+        first, thickness = pieces[0], sum(depth for _, depth in slices)
+        # Parts that each carry the layers of the whole are those layers.
+        is_one = len(first.make.names) > 1 and all(each.make.names == first.make.names for each in pieces)
+        if is_one and not first.make.depths and len(pieces) == len(first.make.names):
+            names = iter(self._from(side, first.make, first.make.names))
+            slices = [(each and each._replace(make=Make((next(names),))), depth) for each, depth in slices]
+            self._draft.repairs.say("guessed", f"{listed(first.make.names)} are layers in that order.")
+        elif is_one and thickness < 1.3 * (sum(first.make.depths) or np.inf):
+            slices = [(first, thickness)]
+        if len(slices) == 1 and len(first.make.names) < 2:
+            return self.of_solid(first, None if is_wall else SLAB_MATERIAL)
+        named = [
+            (piece or first, name, part)
+            for piece, depth in slices
+            for name, part in (
+                self._layers(piece, depth, side, len(slices) == 1) if piece else [("air", depth)]
+            )
+        ]
+        core = max(depth for _, _, depth in named)
+        layers = [
+            (self._of_layer(each, name, depth, is_wall, depth == core), depth) for each, name, depth in named
+        ]
         stack = [
-            (name, sum(depth for _, depth in same)) for name, same in itertools.groupby(stack, lambda x: x[0])
+            (name, sum(depth for _, depth in same))
+            for name, same in itertools.groupby(layers, lambda x: x[0])
         ]
         if len(stack) == 1:
-            return stack[0][0]
+            return "skip" if stack[0][0] == "air" else stack[0][0]
         layered = Material(
             layers=tuple(Layer(material=name, thickness=round(depth, 5)) for name, depth in stack)
         )
-        return self._stored(_layer_set(usage).LayerSetName or "layers", layered)
+        title = first.make.title if len(slices) == 1 else ""
+        return self._stored(title or " + ".join(name for name, _ in stack), layered)
 
-    def of_solid(self, element: Any, default: str | None) -> str:
-        """By its material, or else by its own name or its type's. None is the default of walls."""
-        names = self._names(element)
-        for name in [*names, *_labels(element)]:
+    def of_solid(self, piece: Piece, default: str | None) -> str:
+        """By its main material, or else by its own name or its type's. None is the default of walls."""
+        names = self._ranked(piece.make, default)
+        for name in [*names, *piece.labels]:
             if (material := self._draft.material_for(name)) not in (None, "air"):
-                self._note(name if name in names else "", material)
+                self._note(piece.element, name if name in names else "", material)
+                if len(set(names)) > 1:
+                    self._draft.repairs.say("guessed", f"A solid of {listed(names)} is all {material}.")
                 return material or ""
         material = default or self._draft.wall_material(names[0] if names else "")
-        self._note(names[0] if names else "", material)
-        if default:
-            kind = element.is_a().removesuffix("StandardCase")
+        self._note(piece.element, names[0] if names else "", material)
+        if default and self._is_new(piece.element, ""):
+            kind = piece.element.is_a().removesuffix("StandardCase")
             self._draft.repairs.count(
                 "guessed", f"{kind} element", f"of no known material taken as {default}."
             )
         return material
 
-    def of_leaf(self, element: Any) -> str:
-        """Doors and windows list their frames and handles too, so only their names count."""
-        usual = WINDOW_MATERIAL if element.is_a("IfcWindow") else DOOR_MATERIAL
-        for name in _labels(element):
+    def of_leaf(self, element: Any, make: Make) -> str:
+        """Doors and windows list their frames and handles too, so their names count first."""
+        usual, labels = WINDOW_MATERIAL if element.is_a("IfcWindow") else DOOR_MATERIAL, labels_of(element)
+        for name in labels:
             material = self._draft.material_for(name)
             if self._draft.chosen(name) or (usual == DOOR_MATERIAL and material in ("glass", "metal")):
                 usual = material or usual
                 break
-        self._note(next(iter(_labels(element)), ""), usual)
+        else:
+            usual = self._of_door(element, make) if usual == DOOR_MATERIAL else usual
+        self._note(element, next(iter(labels), ""), usual)
         return usual
 
-    @staticmethod
-    def has_axis(wall: Any) -> bool:
-        """Whether it runs along its own x axis, as walls with placed layers do."""
-        usage = get_material(wall)
-        return usage is not None and usage.is_a("IfcMaterialLayerSetUsage")
-
-    def left_of(self, wall: Any) -> np.ndarray:
-        """The side that its layers start from."""
-        return self._model.placement(wall)[:2, 1]
-
-    def _layers(self, element: Any) -> list[tuple[str, float]]:
-        layers = getattr(_layer_set(get_material(element)), "MaterialLayers", None) or ()
-        named = [
-            (
-                "air" if each.IsVentilated is True or not each.Material else each.Material.Name or "",
-                each.LayerThickness or 0,
-            )
-            for each in layers
+    def _of_door(self, door: Any, make: Make) -> str:
+        """Glass or metal if its leaf is, or if it has nothing else."""
+        leaf = [
+            name for name, role in zip(make.names, make.roles, strict=False) if _IS_LEAF.search(folded(role))
         ]
-        return [
-            (name, depth * self._model.scale) for name, depth in named if depth * self._model.scale > 1e-4
-        ]
+        found = {name: self._draft.material_for(name) for name in leaf or make.names}
+        materials = set(found.values()) - {"air"}
+        if not materials or materials - {"glass", "metal"}:
+            return DOOR_MATERIAL
+        for name, material in found.items():
+            self._note(door, name, material)
+        return min(map(str, materials))
 
-    def _names(self, element: Any) -> list[str]:
-        """The main one first."""
-        if layers := self._layers(element):
-            return [name for name, _ in sorted(layers, key=lambda layer: -layer[1])]
-        usage = get_material(element, should_skip_usage=True)
-        if usage is None:
-            return []
-        parts = getattr(usage, "MaterialConstituents", None) or getattr(usage, "MaterialProfiles", None) or ()
-        parts = sorted(parts, key=lambda part: -(getattr(part, "Fraction", None) or 0))
-        materials = [part.Material for part in parts] or getattr(usage, "Materials", None) or [usage]
-        return [each.Name for each in materials if getattr(each, "Name", None)]
+    def _ranked(self, make: Make, default: str | None) -> list[str]:
+        """The main one first: the largest, or else the likeliest to bear the load."""
+        order = (default, *STRUCTURAL, "metal", "marble", "glass", "wood")
+        materials = map(self._draft.material_for, make.names)
+        sizes = (
+            make.depths or make.shares or [-order.index(m) if m and m in order else -99 for m in materials]
+        )
+        return [name for name, _ in sorted(zip(make.names, sizes, strict=True), key=lambda x: -(x[1] or 0))]
 
-    def _of_layer(self, name: str, depth: float, is_wall: bool, is_core: bool) -> str:
+    def _layers(self, piece: Piece, depth: float, side: np.ndarray, is_alone: bool) -> Layers:
+        """By the file's names, from `side`. Those of a whole element are fitted to its body later."""
+        make = piece.make
+        if len(make.names) < 2:
+            known = (name for name in piece.labels if self._draft.material_for(name))
+            return [(next(itertools.chain(make.names, known, piece.labels), ""), depth)]
+        if make.depths:
+            total = sum(make.depths)
+            layers = [
+                (name, part if is_alone else part * depth / total)
+                for name, part in zip(make.names, make.depths, strict=True)
+            ]
+            if abs(total - depth) > 0.2 * total + 0.005:
+                self._draft.repairs.say(
+                    "guessed", f"The layers of {make.title!r:.60} are fitted to bodies of another thickness."
+                )
+        else:
+            layers = likely_layers(make, depth, side is not UP, self._draft)
+        return self._from(side, make, layers)
+
+    def _from(self, side: np.ndarray, make: Make, layers: Sequence[T]) -> list[T]:
+        """In the order in which they lie. With no usage, a slab's are listed from the top."""
+        if make.axis is None and side is UP:
+            return list(layers)
+        axes = self._model.placement(make.owner)[:3, :3].T
+        is_across = make.axis is not None and abs(axes[make.axis] @ side) > 0.5
+        onward = make.sense * axes[make.axis if is_across else 2 if side is UP else 1]
+        return list(layers[::-1] if onward @ side > 0 else layers)
+
+    def _of_layer(self, piece: Piece, name: str, depth: float, is_wall: bool, is_core: bool) -> str:
         draft = self._draft
         material, is_guess = (
             draft.material_for(name),
@@ -121,12 +164,14 @@ class Materials:
         ):
             material = "air"
         elif material is None:
-            material = "plasterboard" if depth <= _THIN or not is_core else None
+            material = "plasterboard" if depth <= _THIN or (piece.make.names and not is_core) else None
             material = material or (draft.wall_material(name) if is_wall else SLAB_MATERIAL)
             draft.repairs.say(
                 "guessed",
                 f"The unknown material {name!r:.60} is taken as {material}. --layer or --materials overrides"
-                " this.",
+                " this."
+                if name
+                else f"Layers of no stated material are taken as {material}.",
             )
         if has_layers(draft.materials, material):
             material = {
@@ -136,12 +181,18 @@ class Materials:
             }.get(material, SLAB_MATERIAL)
         if material == "air" and is_guess and name != "air":
             draft.repairs.say("guessed", f"The layer {name!r:.60} is a cavity.")
-        self._note(name, material)
+        self._note(piece.element, name, material)
         return material
 
-    def _note(self, name: str, material: str | None) -> None:
-        if name:
+    def _note(self, element: Any, name: str, material: str | None) -> None:
+        if name and self._is_new(element, name):
             self._draft.layers[name, "skipped" if material == "skip" else material or ""] += 1
+
+    def _is_new(self, element: Any, name: str) -> bool:
+        """An element is asked about at each height, and is counted once."""
+        is_new = (element.id(), name) not in self._noted
+        self._noted.add((element.id(), name))
+        return is_new
 
     def _stored(self, name: str, material: Material) -> str:
         """Under a name that no other make has."""
@@ -150,12 +201,3 @@ class Materials:
         return next(
             key for key in keys if key not in BUILT_IN and materials.setdefault(key, material) == material
         )
-
-
-def _layer_set(usage: Any) -> Any:
-    return getattr(usage, "ForLayerSet", usage)
-
-
-def _labels(element: Any) -> list[str]:
-    kind = get_type(element)
-    return [name for name in (kind.Name if kind else None, element.ObjectType, element.Name) if name]

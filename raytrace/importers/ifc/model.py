@@ -4,7 +4,7 @@ import re
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import ifcopenshell
 import ifcopenshell.geom
@@ -17,6 +17,12 @@ from raytrace.files import decode_text
 from raytrace.importers.draft import Draft, Storey
 from raytrace.importers.guarded import Archive, check_no_holes, damage_reported, read_bytes
 from raytrace.importers.units import METRES
+
+
+class Body(NamedTuple):
+    triangles: np.ndarray
+    items: np.ndarray
+    """The id of the solid that each triangle is of."""
 
 
 class Model:
@@ -52,29 +58,38 @@ class Model:
             else np.eye(4)
         )
 
-    def triangles(self, elements: Iterable[Any], *, is_pierced: bool) -> dict[int, np.ndarray]:
+    def bodies(self, elements: Iterable[Any], *, is_pierced: bool) -> dict[int, Body]:
         """By id, for those that have a body. Unless `is_pierced`, their openings are not cut out."""
         wanted = list({each.id(): each for each in elements if each.Representation}.values())
         settings = ifcopenshell.geom.settings()
         settings.set("use-world-coords", True)
         settings.set("disable-opening-subtractions", not is_pierced)
-        found: dict[int, np.ndarray] = {}
+        found: dict[int, Body] = {}
         shapes = ifcopenshell.geom.iterator(settings, self.file, 1, include=wanted) if wanted else None
         has_more = shapes is not None and shapes.initialize()
         while shapes is not None and has_more:
             shape = shapes.get()
             corners = np.reshape(shape.geometry.verts, (-1, 3)) * self._correction
             if len(shape.geometry.faces) and np.isfinite(corners).all():
-                found.setdefault(shape.id, corners[np.reshape(shape.geometry.faces, (-1, 3))])
+                triangles = corners[np.reshape(shape.geometry.faces, (-1, 3))]
+                items = np.array(getattr(shape.geometry, "item_ids", ()), int)
+                is_known = len(items) == len(triangles)
+                found.setdefault(
+                    shape.id, Body(triangles, items if is_known else np.zeros(len(triangles), int))
+                )
             has_more = shapes.next()
         return found
+
+
+def children_of(element: Any) -> list[Any]:
+    return [part for relation in element.IsDecomposedBy or () for part in relation.RelatedObjects or ()]
 
 
 def parts_of(element: Any) -> list[Any]:
     """What it is made of, at any depth."""
     found, seen = [element], {element.id()}
     for each in found:
-        parts = [part for relation in each.IsDecomposedBy or () for part in relation.RelatedObjects or ()]
+        parts = children_of(each)
         found += [part for part in parts if part.id() not in seen]
         seen.update(part.id() for part in parts)
     return found[1:]

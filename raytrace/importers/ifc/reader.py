@@ -1,5 +1,6 @@
 """An IFC model's walls, openings, curtain walls, columns and slabs. Shapes come from the bodies alone."""
 
+import itertools
 import math
 from collections import Counter
 from dataclasses import replace
@@ -10,31 +11,29 @@ import numpy as np
 import shapely
 
 from raytrace.errors import InputError
-from raytrace.importers.draft import (
-    GLASS_THICKNESS,
-    SLAB_MATERIAL,
-    SLAB_THICKNESS,
-    Block,
-    Draft,
-    Storey,
-    Tracing,
-)
+from raytrace.importers.draft import GLASS_THICKNESS, SLAB_MATERIAL, Block, Draft, Storey, Tracing
+from raytrace.importers.ifc.makes import Make, labels_of
 from raytrace.importers.ifc.materials import Materials
-from raytrace.importers.ifc.model import Model, parts_of
+from raytrace.importers.ifc.model import Body, Model, parts_of
+from raytrace.importers.ifc.pieces import FITTINGS, Piece, Pieces
+from raytrace.importers.ifc.slabs import add_missing_slabs, add_slab
+from raytrace.importers.ifc.walls import facing, runs_of, sections_of
 from raytrace.importers.recovery.collinear import merged_runs
 from raytrace.importers.recovery.joints import joined
-from raytrace.importers.recovery.runs import Cut, Hosts, Run, Span, shared, span_of
-from raytrace.importers.recovery.sections import bands_of, cut_at, inside_of, normals_of, shadow_of
-from raytrace.importers.recovery.shapes import NO_LINES, area_of, long_axis, width_of, without_cracks
-from raytrace.importers.recovery.solids import MODELLED, solids_of
-from raytrace.importers.recovery.stacking import Sections, stacked, stacked_blocks
-from raytrace.importers.recovery.strips import THICKEST
+from raytrace.importers.recovery.runs import Cut, Hosts, Run, Span, shared, span_of, united
+from raytrace.importers.recovery.sections import cut_at
+from raytrace.importers.recovery.shapes import NO_LINES, area_of, long_axis
+from raytrace.importers.recovery.stacking import stacked, stacked_blocks
 from raytrace.importers.words import folded, pattern_of
 
-_LEVEL = math.cos(math.radians(10))
 _IS_FLOOR = pattern_of("floor floors slab* paving *boden* decke dalle plancher losa forjado solaio vloer*")
 _IS_WALL = pattern_of("wall walls partition* *wand mur cloison muro pared parede parete")
+_IS_FITTING = pattern_of(
+    "lamp* light* sconce* cabinet* cupboard* shelf shelves mount* hung clock* mirror* socket* outlet* switch*"
+    " drain* box boxes sign signs tv heater* radiator* *leuchte* *ablauf* *schrank* leinwand"
+)
 _NOT_BUILDING = ("IfcFeatureElement", "IfcVirtualElement")
+_PANELS = ("IfcPlate", "IfcDoor", "IfcWindow", "IfcWall", "IfcCurtainWall")
 
 
 def read(path: Path, draft: Draft) -> None:
@@ -45,36 +44,41 @@ def read(path: Path, draft: Draft) -> None:
 class _Reader:
     def __init__(self, model: Model, draft: Draft) -> None:
         self._model, self._draft, self._materials = model, draft, Materials(model, draft)
-        self._shapes: dict[int, np.ndarray] = {}
-        self._used: set[int] = set()
-        self._placed: set[int] = set()
+        self._bodies: dict[int, Body] = {}
+        self._pieces = Pieces(model, draft, self._bodies)
         self._lift = 0.0
 
     def read(self) -> None:
         model, draft = self._model, self._draft
-        proxies = model.all("IfcBuildingElementProxy")
-        walls = [
-            *model.all("IfcWall"),
-            *(each for each in proxies if _IS_WALL.search(folded(each.Name or ""))),
+        walls = [*model.all("IfcWall"), *self._proxies(is_wall=True)]
+        walls += [
+            each
+            for each in model.all("IfcCurtainWall")
+            if not any(part.is_a(kind) for part in parts_of(each) for kind in _PANELS)
         ]
-        walls += [each for each in model.all("IfcCurtainWall") if not parts_of(each)]
-        slabs = [*model.all("IfcSlab"), *(each for each in model.all("IfcRoof") if each.Representation)]
-        slabs += [each for each in proxies if _IS_FLOOR.search(folded(each.Name or "")) and each not in walls]
+        slabs = [*model.all("IfcSlab", "IfcRoof"), *self._proxies(is_wall=False)]
         leaves, columns = model.all("IfcDoor", "IfcWindow", "IfcPlate"), model.all("IfcColumn")
         whole = [*walls, *leaves, *columns, *(void for wall in walls for void in _voids(wall))]
-        for elements, is_pierced in ((whole, False), (slabs, True)):
-            parts = [part for each in elements if not each.Representation for part in parts_of(each)]
-            self._shapes |= model.triangles([*elements, *parts], is_pierced=is_pierced)
+        for elements, is_pierced in ((slabs, True), (whole, False)):
+            parts = [
+                part for each in elements for part in parts_of(each) if not any(map(part.is_a, FITTINGS))
+            ]
+            self._bodies |= model.bodies([*elements, *parts], is_pierced=is_pierced)
         self._put_on_ground(model.storeys())
 
-        for wall in walls:
-            self._add_wall(wall)
+        for wall, pieces in self._wholes(walls, "IfcWall"):
+            runs = runs_of(wall, pieces, self._materials, draft)
+            self._pierce(runs, _voids(wall))
+            draft.runs += runs
         draft.runs = merged_runs(joined(draft.runs), is_sided=True)
-        self._add_leaves([each for each in leaves if each.id() not in self._placed])
-        for column in columns:
-            self._add_column(column)
-        for slab in slabs:
-            self._add_slab(slab)
+        pitched = [
+            area
+            for each in self._wholes(slabs, "IfcSlab")
+            for area in add_slab(*each, self._materials, draft)
+        ]
+        for column, pieces in self._wholes(columns, "IfcColumn"):
+            self._add_column(column, pieces)
+        self._add_leaves(leaves)
         if not draft.runs and not draft.objects:
             raise InputError(
                 f"it has no walls or columns with a shape. {self._left_out() or 'It has no elements.'}"
@@ -82,12 +86,31 @@ class _Reader:
             )
         if left_out := self._left_out():
             draft.repairs.say("skipped", left_out)
-        self._add_missing_floors()
+        add_missing_slabs(draft, area_of(pitched))
         self._trace([*walls, *leaves, *columns])
+
+    def _proxies(self, *, is_wall: bool) -> list[Any]:
+        """Those whose names say that they are walls, or floors, and not things fixed to one."""
+        found = []
+        for each in self._model.all("IfcBuildingElementProxy"):
+            words = folded(each.Name or "")
+            is_named = (
+                _IS_WALL.search(words) if is_wall else _IS_FLOOR.search(words) and not _IS_WALL.search(words)
+            )
+            if is_named and not _IS_FITTING.search(words):
+                found.append(each)
+        return found
+
+    def _wholes(self, elements: list[Any], kind: str) -> list[tuple[Any, list[Piece]]]:
+        """Each with its pieces. One that is a part of another is among that one's."""
+        found = {}
+        for each in sorted(elements, key=lambda each: -len(parts_of(each))):
+            found[each.id()] = self._pieces.of(each, kind)
+        return [(each, found[each.id()]) for each in elements if found[each.id()]]
 
     def _put_on_ground(self, storeys: list[Storey]) -> None:
         """A map is drawn at z = 1.2 by default, and a model may stand at its height above the sea."""
-        bottoms = [float(each[..., 2].min()) for each in self._shapes.values()]
+        bottoms = [float(each.triangles[..., 2].min()) for each in self._bodies.values()]
         levels = [storey.z for storey in storeys] or [min(bottoms, default=0.0)]
         if bottoms and not min(bottoms) - 3 < 0 < max(bottoms) + 3:
             named = [each.Elevation or 0.0 for each in self._model.all("IfcBuildingStorey")]
@@ -95,93 +118,55 @@ class _Reader:
             self._draft.repairs.say(
                 "guessed", f"The ground floor is at z = {-self._lift:g} m, and is moved to 0."
             )
-            self._shapes = {key: each + np.array([0, 0, self._lift]) for key, each in self._shapes.items()}
+            for body in self._bodies.values():
+                body.triangles[..., 2] += self._lift
         self._draft.storeys = [Storey(name, z + self._lift) for name, z in storeys]
 
-    def _body(self, element: Any) -> np.ndarray | None:
-        members = [element] if element.Representation else [element, *parts_of(element)]
-        is_new = element.id() not in self._used
-        self._used.update(
-            each.id()
-            for each in (element, *parts_of(element))
-            if each in members or each.is_a("IfcBuildingElementPart")
-        )
-        found = [self._shapes[each.id()] for each in members if each.id() in self._shapes]
-        if not found and is_new:
-            self._draft.repairs.count("skipped", element.is_a(), "with no shape that can be built.")
-        return np.concatenate(found) if found and is_new else None
-
-    def _add_wall(self, wall: Any) -> None:
-        is_glazed = wall.is_a("IfcCurtainWall")
-        material = (
-            self._materials.of_solid(wall, "glass") if is_glazed else self._materials.of_sheet(wall, True)
-        )
-        if (body := self._body(wall)) is None or material == "skip":
-            return
-        upright = body[np.abs(normals_of(body)[0][:, 2]) < _LEVEL]
-        bands = [
-            (z, _inside(cut_at(body, sum(z) / 2)[0])) for z in (bands_of(upright) if len(upright) else ())
+    def _pierce(self, runs: list[Run], voids: list[Any]) -> None:
+        """The layers of a wall may each have an opening of their own, which together are one."""
+        found = [
+            (void, body.reshape(-1, 3)) for void in voids if (body := self._pieces.body_of(void)) is not None
         ]
-        sections, left = Sections(), self._materials.left_of(wall)
-        pieces, rest = [], []
-        for z, solid in sorted(bands, key=lambda band: -band[1].area):
-            runs, blocks = sections.runs_in(solid)
-            if len(runs) == 1 and abs(runs[0].direction @ left) > 0.99 and self._materials.has_axis(wall):
-                runs = [_turned(runs[0]) if runs[0].length < THICKEST else runs[0]]
-            # The tip of a mitred end is made again when the walls are joined.
-            stoutest = max((run.thickness for run in runs), default=0.0)
-            runs = [run for run in runs if run.thickness > 0.9 * stoutest or run.length > stoutest]
-            pieces += [replace(run, z=z, material=material, name=wall.Name) for run in runs]
-            rest += [(block, z) for block in blocks if block.area > 0.6 * stoutest**2]
-        runs = [
-            run if run.left @ left >= 0 else replace(run, start=run.end, end=run.start)
-            for run in stacked(pieces)
-        ]
-        if is_glazed:
-            runs = [replace(run, thickness=min(run.thickness, GLASS_THICKNESS)) for run in runs]
-        self._draft.objects += [Block(area, z, material, wall.Name) for area, z in stacked_blocks(rest)]
-        if not runs and not rest:
-            self._draft.repairs.count("skipped", wall.is_a(), "with no solid body.")
-        if len({run.z[1] for run in runs}) > 2:
-            self._draft.repairs.count("guessed", "wall", "with a sloping or uneven top built in steps.")
-        for void in _voids(wall):
-            self._pierce(runs, void)
-        self._draft.runs += runs
-
-    def _pierce(self, runs: list[Run], void: Any) -> None:
-        if (body := self._body(void)) is None:
-            return
-        points, z = body.reshape(-1, 3)[:, :2], span_of(body[..., 2])
-        fillings = [each.RelatedBuildingElement for each in void.HasFillings]
-        leaves = [each for each in fillings if each and (each.is_a("IfcDoor") or each.is_a("IfcWindow"))]
-        material = self._materials.of_leaf(leaves[0]) if len(leaves) == 1 else None
-        outline, is_cut = shapely.multipoints(points).convex_hull, False
+        outlines = [shapely.multipoints(points[:, :2]).convex_hull for _, points in found]
+        cut, placed = set[int](), []
         for run in runs:
-            across, inside = span_of(run.across(points)), outline.intersection(run.body)
-            # A recess does not go through.
-            depth = shared(across, (-run.thickness / 2, run.thickness / 2))
-            if inside.area > 1e-4 and shared(z, run.z) > 0 and depth > 0.7 * run.thickness:
-                near, far = span_of(run.along(points))
-                name = (leaves[0] if leaves else void).Name
+            groups: dict[tuple[Span, Span], list[int]] = {}
+            for index, (_, points) in enumerate(found):
+                place = span_of(run.along(points[:, :2])), span_of(points[:, 2])
+                if outlines[index].intersection(run.body).area > 1e-4 and shared(place[1], run.z) > 0:
+                    groups.setdefault(
+                        next((key for key in groups if _is_same(key, place)), place), []
+                    ).append(index)
+            for members in groups.values():
+                shapes = [found[index][1] for index in members]
+                across = span_of(run.across(np.concatenate(shapes)[:, :2]))
+                # A recess does not go through.
+                if shared(across, (-run.thickness / 2, run.thickness / 2)) <= 0.7 * run.thickness:
+                    continue
+                leaves = list(dict.fromkeys(leaf for index in members for leaf in _leaves(found[index][0])))
+                material = self._of_leaf(leaves[0]) if len(leaves) == 1 else None
+                placed += leaves if material else []
+                # Where a rebate makes one layer's opening the wider, the narrowest is the way through.
+                least = min(shapes, key=lambda each: np.ptp(run.along(each[:, :2])))
+                near, far = map(run.at, span_of(run.along(least[:, :2])))
+                name = (leaves[0] if leaves else found[members[0]][0]).Name
                 run.cuts.append(
-                    Cut(run.at(near), run.at(far), z, None if material == "skip" else material, name)
+                    Cut(near, far, span_of(least[:, 2]), None if material == "skip" else material, name)
                 )
-                is_cut = True
-        if is_cut and material:
-            self._placed.add(leaves[0].id())
-            self._used.add(leaves[0].id())
-        elif not is_cut:
-            self._draft.repairs.count("skipped", "opening", "not going right through its wall.")
+                cut.update(members)
+        self._pieces.used.update(each.id() for leaf in placed for each in (leaf, *parts_of(leaf)))
+        self._draft.repairs.count(
+            "skipped", "opening", "not going right through its wall.", len(found) - len(cut)
+        )
+
+    def _of_leaf(self, element: Any) -> str:
+        return self._materials.of_leaf(element, self._pieces.makes.of(element))
 
     def _add_leaves(self, elements: list[Any]) -> None:
         """Doors and windows that no opening holds, and the panels of curtain walls."""
         hosts, panes = Hosts(self._draft.runs), []
         for element in elements:
-            is_panel = element.is_a("IfcPlate")
-            material = (
-                self._materials.of_solid(element, "glass") if is_panel else self._materials.of_leaf(element)
-            )
-            if (body := self._body(element)) is None or material == "skip":
+            if (body := self._pieces.body_of(element)) is None:
                 continue
             (start, end, depth), z = long_axis(body.reshape(-1, 3)[:, :2]), span_of(body[..., 2])
             if depth > max(0.5, 0.4 * math.dist(start, end)) or z[1] - z[0] < depth:
@@ -189,101 +174,97 @@ class _Reader:
                     "skipped", element.is_a(), "lying level or sloping, as skylights do."
                 )
                 continue
-            cut = Cut(start, end, z, material, element.Name)
+            pane = facing(Run(start, end, depth, z, name=element.Name), np.array([0.01, 1.0]))
+            if element.is_a("IfcPlate"):
+                pane = self._as_panel(
+                    pane, Piece(element, body, self._pieces.makes.of(element), labels_of(element))
+                )
+            else:
+                pane = replace(pane, material=self._of_leaf(element))
+            if pane.material == "skip":
+                continue
+            cut = Cut(start, end, z, pane.material, element.Name)
             if hosts.share(cut, 0.0) > 0.6:
                 hosts.pierce(cut, 0.0)
-                continue
-            material = "glass" if material == "double_glazing" else material
-            thickness = {"glass": min(depth, 0.025) if is_panel else GLASS_THICKNESS, "metal": 0.002}.get(
-                material, depth if is_panel else 0.044
-            )
-            panes.append(Run(start, end, max(thickness, 0.001), z, material, element.Name))
+            elif element.is_a("IfcPlate"):
+                panes.append(pane)
+            else:
+                material = "glass" if pane.material == "double_glazing" else pane.material
+                thickness = {"glass": GLASS_THICKNESS, "metal": 0.002}.get(material, 0.044)
+                panes.append(replace(pane, material=material, thickness=thickness))
         sheets = _across_mullions(panes)
         self._draft.repairs.count(
             "merged", "pane", "into the next, across any mullion.", len(panes) - len(sheets)
         )
         self._draft.runs += sheets
 
-    def _add_column(self, column: Any) -> None:
-        material = self._materials.of_solid(column, SLAB_MATERIAL)
-        if (body := self._body(column)) is None or material == "skip":
-            return
-        z = span_of(body[..., 2])
-        area = _inside(cut_at(body, sum(z) / 2)[0])
-        # A steel section is as good as its outline at these wavelengths, and has a third of the edges.
-        area = area.convex_hull if area.convex_hull.area < 0.3 else area
-        self._draft.objects.append(Block(area.simplify(0.01), z, material, column.Name))
+    def _as_panel(self, pane: Run, piece: Piece) -> Run:
+        if len(piece.make.depths) > 1:
+            depth = sum(piece.make.depths)
+            material = self._materials.of_sheet([(piece, depth)], np.append(pane.left, 0.0))
+            return replace(pane, material=material, thickness=depth)
+        material = self._materials.of_solid(piece, "glass")
+        material = "glass" if material == "double_glazing" else material
+        depth = {"glass": min(pane.thickness, 0.025), "metal": 0.002}.get(material, pane.thickness)
+        return replace(pane, material=material, thickness=max(depth, 0.001))
 
-    def _add_slab(self, slab: Any) -> None:
-        material = self._materials.of_sheet(slab, False)
-        if (body := self._body(slab)) is None or material == "skip":
-            return
-        normals, areas = normals_of(body)
-        shadows = areas * normals[:, 2]
-        is_level = np.abs(normals[:, 2]) > _LEVEL
-        if np.abs(shadows[is_level]).sum() < 0.7 * np.abs(shadows).sum() or not is_level.any():
-            self._draft.repairs.count("skipped", "slab", "sloping by over 10 degrees, as pitched roofs do.")
-            return
-        heights = body[..., 2].mean(axis=1)
-        sides = [
-            np.average(heights[side], weights=areas[side])
-            for side in (is_level & (shadows < 0), is_level & (shadows > 0))
-            if side.any()
-        ]
-        z: Span = (min(sides), max(sides)) if np.ptp(sides) > 1e-3 else (sides[0] - SLAB_THICKNESS, sides[0])
-        area = without_cracks(shadow_of(body[is_level]), 0.03)
-        self._draft.slabs.append(Block(area, z, material, slab.Name))
-
-    def _add_missing_floors(self) -> None:
-        draft = self._draft
-        levels = sorted({storey.z for storey in draft.storeys}) or [0.0]
-        below: shapely.Geometry = shapely.Polygon()
-        for level in levels:
-            _, rooms = draft.floor_and_roof((level, level + 2))
-            wanted, below = area_of([rooms, below]), rooms
-            present = area_of(
-                each.area for each in draft.slabs if shared(each.z, (level - 0.9, level + 0.5)) > 0
+    def _add_column(self, column: Any, pieces: list[Piece]) -> None:
+        """A clad column is all of what bears the load."""
+        ends = [(z, z) for piece in pieces for z in span_of(piece.triangles[..., 2])]
+        blocks: dict[str, list] = {}
+        for z in itertools.pairwise(low for low, _ in united(ends, 0.002)):
+            if not (cuts := sections_of(pieces, sum(z) / 2)):
+                self._draft.repairs.count("skipped", column.is_a(), "with no solid body.", len(pieces) == 1)
+                continue
+            main = cuts[0][0]
+            if len(cuts) > 1:
+                names = tuple(name for piece, _ in cuts for name in piece.make.names)
+                main = main._replace(make=Make(names))
+            area = area_of(area for _, area in cuts)
+            # A steel section is as good as its outline at these wavelengths, and has a third of the edges.
+            area = area.convex_hull if area.convex_hull.area < 0.3 else area
+            blocks.setdefault(self._materials.of_solid(main, SLAB_MATERIAL), []).append(
+                (area.simplify(0.01), z)
             )
-            is_foundation = level < -0.5 and any(0 < other - level < 2 for other in levels)
-            if is_foundation:
-                below = shapely.Polygon()
-            elif wanted.intersection(present).area < 0.15 * wanted.area and width_of(wanted) > 1:
-                draft.guess_slab(wanted, level, "floor")
+        blocks.pop("skip", None)
+        for material, own in blocks.items():
+            self._draft.objects += [Block(area, z, material, column.Name) for area, z in stacked_blocks(own)]
 
     def _left_out(self) -> str:
         kinds = Counter(
             each.is_a()
             for each in self._model.all("IfcElement")
-            if each.Representation and each.id() not in self._used and not any(map(each.is_a, _NOT_BUILDING))
+            if each.Representation
+            and each.id() not in self._pieces.used
+            and not any(map(each.is_a, _NOT_BUILDING))
         )
         return ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common()) + "." if kinds else ""
 
     def _trace(self, elements: list[Any]) -> None:
-        bodies = [self._shapes[each.id()] for each in elements if each.id() in self._shapes]
+        keys = {each.id() for element in elements for each in (element, *parts_of(element))}
+        bodies = [body.triangles for key, body in self._bodies.items() if key in keys]
         for level in [storey.z for storey in self._draft.storeys] or [0.0]:
             lines = cut_at(np.concatenate(bodies), level + 1.0)[0] if bodies else NO_LINES
             self._draft.tracings.append(Tracing(lines, (level, level + 1.21)))
 
 
 def _voids(wall: Any) -> list[Any]:
-    return [relation.RelatedOpeningElement for relation in wall.HasOpenings if relation.RelatedOpeningElement]
+    """Its own, and those of its parts."""
+    relations = (each for part in (wall, *parts_of(wall)) for each in getattr(part, "HasOpenings", ()))
+    return [relation.RelatedOpeningElement for relation in relations if relation.RelatedOpeningElement]
 
 
-def _turned(run: Run) -> Run:
-    """The same rectangle, for a wall that is shorter than it is thick."""
-    middle, half = (run.start + run.end) / 2, run.left * run.thickness / 2
-    return Run(middle - half, middle + half, run.length)
+def _leaves(void: Any) -> list[Any]:
+    fillings = (each.RelatedBuildingElement for each in getattr(void, "HasFillings", ()))
+    return [each for each in fillings if each and (each.is_a("IfcDoor") or each.is_a("IfcWindow"))]
 
 
-def _inside(lines: np.ndarray) -> shapely.Geometry:
-    """The area that one element's section encloses. Each of its layers may be a solid of its own."""
-    if not len(lines):
-        return shapely.Polygon()
-    if (area := inside_of(lines)) is not None:
-        return area
-    area = area_of([shapely.build_area(shapely.union_all(shapely.linestrings(lines), grid_size=1e-7))])
-    is_whole = area.length > 0 and shapely.dwithin(area, shapely.points(lines.mean(axis=1)), 1e-4).all()
-    return area if is_whole else solids_of(lines, MODELLED).area
+def _is_same(one: tuple[Span, Span], other: tuple[Span, Span]) -> bool:
+    """Whether two openings, each a span along a wall and one of height, mostly cover one another."""
+    return all(
+        shared(own, theirs) > 0.7 * max(own[1] - own[0], theirs[1] - theirs[0])
+        for own, theirs in zip(one, other, strict=True)
+    )
 
 
 def _across_mullions(panes: list[Run]) -> list[Run]:
