@@ -27,10 +27,12 @@ class Format(NamedTuple):
     """The options that mean nothing to it."""
 
 
+_IMDF = Format("IMDF", "maps.geojson", (".zip", ".imdf"))
 _FORMATS = (
     Format("DXF", "dxf.reader", (".dxf",)),
     Format("IFC", "ifc.reader", (".ifc", ".ifczip"), ("up", "height", "thickness")),
     Format("GeoJSON", "maps.geojson", (".geojson", ".json")),
+    _IMDF,
     Format("OpenStreetMap", "maps.osm", (".osm",), ("up", "units")),
     Format("mesh", "meshes.reader", (".obj", ".stl", ".ply", ".glb", ".gltf"), ("height",)),
     Format("Sionna scene", "meshes.sionna", (".xml",), ("height",)),
@@ -38,7 +40,7 @@ _FORMATS = (
     Format("PyLayers", "pylayers", (".lay",), ("up", "thickness")),
     Format("wall table", "wall_table", (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")),
 )
-_LISTED = ".dxf, .ifc, .geojson, .osm, .obj, .stl, .ply, .glb, .xml, .esx, .lay and .csv"
+_LISTED = ".dxf, .ifc, .geojson, .zip (IMDF), .osm, .obj, .stl, .ply, .glb, .xml, .esx, .lay and .csv"
 _DWG = (
     "DWG is a closed format. Save the drawing as DXF in your CAD program, or convert it with the free ODA"
     " File Converter or LibreDWG's `dwg2dxf`."
@@ -114,7 +116,7 @@ def _imported(path: str | os.PathLike[str], draft: Draft) -> Imported:
             importlib.import_module(f"raytrace.importers.{kind.module}").read(file, draft)
             draft.check_layers_matched()
             draft.storeys = sorted(draft.storeys, key=lambda storey: storey.z) or _one_storey(draft)
-            plan = plan_of(draft, file.stem)
+            plan = plan_of(draft, file.stem or file.resolve().name)
             plan = plan.model_copy(update={"transmitters": transmitters_of(draft)})
     except InputError as error:
         message = printable(str(error))
@@ -127,10 +129,10 @@ def _imported(path: str | os.PathLike[str], draft: Draft) -> Imported:
 
 
 def _format_of(file: Path) -> Format:
+    if os.path.isdir(file):
+        return _IMDF
     if not os.path.isfile(file):
-        raise InputError(
-            "this is a folder. Give a file." if os.path.isdir(file) else "no such file. Check the path."
-        )
+        raise InputError("no such file. Check the path.")
     extension = file.suffix.lower()
     try:
         with file.open("rb") as stream:

@@ -5,54 +5,11 @@ import math
 import numpy as np
 import pytest
 import shapely
-import shapely.geometry
 from shapely import affinity
 from support.drawings import FLAT, mismatch, openings_of, report_of, solid_at
+from support.maps import BLOCK, EAST, EQUATOR, WEST, geojson, in_degrees, osm
 
 import raytrace as rt
-
-EQUATOR, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # of WGS 84
-BLOCK = shapely.box(-20, -10, 20, 10)
-WEST, EAST = shapely.box(-4, -2.5, 0, 2.5), shapely.box(0, -2.5, 4, 2.5)
-
-
-def in_degrees(shape, longitude=11.0, latitude=60.0):
-    """From metres east and north, by the ellipsoid's radii of curvature."""
-    squash = 1 - ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
-    radii = (
-        EQUATOR
-        / squash**0.5
-        * np.array([math.cos(math.radians(latitude)), (1 - ECCENTRICITY_SQUARED) / squash])
-    )
-    return shapely.transform(
-        shape, lambda points: np.degrees(points / radii) + np.array([longitude, latitude])
-    )
-
-
-def geojson(*features, place=in_degrees, **members):
-    items = [
-        {"type": "Feature", "properties": tags, "geometry": shapely.geometry.mapping(place(shape))}
-        for shape, tags in features
-    ]
-    return {"type": "FeatureCollection", "features": items, **members}
-
-
-def osm(*features, more=""):
-    nodes, ways = {}, []
-    for number, (shape, tags) in enumerate(features, 1):
-        ids = [
-            nodes.setdefault(tuple(at), [len(nodes) + 1, ""])
-            for at in shapely.get_coordinates(in_degrees(shape))
-        ]
-        text = "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
-        if len(ids) == 1:
-            ids[0][1] = text
-        else:
-            ways.append(
-                f'<way id="{number}">' + "".join(f'<nd ref="{ref}"/>' for ref, _ in ids) + f"{text}</way>"
-            )
-    points = (f'<node id="{ref}" lon="{x}" lat="{y}">{text}</node>' for (x, y), (ref, text) in nodes.items())
-    return f'<osm version="0.6">{"".join([*points, *ways])}{more}</osm>'
 
 
 @pytest.fixture(params=["geojson", "osm"])
@@ -83,6 +40,97 @@ def test_degrees_become_metres_east_and_north_of_the_middle(either):
 )
 def test_heights(imported, tags, z):
     assert [each.z for each in imported(geojson((BLOCK, {"building": "yes"} | tags))).plan.objects] == [z]
+
+
+NEIGHBOUR = shapely.box(30, -10, 40, 10), {"building": "yes", "height": 5}
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"location": "underground", "height": 4},
+        {"layer": -1},
+        {"level": "-2;-1", "building:levels": 2},
+        {"building:levels": 0, "building:levels:underground": 2},
+        {"parking": "underground"},
+        {"building": "parking", "parking": "underground", "building:levels": 2},
+        {"tunnel": "yes"},
+        {"underground": "yes"},
+        {"is_underground": True},
+        {"min_level": -2, "max_level": -1},
+        {"min_height": -6, "height": 0},
+        {"building": "roof", "location": "underground"},
+        {"building": "no", "building:part": "yes", "layer": -2},
+        {"building": "no", "barrier": "wall", "level": -1},
+    ],
+    ids=str,
+)
+def test_what_is_under_the_ground_does_not_stand_on_it(either, tags):
+    result = either((BLOCK, {"building": "yes"} | tags), NEIGHBOUR)
+    assert [each.z for each in (*result.plan.walls, *result.plan.objects, *result.plan.slabs)] == [
+        (0, 5),
+        (-1, 0),
+    ]
+    assert "under the ground" in report_of(result)
+
+
+@pytest.mark.parametrize(
+    ("tags", "z"),
+    [
+        ({"layer": -1, "height": 7}, (0, 7)),
+        ({"layer": 1}, (0, 9)),
+        ({"building:levels": 2, "building:levels:underground": 1}, (0, 6)),
+        ({"building": "apartments", "parking": "underground"}, (0, 9)),
+        ({"building:min_level": 2, "building:levels": 4}, (6, 12)),
+        ({"min_level": 1, "max_level": 1}, (3, 6)),
+        ({"building": "bridge", "layer": 1}, (3, 6)),
+        ({"building": "bridge", "level": "2;3"}, (6, 12)),
+        ({"bridge": "yes", "layer": 2, "height": 10}, (6, 10)),
+        ({"location": "overground", "building:levels": 1}, (3, 6)),
+    ],
+    ids=str,
+)
+def test_what_stands_on_the_ground_and_what_is_raised(either, tags, z):
+    assert [each.z for each in either((BLOCK, {"building": "yes"} | tags)).plan.objects] == [z]
+
+
+def test_a_basement_makes_no_hole_and_a_hut_stands_on_its_roof(either):
+    plan = either(
+        (WEST, {"building": "hut", "location": "roof"}),
+        (BLOCK, {"building": "yes", "height": 6}),
+        (EAST, {"building:part": "yes", "location": "underground"}),
+        (shapely.LineString([(9, 0), (15, 0)]), {"barrier": "wall", "min_height": 6, "height": 7}),
+    ).plan
+    assert mismatch(plan, BLOCK, z=3) < 1e-3
+    assert [each.z for each in (*plan.objects, *plan.walls)] == [(0, 6), (6, 9), (6, 7)]
+
+
+def test_the_rooms_of_an_underground_building_stay_under_the_ground(either):
+    result = either((BLOCK, {"building": "yes", "layer": -1}), (WEST, {"indoor": "room", "layer": -1}))
+    assert {each.z for each in (*result.plan.walls, *result.plan.objects)} == {(-3, 0)}
+
+
+def test_properties_that_are_not_read_are_named(imported):
+    tags = {"building": "yes", "HEIGHT_FT": 40, "roof:shape": "gabled", "addr:floor": 2, "min_height": "some"}
+    result = imported(geojson((BLOCK, tags), place=lambda shape: shapely.force_3d(in_degrees(shape), 212)))
+    assert result.skipped == (
+        "The z of the coordinates. Heights come from properties.",
+        "The properties 'height_ft', 'roof:shape'.",
+        "Values that could not be read: 'min_height=some'.",
+    )
+
+
+def test_levels_by_name_and_a_mezzanine_under_no_ceiling_of_its_own_storey(either):
+    rooms = [(WEST, "B1"), (WEST, "G"), (WEST, "L1"), (EAST, "0.5")]
+    result = either(*((shape, {"indoor": "room", "level": level}) for shape, level in rooms))
+    assert [z for _, z in result.storeys] == [-3, 0, 1.5, 3]
+    assert not solid_at(result.plan, 1.4).contains(WEST.centroid)
+    assert solid_at(result.plan, 2.9).contains(WEST.centroid)
+
+
+def test_the_ceiling_lies_on_walls_of_a_stated_height(imported):
+    result = imported(geojson((BLOCK.exterior, {"type": "wall", "height": 5})))
+    assert [slab.z for slab in result.plan.slabs] == [(-0.2, 0), (5, 5.2)]
 
 
 def test_a_part_takes_the_place_of_its_share_of_the_building(either):

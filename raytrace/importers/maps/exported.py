@@ -28,7 +28,7 @@ def add_exported(header: dict[str, Any], features: list[Feature], draft: Draft) 
         features = [
             each._replace(shape=shapely.transform(each.shape, local, interleaved=False)) for each in features
         ]
-    for label, shape, tags in features:
+    for label, shape, tags, _ in features:
         try:
             kind, name = tags["kind"], tags.get("name")
             if kind == "transmitter":

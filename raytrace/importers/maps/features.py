@@ -28,7 +28,7 @@ _INDOOR = {
     "door": "door",
 }
 _BARRIERS = ("wall", "city_wall", "retaining_wall", "noise_barrier")
-_HEIGHTS = (
+HEIGHTS = (
     "height",
     "building:height",
     "height_m",
@@ -59,6 +59,11 @@ _OTHER_KEYS = [
     "tourism",
 ]
 _LENGTH = re.compile(r"(-?\d+(?:[.,]\d+)?) ?(m|cm|mm|ft|feet|')? ?(?:(\d+) ?(?:\"|in))?(?:et(?:er|re)s?)?")
+LEVELS = ("level", "floor", "storey", "ordinal")
+_LEVEL = re.compile(
+    r"(?:level|floor|storey|lvl|fl|l|f)? ?(-?\d{1,3}(?:\.\d+)?) ?f?|(?:basement|b) ?(\d{1,2})f?"
+)
+_GROUND_FLOOR = ("g", "gf", "ground", "ground floor", "eg", "rdc")
 _MOST_LEVELS = 200
 
 
@@ -68,6 +73,11 @@ class Feature(NamedTuple):
     shape: shapely.Geometry
     tags: dict[str, Any]
     """With keys in lower case, and no empty values."""
+    given: tuple[str, str] | None = None
+    """Its `name` and its `kind`, where the format fixes them."""
+
+    def is_set(self, *keys: str) -> bool:
+        return any(self.text(key).lower() in ("yes", "true", "1") for key in keys)
 
     def text(self, *keys: str) -> str:
         return next((str(self.tags[key]).strip() for key in keys if key in self.tags), "")
@@ -81,28 +91,30 @@ class Feature(NamedTuple):
 
     @property
     def height(self) -> float | None:
-        height = self.metres(*_HEIGHTS)
+        height = self.metres(*HEIGHTS)
         return height if height and 0 < height < 1000 else None
 
     @property
     def has_height(self) -> bool:
-        return bool(self.text(*_HEIGHTS))
+        return bool(self.text(*HEIGHTS))
 
     @property
     def levels(self) -> list[float]:
-        """From such as "-1;0", "1-3" and "0.5". Empty if it has none."""
+        """From such as "-1;0", "1-3", "0.5" and "B1". Empty if it has none."""
         found: set[float] = set()
-        for part in re.split(
-            r"[;,]", f"{self.text('level', 'floor', 'storey', 'ordinal')};{self.text('repeat_on')}"
-        ):
+        for part in re.split(r"[;,]", f"{self.text(*LEVELS)};{self.text('repeat_on')}"):
             if match := re.fullmatch(r"(-?\d{1,3}(?:\.\d+)?)(?: ?- ?(-?\d{1,3}))?", part.strip(" []'")):
                 low, high = sorted((float(match[1]), float(match[2] or match[1])))
                 found |= {low, *range(math.ceil(low), math.floor(high) + 1)}
+            elif (level := level_named(part.strip(" []'"))) is not None:
+                found.add(level)
         return sorted(float(level) for level in found if abs(level) <= _MOST_LEVELS)
 
     @property
     def name(self) -> str:
         """That of its class, as --layer takes it."""
+        if self.given:
+            return self.given[0]
         for key in ("indoor", "building:part", "building", "door", "entrance", *_OTHER_KEYS):
             if key in self.tags:
                 return f"{key}:{self.text(key)}"
@@ -111,6 +123,8 @@ class Feature(NamedTuple):
     @property
     def kind(self) -> str:
         """building, part, roof, outline, room, area, wall, barrier, column, door, window, other, or ""."""
+        if self.given:
+            return self.given[1]
         indoor, building, part = (self.text(key).lower() for key in ("indoor", "building", "building:part"))
         if shapely.get_dimensions(self.shape) == 0:
             is_door = indoor == "door" or {"door", "entrance"} & self.tags.keys()
@@ -140,6 +154,13 @@ class Feature(NamedTuple):
             if kind and (not only or kind in only):
                 return kind
         return ""
+
+
+def level_named(text: str) -> float | None:
+    """Such as "2", "L2", "2F", "Ground" or "B1"."""
+    if match := _LEVEL.fullmatch(text.lower()):
+        return float(match[1] or f"-{match[2]}")
+    return 0.0 if text.lower() in _GROUND_FLOOR else None
 
 
 def tags_of(properties: Any) -> dict[str, Any]:

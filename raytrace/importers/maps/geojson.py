@@ -1,4 +1,4 @@
-"""A GeoJSON file's features, in degrees, on a map grid or in plain metres."""
+"""The features of a GeoJSON file or an IMDF archive, in degrees, on a map grid or in plain metres."""
 
 import re
 import warnings
@@ -14,6 +14,8 @@ from raytrace.importers.draft import Draft
 from raytrace.importers.guarded import MOST_TEXT_BYTES, json_of, read_bytes
 from raytrace.importers.maps.exported import add_exported
 from raytrace.importers.maps.features import Feature, tags_of
+from raytrace.importers.maps.imdf import ordinals_in, translated
+from raytrace.importers.maps.imdf_files import collections_in, is_in_archive, type_of
 from raytrace.importers.maps.osm import add_elements
 from raytrace.importers.maps.site import add_features
 
@@ -21,7 +23,13 @@ _LARGEST_FEATURE = 0.02  # degrees, which is 2 km. In metres it would be 2 cm.
 
 
 def read(path: Path, draft: Draft) -> None:
+    if path.is_dir() or path.suffix.lower() in (".zip", ".imdf"):
+        _read_imdf(path, draft)
+        return
     document = json_of(read_bytes(path, MOST_TEXT_BYTES))
+    if type_of(path.name) == "manifest" and is_in_archive(path):
+        _read_imdf(path.parent, draft)
+        return
     if isinstance(document, dict) and isinstance(document.get("elements"), list):
         add_elements(document["elements"], draft)
         return
@@ -38,32 +46,58 @@ def read(path: Path, draft: Draft) -> None:
             if is_plan
             else "this is not GeoJSON, which has `features`. Export it again as GeoJSON."
         )
+    items = document.get("features", [document])
+    has_ids = any("level_id" in tags_of(each.get("properties")) for each in items if isinstance(each, dict))
+    ordinals = ordinals_in(items) if has_ids else {}
+    if (type_of(path.name) == "level" or (has_ids and not ordinals)) and is_in_archive(path):
+        draft.repairs.say("merged", "The other IMDF files in its folder, without which it is no building.")
+        _read_imdf(path.parent, draft)
+        return
     features = [
-        each
-        for number, item in enumerate(document.get("features", [document]))
-        for each in _features(item, number, draft)
+        each for number, item in enumerate(items) for each in _features(item, f"features[{number}]", draft)
     ]
-    if not features:
-        raise InputError("it has no features with a geometry. Export it again.")
-    if isinstance(document.get("raytrace"), dict):
+    is_exported = isinstance(document.get("raytrace"), dict)
+    _check_any(features := translated(features, ordinals, draft) if has_ids and not is_exported else features)
+    if is_exported:
         add_exported(document["raytrace"], features, draft)
     else:
         add_features(features, draft, _system(document, features, draft), is_classed=False)
 
 
-def _features(item: Any, number: int, draft: Draft) -> list[Feature]:
-    label = f"features[{number}]"
+def _read_imdf(path: Path, draft: Draft) -> None:
+    collections = collections_in(path, draft.repairs)
+    features = [
+        each._replace(tags={"feature_type": type_of(name)} | each.tags)
+        for name, collection in collections.items()
+        for number, item in enumerate(collection["features"])
+        for each in _features(item, f"{name}: features[{number}]", draft)
+    ]
+    ordinals = ordinals_in(item for each in collections.values() for item in each["features"])
+    _check_any(features := translated(features, ordinals, draft))
+    system = _system(next(iter(collections.values())), features, draft)
+    add_features(features, draft, system, is_classed=True)
+
+
+def _check_any(features: list[Feature]) -> None:
+    if not features:
+        raise InputError("it has no features with a geometry, or none on its own levels. Export it again.")
+
+
+def _features(item: Any, label: str, draft: Draft) -> list[Feature]:
     try:
         geometry = item.get("geometry") if "geometry" in item or "properties" in item else item
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            shape = shapely.force_2d(shapely.geometry.shape(geometry)) if geometry else shapely.Polygon()
+            shape = shapely.geometry.shape(geometry) if geometry else shapely.Polygon()
         if not (np.abs(shapely.get_coordinates(shape)) < 1e12).all():
             raise ValueError
     except (AttributeError, KeyError, IndexError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise InputError(f"{label} has a geometry that is not valid GeoJSON. Mend it or remove it.") from None
     draft.repairs.count("skipped", "feature", "with no geometry.", shape.is_empty)
-    tags = tags_of(item.get("properties")) | tags_of({"feature_type": item.get("feature_type")})
+    if np.nan_to_num(shapely.get_coordinates(shape, include_z=True)[:, 2]).any():
+        draft.repairs.say("skipped", "The z of the coordinates. Heights come from properties.")
+    shape = shapely.force_2d(shape)
+    tags = tags_of(item.get("properties")) | tags_of({key: item.get(key) for key in ("feature_type", "id")})
     parts = shapely.get_parts(shape) if shape.geom_type in ("GeometryCollection", "MultiPoint") else [shape]
     return [Feature(label, part, tags) for part in parts if not part.is_empty]
 

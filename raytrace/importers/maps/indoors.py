@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from raytrace.errors import InputError
-from raytrace.importers.draft import SLAB_THICKNESS, Block, Draft, Storey
+from raytrace.importers.draft import DOOR_HEIGHT, SLAB_THICKNESS, Block, Draft, Storey
 from raytrace.importers.linework import Linework, add_storey
 from raytrace.importers.maps.features import Feature
-from raytrace.importers.maps.outdoors import material_of, storeys_of
+from raytrace.importers.maps.heights import storeys_of
+from raytrace.importers.maps.outdoors import material_of
 from raytrace.importers.openings import note_openings, opening
 from raytrace.importers.recovery.collinear import axes_of, groups_of
 from raytrace.importers.recovery.joints import joined
@@ -17,10 +18,13 @@ from raytrace.importers.recovery.runs import Hosts, Run, Span, left_of, span_of
 from raytrace.importers.recovery.shapes import area_of, grown, lines_in, long_axis, width_of, without_cracks
 from raytrace.importers.recovery.strips import strips_of
 from raytrace.importers.recovery.symbols import Mark
+from raytrace.importers.words import folded, pattern_of
 
 _TOLERANCE = 0.02  # metres; seven decimals of a degree are a centimetre
 _ONE_WALL = 0.35  # edges of rooms this close are the two faces of one wall
 _DOOR_WIDTH = 0.9
+_IS_VOID = pattern_of("open_to_below")
+_WIDEST_OPENING = 2.5  # A wider one with no stated door is a shop front or a passage.
 _KINDS = ("outline", "room", "area", "wall", "column", "door", "window")
 
 
@@ -41,14 +45,18 @@ def add_indoors(by_kind: dict[str, list[Feature]], draft: Draft) -> shapely.Geom
             sum(not each.levels for each in inner),
         )
     # A map of one upper floor has nothing under it, and is of more use on the ground.
-    base = usual if not any(by_kind[kind] for kind in ("building", "part")) and abs(usual) >= 1 else 0.0
+    base = (
+        usual
+        if not any(by_kind[kind] for kind in ("building", "part", "underground")) and abs(usual) >= 1
+        else 0.0
+    )
     if base:
         draft.tracings = [
             each._replace(z=each.z and (each.z[0] - base * draft.height, each.z[1] - base * draft.height))
             for each in draft.tracings
         ]
     rooms = [each for each in inner if max(each.levels, default=usual) >= 0 and not each.shape.is_empty]
-    points = shapely.multipoints([each.shape.representative_point() for each in rooms])
+    points = shapely.MultiPoint([each.shape.representative_point() for each in rooms])
     shells = {}
     for building in by_kind["building"]:
         own = (
@@ -64,7 +72,7 @@ def add_indoors(by_kind: dict[str, list[Feature]], draft: Draft) -> shapely.Geom
             )
     above = range(int(max((count for _, count in shells.values()), default=0)))
     draft.note_height()
-    roof: shapely.Geometry = shapely.Polygon()
+    roofs: dict[float, shapely.Geometry] = {}
     for level in (every := sorted({*levels, *map(float, above)})):
         z = (level - base) * draft.height, (level - base + 1) * draft.height
         here = {
@@ -73,6 +81,7 @@ def add_indoors(by_kind: dict[str, list[Feature]], draft: Draft) -> shapely.Geom
         here["outline"] = here["outline"] or [
             each for each, count in shells.values() if 0 <= level < count and level % 1 == 0
         ]
+        first = len(draft.runs)
         _add_level(here, z, draft)
         floor = without_cracks(
             area_of(each.shape for kind in _KINDS[:3] for each in here[kind]), 2 * _ONE_WALL
@@ -82,20 +91,33 @@ def add_indoors(by_kind: dict[str, list[Feature]], draft: Draft) -> shapely.Geom
             each.shape
             for kind in ("room", "area")
             for each in here[kind]
-            if level - 1 in each.levels and "repeat_on" not in each.tags
+            if (level - 1 in each.levels and "repeat_on" not in each.tags) or _is_void(each)
         )
+        roof = roofs.get(level - 1, shapely.Polygon())
         draft.guess_slab(area_of([floor, roof]).difference(grown(wells, -0.05)), z[0], f"level {level:g}")
-        roof = floor
+        open_air = area_of(each.shape for each in here["area"] if each.is_set("outdoor"))
+        covered = area_of(each.shape for kind in _KINDS[:2] for each in here[kind])
+        roofs[level] = floor.difference(grown(open_air, _TOLERANCE).difference(covered))
         if level + 1 not in every:
-            draft.guess_slab(roof, z[1] + SLAB_THICKNESS, "ceiling")
-            roof = shapely.Polygon()
+            top = max((run.z[1] for run in draft.runs[first:] if run.z[1] > z[0] + 2), default=z[1])
+            draft.guess_slab(roofs[level], top + SLAB_THICKNESS, "ceiling")
         if level in starts:
             draft.storeys.append(Storey(f"{level:g}", z[0]))
     return area_of(each.shape for each, _ in shells.values())
 
 
+def _is_void(feature: Feature) -> bool:
+    return bool(_IS_VOID.search(folded(feature.name)))
+
+
 def _add_level(here: dict[str, list[Feature]], z: Span, draft: Draft) -> None:
-    drawn = [each for each in here["wall"] if each.shape.area and width_of(each.shape) < 1.5]
+    thin = [each for each in here["wall"] if each.shape.area and width_of(each.shape) < 1.5]
+    implied = [each for kind in ("outline", "room") for each in here[kind]]
+    # Rooms imply walls unless the walls themselves are drawn. In IMDF they always do.
+    is_drawn = sum(each.shape.length for each in thin if not each.given) > 0.5 * sum(
+        each.shape.length for each in implied
+    )
+    drawn, implied = (thin, []) if is_drawn else ([], implied)
     first = len(draft.runs)
     if drawn:
         signs = [
@@ -107,15 +129,21 @@ def _add_level(here: dict[str, list[Feature]], z: Span, draft: Draft) -> None:
         work = Linework(fills=[(each.shape, material_of(each, draft)) for each in drawn])
         work.marks = [mark for kind, part in signs for mark in _marks(part, kind)]
         add_storey(draft, work, z, _TOLERANCE / 2)
-    lines = [each for each in here["wall"] if each not in drawn]
-    # Rooms imply walls only where the walls themselves are not drawn.
-    implied = [each for kind in ("outline", "room") for each in here[kind]]
-    if sum(each.shape.length for each in drawn) > 0.5 * sum(each.shape.length for each in implied):
-        implied = []
+    solids = [(each.shape, _solid_material(each, draft), "column") for each in here["column"]]
+    walls = []
+    for wall in (each for each in here["wall"] if each not in drawn):
+        if wall in thin or wall.given:
+            material = material_of(wall, draft)
+            strips, rest = strips_of(wall.shape, _TOLERANCE / 2)
+            walls += [replace(run, z=z, material=material) for run in strips if material != "skip"]
+            solids += [(area, material, "pier") for area in rest]
+        else:
+            walls += _runs(wall, z, draft)
+    # A room has a hole where a column stands in it, and no wall round that.
+    columns = grown(area_of(area for area, _, _ in solids), 2 * _TOLERANCE)
+    edges = [run for each in implied for run in _runs(each, z, draft)]
     runs = _unrepeated(
-        [run for each in lines for run in _runs(each, z, draft)],
-        [run for each in implied for run in _runs(each, z, draft)],
-        draft,
+        walls, [run for run in edges if not columns.covers(shapely.linestrings([run.start, run.end]))], draft
     )
     draft.runs += runs
     for kind in ("door", "window"):
@@ -126,10 +154,14 @@ def _add_level(here: dict[str, list[Feature]], z: Span, draft: Draft) -> None:
             z,
             draft,
         )
-    for column in here["column"]:
-        draft.objects.append(
-            Block(column.shape, z, draft.material_for(column.text("material")) or "concrete", "column")
-        )
+    draft.objects += [Block(area, z, material, name) for area, material, name in solids if material != "skip"]
+
+
+def _solid_material(column: Feature, draft: Draft) -> str:
+    return (
+        draft.material_for(column.name if draft.chosen(column.name) else column.text("material"))
+        or "concrete"
+    )
 
 
 def _marks(shape: shapely.Geometry, kind: str) -> list[Mark]:
@@ -195,7 +227,8 @@ def _unrepeated(walls: list[Run], edges: list[Run], draft: Draft) -> list[Run]:
 def _pierce(runs: list[Run], signs: list[Feature], kind: str, z: Span, draft: Draft) -> None:
     hosts, axes = Hosts(runs), shapely.STRtree(shapely.linestrings(axes_of(runs)))
     for sign in signs:
-        own = "doorway" if kind == "door" and sign.text("door") == "no" else kind
+        is_wide = sign.given and "door" not in sign.tags and sign.shape.length > _WIDEST_OPENING
+        own = "doorway" if kind == "door" and (sign.text("door") == "no" or is_wide) else kind
         lines = [mark.line for part in shapely.get_parts(sign.shape) for mark in _marks(part, kind)]
         if not lines and len(near := axes.query_nearest(sign.shape, 2 * _ONE_WALL)):
             run = max((runs[index] for index in near), key=lambda run: run.length)
@@ -204,7 +237,13 @@ def _pierce(runs: list[Run], signs: list[Feature], kind: str, z: Span, draft: Dr
                 abs(sign.metres("width", "door:width") or _DOOR_WIDTH) / 2,
             )
             lines = [np.array([run.at(middle - half), run.at(middle + half)])]
-        if sum(hosts.pierce(opening(own, start, end, z), _ONE_WALL) for start, end in lines):
-            note_openings(draft, [own], "found")
-        else:
+        cuts = [opening(own, start, end, z) for start, end in lines]
+        material = draft.material_for(sign.text("door:material", "material")) if own == "door" else None
+        if is_stated := material not in (None, "wood", "air", "skip"):
+            cuts = [cut._replace(material=material) for cut in cuts]
+        if not sum(hosts.pierce(cut, _ONE_WALL) for cut in cuts):
             draft.repairs.count("skipped", kind, "with no wall at it.")
+        elif is_stated:
+            draft.repairs.count("guessed", "door", f"of {material}: {DOOR_HEIGHT:g} m high.")
+        else:
+            note_openings(draft, [own], "found")

@@ -14,6 +14,8 @@ from raytrace.importers.recovery.shapes import area_of
 
 Element = dict[str, Any]
 
+_BUILT = {"building", "building:part", "barrier", "indoor"}
+
 
 def read(path: Path, draft: Draft) -> None:
     root = xml_of(read_bytes(path, MOST_TEXT_BYTES))
@@ -54,7 +56,11 @@ def add_elements(elements: list[Element], draft: Draft) -> None:
     features = []
     for element in elements:
         kind, key, tags = element["type"], str(element["id"]), tags_of(element.get("tags"))
-        if not tags or (kind == "relation" and tags.get("type") != "multipolygon"):
+        if kind == "relation" and tags.get("type") != "multipolygon":
+            is_built = tags.get("type") == "building" or tags.keys() & _BUILT
+            draft.repairs.count("skipped", kind, "grouping a building. Its members are read.", bool(is_built))
+            continue
+        if not tags:
             continue
         if kind == "node":
             shape = shapely.Point(places[key])
@@ -78,10 +84,11 @@ def add_elements(elements: list[Element], draft: Draft) -> None:
                 [shapely.build_area(shapely.node(shapely.MultiLineString(rings)))] if is_whole else []
             )
         tags.pop("type", None)
-        tags.pop("layer", None)
+        if not tags.keys() & _BUILT:
+            tags.pop("layer", None)  # It would pass for a drawing's layer.
         feature = Feature(f"{kind} {key}", shape, tags)
         if shape.is_empty:
-            if "building" in tags or "indoor" in tags:
+            if tags.keys() & _BUILT:
                 draft.repairs.count("skipped", kind, "with nodes or members that the file lacks.")
         else:
             features.append(feature)

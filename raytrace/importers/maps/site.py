@@ -9,16 +9,21 @@ from raytrace.errors import InputError
 from raytrace.importers.draft import Block, Draft, Tracing
 from raytrace.importers.finishing import nothing_in_crop
 from raytrace.importers.maps.features import Feature
+from raytrace.importers.maps.heights import is_underground
 from raytrace.importers.maps.indoors import add_indoors
 from raytrace.importers.maps.outdoors import add_barriers, add_buildings, add_roofs
 from raytrace.importers.maps.projection import projector
+from raytrace.importers.maps.unread import note_unread
 from raytrace.importers.options import ROLES
 from raytrace.importers.recovery.shapes import area_of, grown, lines_in, width_of
 from raytrace.importers.repairs import listed
 from raytrace.importers.units import METRES, Clue, likeliest_unit
+from raytrace.importers.words import folded, pattern_of
 
 _AREAS = ("building", "part", "roof", "outline", "room", "area")
 _INDOORS = ("outline", "room", "area", "wall", "column")
+_OUTDOORS = ("building", "part", "roof", "barrier")
+_IS_OBSTACLE = pattern_of("barrier natural forest man_made bridge power fixture kiosk detail indoor")
 _GROUND = 1.0  # metres thick
 _MARGIN = 10.0
 
@@ -36,7 +41,12 @@ def add_features(features: list[Feature], draft: Draft, system: str | None, *, i
     for feature, kind in zip(features, kinds, strict=True):
         draft.layers[feature.name, "skipped" if kind in ("", "other") else kind] += 1
     skipped = [each.name for each, kind in zip(features, kinds, strict=True) if kind in ("", "other")]
-    draft.repairs.count("skipped", "feature", f"of no use to radio: {listed(skipped)}.", len(skipped))
+    draft.repairs.count(
+        "skipped",
+        "feature",
+        f"of classes that are not built: {listed(sorted(skipped, key=_is_flat), 16)}.",
+        len(skipped),
+    )
     used = [
         each.shape for each, kind in zip(features, kinds, strict=True) if kind not in ("", "other", "door")
     ]
@@ -52,9 +62,19 @@ def add_features(features: list[Feature], draft: Draft, system: str | None, *, i
     for feature, kind, shape in zip(features, kinds, shapes, strict=True):
         if kind not in ("", "other") and (near is None or near.intersects(shape.envelope)):
             kind, shape = _settled(kind, shape, draft)
+            if kind in _OUTDOORS and is_underground(feature):
+                draft.repairs.count(
+                    "skipped", "wall" if kind == "barrier" else "building", "under the ground."
+                )
+                kind = "underground"
+            elif kind in _INDOORS and not feature.levels and is_underground(feature):
+                feature = feature._replace(
+                    tags=feature.tags | {"level": min(feature.metres("layer") or -1, -1)}
+                )
             by_kind[kind].append(feature._replace(shape=shape))
     if near is not None and not by_kind:
         raise nothing_in_crop(shapely.total_bounds(shapes))
+    note_unread(by_kind, draft.repairs)
     for feature, shape in zip(features, shapes, strict=True):
         spans = [(level * draft.height, (level + 1) * draft.height) for level in feature.levels]
         draft.tracings += [Tracing(lines_in(shape), z) for z in spans] or [Tracing(lines_in(shape))]
@@ -63,8 +83,15 @@ def add_features(features: list[Feature], draft: Draft, system: str | None, *, i
     add_buildings(by_kind["building"], by_kind["part"], entered, draft)
     add_roofs(by_kind["roof"], draft)
     add_barriers(by_kind["barrier"], draft)
-    if by_kind["building"] or by_kind["part"] or by_kind["barrier"]:
-        _add_ground([each.shape for kind in (*_AREAS, "barrier") for each in by_kind[kind]], draft)
+    if any(by_kind[kind] for kind in ("building", "part", "barrier", "underground")):
+        _add_ground(
+            [each.shape for kind in (*_AREAS, "barrier", "underground") for each in by_kind[kind]], draft
+        )
+
+
+def _is_flat(name: str) -> bool:
+    """Trees, fences and furniture stand in the way, so they are named before roads are."""
+    return not _IS_OBSTACLE.search(folded(name))
 
 
 def _kind(feature: Feature, draft: Draft) -> str:
