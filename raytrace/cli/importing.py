@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help=".dxf, .ifc, .geojson, .osm, .obj, .stl, .ply, .glb, .xml, .esx, .lay or .csv",
+        help=".dxf, .ifc, .geojson, .osm, .obj, .stl, .ply, .glb, .xml, .esx, .lay, .csv, or an IMDF folder",
     )
     options.add_outputs(
         parser,

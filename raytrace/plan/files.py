@@ -49,7 +49,9 @@ def load_plan(source: str | os.PathLike[str]) -> Plan:
 
 
 def _is_map(path: str) -> bool:
-    """GeoJSON, and OpenStreetMap data from Overpass, often end in .json."""
+    """GeoJSON, and OpenStreetMap data from Overpass, often end in .json. IMDF is a folder of GeoJSON."""
+    if os.path.isdir(folder := os.path.expanduser(path)):
+        return any(any(Path(folder).glob(f"{kind}*.*json")) for kind in ("level", "unit"))
     if not path.lower().endswith(".json") or not os.path.isfile(os.path.expanduser(path)):
         return False
     with suppress(OSError), open(os.path.expanduser(path), "rb") as stream:
@@ -76,7 +78,7 @@ def _locate(source: str | os.PathLike[str]) -> str:
     path = os.fspath(source)
     if path in bundled:
         return str(bundled[path])
-    if os.path.isdir(os.path.expanduser(path)):
+    if os.path.isdir(os.path.expanduser(path)) and not _is_map(path):
         raise InputError(f"{path} is a folder. {choices}")
     if not os.path.exists(os.path.expanduser(path)):
         raise InputError(f"{path or repr(path)}: no such file or bundled plan. {choices}")
