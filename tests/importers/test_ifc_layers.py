@@ -311,12 +311,25 @@ def test_a_panel_has_its_layers_and_a_window_of_parts_is_one_pane(imported, mode
 
 @pytest.mark.parametrize(
     ("names", "material"),
-    [(["Steel"], "metal"), (["Aluminium", "Glass"], "glass"), (["Steel", "Oak"], "wooden_door")],
+    [
+        (["Steel"], "metal"),
+        (["Aluminium", "Glass"], "glass"),
+        (["Steel", "Oak"], "wooden_door"),
+        (["Steel frame"], "wooden_door"),
+    ],
 )
 def test_a_door_is_of_its_materials_if_its_name_says_nothing(imported, model, names, material):
     model.pierce(plain_wall(model), (1, -0.1, 0, 2, 0.5, 2), "IfcDoor", "D1")
     model.constituents(model.file.by_type("IfcDoor")[0], names)
     assert [each[3] for each in openings_of(imported(model.file).plan)] == [material]
+
+
+def test_a_panel_and_a_door_of_parts(imported, model):
+    model.whole("IfcCurtainWall", [model.whole("IfcPlate", wall_parts(model))])
+    model.whole("IfcDoor", [part(model, "Steel", 1, 0.1, 0, 2, 0.14, 2, kind="IfcPlate")])
+    result = imported(model.file)
+    assert only_stack(result) == STACK
+    assert [each[2:] for each in openings_of(result.plan)] == [(1, "metal")]
 
 
 def test_a_wall_lamp_is_no_wall(imported, model):

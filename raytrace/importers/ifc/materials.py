@@ -20,7 +20,10 @@ from raytrace.plan.layers import has_layers
 UP = np.array([0.0, 0.0, 1.0])
 
 _IS_LUMBER = pattern_of("dimensional_lumber")
-_IS_LEAF = pattern_of("panel* leaf framing *blatt vantail hoja")
+_IS_LEAF = pattern_of("panel* leaf framing glazing *blatt vantail hoja")
+_IS_TRIM = pattern_of(
+    "frame* lining trim handle* hinge* hardware architrave *zarge* *rahmen* *griff* *beschlag*"
+)
 _THIN = 0.03  # metres; an unknown layer up to this thick is a finish, and is taken as board
 _THICKEST_METAL = 0.02
 
@@ -103,10 +106,11 @@ class Materials:
 
     def _of_door(self, door: Any, make: Make) -> str:
         """Glass or metal if its leaf is, or if it has nothing else."""
-        leaf = [
-            name for name, role in zip(make.names, make.roles, strict=False) if _IS_LEAF.search(folded(role))
-        ]
-        found = {name: self._draft.material_for(name) for name in leaf or make.names}
+        roles = make.roles or [""] * len(make.names)
+        named = [(name, folded(f"{role} {name}")) for name, role in zip(make.names, roles, strict=True)]
+        named = [each for each in named if not _IS_TRIM.search(each[1])]
+        leaf = [each for each in named if _IS_LEAF.search(each[1])] or named
+        found = {name: self._draft.material_for(name) for name, _ in leaf}
         materials = set(found.values()) - {"air"}
         if not materials or materials - {"glass", "metal"}:
             return DOOR_MATERIAL

@@ -56,6 +56,7 @@ class _Reader:
             for each in model.all("IfcCurtainWall")
             if not any(part.is_a(kind) for part in parts_of(each) for kind in _PANELS)
         ]
+        walls += [each for each in model.all("IfcPlate") if parts_of(each)]  # Sandwich panels.
         slabs = [*model.all("IfcSlab", "IfcRoof"), *self._proxies(is_wall=False)]
         leaves, columns = model.all("IfcDoor", "IfcWindow", "IfcPlate"), model.all("IfcColumn")
         whole = [*walls, *leaves, *columns, *(void for wall in walls for void in _voids(wall))]
@@ -160,7 +161,15 @@ class _Reader:
         )
 
     def _of_leaf(self, element: Any) -> str:
-        return self._materials.of_leaf(element, self._pieces.makes.of(element))
+        make = self._pieces.makes.of(element)
+        if not make.names:
+            named = [
+                (name, part.Name or "")
+                for part in parts_of(element)
+                for name in self._pieces.makes.of(part).names
+            ]
+            make = Make(tuple(name for name, _ in named), roles=tuple(role for _, role in named))
+        return self._materials.of_leaf(element, make)
 
     def _add_leaves(self, elements: list[Any]) -> None:
         """Doors and windows that no opening holds, and the panels of curtain walls."""

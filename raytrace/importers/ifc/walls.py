@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -50,7 +51,7 @@ def runs_of(wall: Any, pieces: list[Piece], materials: Materials, draft: Draft) 
     is_glazed, sections = wall.is_a("IfcCurtainWall"), Sections()
     found, rest = list[Run](), dict[str, list]()
 
-    def material_of(slices: list[Slice], side: np.ndarray) -> str:
+    def material_of(slices: Sequence[Slice], side: np.ndarray) -> str:
         if is_glazed and len(pieces) == 1:
             return materials.of_solid(pieces[0], "glass")
         return (

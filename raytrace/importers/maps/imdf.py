@@ -24,7 +24,7 @@ _NOT_BUILT = ("venue", "footprint", "fixture", "kiosk", "detail", "section", "ge
 
 def ordinals_in(items: Iterable[Any]) -> dict[str, float]:
     """Each level's place in the stack by its id, from GeoJSON's features. The ground floor is 0."""
-    found = {}
+    found: dict[str, float] = {}
     for item in (each for each in items if isinstance(each, dict)):
         tags = tags_of(item.get("properties"))
         if (ordinal := level_named(str(tags.get("ordinal", tags.get("vertical_order", ""))))) is not None:
