@@ -80,7 +80,8 @@ def runs_of(wall: Any, pieces: list[Piece], materials: Materials, draft: Draft) 
     rest.pop("skip", None)
     for material, blocks in rest.items():
         draft.objects += [Block(area, z, material, wall.Name) for area, z in stacked_blocks(blocks)]
-    runs = _stacked([run for run in found if run.material != "skip"])
+    found = [run for run in found if run.material != "skip"]
+    runs = stacked(found) if len(pieces) == 1 else _stacked(found)
     if len({run.z[1] for run in runs}) > 2:
         draft.repairs.count("guessed", "wall", "with a sloping or uneven top built in steps.")
     if is_glazed and len(pieces) == 1:
