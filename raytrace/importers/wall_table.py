@@ -8,24 +8,26 @@ from raytrace.errors import InputError
 from raytrace.importers.draft import Draft, Storey, Tracing
 from raytrace.importers.recovery.collinear import axes_of
 from raytrace.importers.recovery.runs import Run
-from raytrace.importers.units import METRES, Clue, likeliest_unit
+from raytrace.importers.units import Clue, likeliest_unit
 from raytrace.plan.limits import MAX_THICKNESS, MAX_WALL_SEGMENTS
-from raytrace.table_reader import Table, read_table
+from raytrace.table_reader import Column, Quantity, Table, read_table
+from raytrace.table_reader.positions import either_order
+from raytrace.table_reader.units import LENGTH
 
-_ENDS = (
-    ("x1", "y1", "x2", "y2"),
-    ("x0", "y0", "x1", "y1"),
-    ("start_x", "start_y", "end_x", "end_y"),
-    ("x_start", "y_start", "x_end", "y_end"),
-    ("from_x", "from_y", "to_x", "to_y"),
-    ("xa", "ya", "xb", "yb"),
-)
-_UNITS = {unit: unit for unit in ("m", "cm", "mm", "in", "ft")} | {
-    "metres": "m",
-    "meters": "m",
-    "inches": "in",
-    "feet": "ft",
-}
+
+def _length(*spellings: str) -> Quantity:
+    return Quantity([f"(?:wall)?(?:{each})(?:of(?:the)?wall)?" for each in spellings], LENGTH)
+
+
+_ENDS = [
+    [_length(either_order(axis, f"(?:p|pt|point)?(?:{end})(?:point)?")) for end in ends for axis in "xy"]
+    for ends in (("1", "2"), ("0", "1"), ("start|begin|from", "end|stop|to"), ("a", "b"))
+]
+_THICKNESS = _length("thickness", "width", "thick|thk|(?:total|overall)(?:thickness|width)")
+_HEIGHT = _length("height", "h|ht|hgt|unconnectedheight")
+_LEVEL = "z|height|elevation|level"
+_BOTTOM = "bottom", either_order("bottom|base", _LEVEL) + "|zmin|minz", "base", "elevation", "z|zstart|startz"
+_TOP = "top", either_order("top", _LEVEL) + "|zmax|maxz"
 _WANTED = "the columns x1, y1, x2 and y2, and may have material, thickness, height, bottom, top and name"
 
 
@@ -36,36 +38,30 @@ def read(path: Path, draft: Draft) -> None:
             f"it has {len(table):,} rows, over the limit of {MAX_WALL_SEGMENTS:,}. Keep the part you need."
         )
     columns = _ends_in(table)
-    ends = np.column_stack([table.numbers(name, unit or "") for name, unit in columns])
-    for row, column in np.argwhere(np.isnan(ends))[:1]:
-        raise table.fault(row, columns[column][0], "is missing. Give both ends of each wall")
-    stated = next((unit for _, unit in columns if unit), None)
+    ends = _ends(table, columns, draft)
     lengths = np.linalg.norm(ends[:, 2:] - ends[:, :2], axis=1)
-    draft.units = draft.options.units or stated or "m"
-    if not (draft.options.units or stated) and np.median(lengths) > 60:
-        clues = [Clue("a typical wall is", float(np.median(lengths)), 4.0, 2.5)]
-        draft.units = likeliest_unit(clues, None, draft.repairs, "m")
-    ends *= [METRES[draft.options.units or unit or draft.units] for _, unit in columns]
-
-    thickness = _lengths(table, draft, MAX_THICKNESS, "thickness", "width", "thick")
-    height = _lengths(table, draft, 150, "height", "h")
-    bottom = np.nan_to_num(
-        _lengths(table, draft, None, "bottom", "z_bottom", "z_min", "base", "elevation", "z", *_z(table, 0))
-    )
-    top = _lengths(table, draft, None, "top", "z_top", "z_max", *_z(table, 1))
+    thickness = _lengths(table, draft, _THICKNESS, MAX_THICKNESS)
+    height = _lengths(table, draft, _HEIGHT, 150)
+    lower, upper = ("z0", "z1") if table.column(_length("z0")) else ("z1", "z2")
+    bottom = np.nan_to_num(_lengths(table, draft, _length(*_BOTTOM, lower)))
+    top = _lengths(table, draft, _length(*_TOP, upper))
+    for row in np.flatnonzero(top == bottom) if not np.isnan(height).all() else ():
+        top[row] = np.nan  # z1 and z2 are then the ends of the wall's foot.
     if np.isnan(top := np.where(np.isnan(top), bottom + height, top)).any():
         draft.note_height()
     top = np.where(np.isnan(top), bottom + draft.height, top)
     kinds, names = (
-        _texts(table, "material", "wall_material", "wall_type", "type"),
-        _texts(table, "name", "label", "id", "wall"),
+        _texts(table, "material", "wall_material", "material_name", "wall_type", "type", "construction"),
+        _texts(table, "name", "label", "id", "wall", "wall_name", "wall_id"),
     )
+    for sentence in table.unread():
+        draft.repairs.say("skipped", sentence)
     for row in range(len(table)):
         material = draft.wall_material(kinds[row])
         draft.layers[kinds[row], "skipped" if material == "skip" else material] += 1
         if top[row] <= bottom[row]:
             raise table.fault(
-                row, columns[0][0], "starts a wall whose top is not above its bottom. Swap them"
+                row, columns[0].name, "starts a wall whose top is not above its bottom. Swap them"
             )
         if material == "skip" or not lengths[row]:
             draft.repairs.count("skipped", "row", "with no length, or of a material that is skipped.")
@@ -91,39 +87,45 @@ def _add_storeys(draft: Draft) -> None:
     draft.guess_slabs(floors, max((run.z[1] for run in draft.runs), default=0.0))
 
 
-def _column(table: Table, *stems: str) -> tuple[str, str | None] | None:
-    """The first that the table has, and the unit in its heading."""
-    for stem in stems:
-        for word, unit in (("", None), *_UNITS.items()):
-            if name := table.find(stem + word):
-                return name, unit
-    return None
-
-
-def _ends_in(table: Table) -> list[tuple[str, str | None]]:
-    for stems in _ENDS:
-        if len(found := [column for stem in stems if (column := _column(table, stem))]) == 4:
+def _ends_in(table: Table) -> list[Column]:
+    for quantities in _ENDS:
+        if len(found := [column for each in quantities if (column := table.column(each))]) == 4:
             return found
     return []
 
 
-def _z(table: Table, which: int) -> list[str]:
-    """The heading of the bottom or of the top, where they are z0 and z1, or z1 and z2."""
-    return [("z0", "z1")[which] if _column(table, "z0") else ("z1", "z2")[which]]
+def _ends(table: Table, columns: list[Column], draft: Draft) -> np.ndarray:
+    """As (wall, 4), in metres. It settles the draft's unit, which is that of every length with none."""
+    chosen = draft.options.units
+    stated = chosen or next((each.unit.symbol for each in columns if each.unit), None)
+    if chosen:
+        columns = [each._replace(unit=LENGTH[chosen]) for each in columns]
+
+    def ends_in(unit: str) -> np.ndarray:
+        return np.column_stack(
+            [table.filled(each, table.values(each, usual=LENGTH[unit])) for each in columns]
+        )
+
+    draft.units = stated or "m"
+    ends = ends_in(draft.units)
+    typical = float(np.median(np.linalg.norm(ends[:, 2:] - ends[:, :2], axis=1)))
+    if stated or typical <= 60:
+        return ends
+    draft.units = likeliest_unit([Clue("a typical wall is", typical, 4.0, 2.5)], None, draft.repairs, "m")
+    return ends_in(draft.units)
 
 
-def _lengths(table: Table, draft: Draft, most: float | None, *stems: str) -> np.ndarray:
+def _lengths(table: Table, draft: Draft, quantity: Quantity, most: float | None = None) -> np.ndarray:
     """In metres. Where there is a `most`, they are sizes, which are positive."""
-    if (column := _column(table, *stems)) is None:
+    if (column := table.column(quantity)) is None:
         return np.full(len(table), np.nan)
-    name, unit = column
-    values = table.numbers(name, unit or draft.units) * METRES[unit or draft.units]
+    values = table.values(column, usual=LENGTH[draft.units])
     for row in np.flatnonzero((values <= 0) | (values > most))[:1] if most else ():
         raise table.fault(
             row,
-            name,
-            f"is not between 0 and {most:g} m. If it is in another unit, put that in the heading, as"
-            f" {stems[0]}_mm",
+            column.name,
+            f"is not between 0 and {most:g} m. If it is in another unit, put that in the heading, as in"
+            " thickness_mm",
         )
     return values
 

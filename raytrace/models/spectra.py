@@ -3,7 +3,6 @@
 import itertools
 import math
 import os
-import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -14,7 +13,8 @@ from raytrace.arguments import Band
 from raytrace.errors import InputError
 from raytrace.models.base import band_nodes, shown_range
 from raytrace.signals.pulses import skirt
-from raytrace.table_reader import Table, read_table
+from raytrace.table_reader import Quantity, read_table
+from raytrace.table_reader.units import DENSITY, FREQUENCY
 
 MASKS: dict[str, dict[float, float]] = {
     "fcc-indoor": {0.96: -75.3, 1.61: -53.3, 1.99: -51.3, 3.1: -41.3, 10.6: -51.3},
@@ -25,11 +25,8 @@ MASKS: dict[str, dict[float, float]] = {
 """The mean limit in dBm/MHz from each frequency in GHz up to the next. 47 CFR 15.517 and 15.519, and
 ECC/DEC/(06)04 without and with detect-and-avoid."""
 
-_FREQUENCY_UNITS = {"ghz": 1e9, "mhz": 1e6, "khz": 1e3, "hz": 1.0}
-_FREQUENCY = re.compile(r"(?:frequency|freq|f)(?:in)?([kmg]?hz)?")
-_DENSITY = re.compile(
-    r"(?:mean)?(?:eirp|psd|density|(?:power)?spectraldensity|level|limit)*(?:in)?(?:db([mw])(?:per)?([km]?hz))?"
-)
+_FREQUENCY = Quantity(["(?:cent(?:re|er))?(?:frequency|freq|f)"], FREQUENCY)
+_DENSITY = Quantity(["(?:mean)?(?:eirp|psd|density|(?:power)?spectraldensity|level|limit)*"], DENSITY)
 
 
 class Spectrum(NamedTuple):
@@ -114,21 +111,15 @@ def hrp_pulse(channel: int, level: float) -> Spectrum:
 def read_spectrum(path: str | os.PathLike[str]) -> Spectrum:
     """Straight lines in decibels between the rows. Two rows of one frequency make a step."""
     wanted = "the headings frequency_mhz (or _ghz, _hz) and psd_dbm_per_mhz"
-    table = read_table(path, lambda table: all(_columns(table)), wanted)
-    (across, *others), (up, *more) = _columns(table)
+    table = read_table(path, lambda table: all(map(table.column, (_FREQUENCY, _DENSITY))), wanted)
+    (frequency, *others), (density, *more) = table.columns(_FREQUENCY), table.columns(_DENSITY)
     if others or more:
         raise InputError(f"{path} has more than one column of frequency or of density. Keep one of each.")
-    (frequency, (unit,)), (density, (reference, per)) = across, up
-    per, reference = per or "mhz", reference or "m"
-    hertz = table.numbers(frequency, unit or "", 0)
-    levels = table.numbers(density, f"db{reference}/{per}", -math.inf, 200)
-    for name, values in ((frequency, hertz), (density, levels)):
-        if np.isnan(values).any():
-            raise table.fault(
-                int(np.isnan(values).argmax()), name, "is missing. Fill it in, or remove the row"
-            )
-    hertz *= _FREQUENCY_UNITS[unit] if unit else _scale_of(hertz, table.path)
-    levels = np.maximum(levels + 30 * (reference == "w") + decibels(1e6 / _FREQUENCY_UNITS[per]), -1000)
+    hertz = table.filled(frequency, table.values(frequency, 0))
+    levels = np.maximum(table.filled(density, table.values(density, -math.inf, 200)), -1000)
+    if frequency.unit is None:
+        hertz *= _scale_of(hertz, table.path)
+    table.warn()
     if not np.ptp(hertz):
         raise InputError(f"{path} has only one frequency. Give rows that span the receiver's band.")
     if hertz[0] > hertz[-1]:
@@ -138,21 +129,9 @@ def read_spectrum(path: str | os.PathLike[str]) -> Spectrum:
     return Spectrum(str(path), lambda at: np.interp(at, hertz, levels), hertz.tolist(), (hertz[0], hertz[-1]))
 
 
-def _columns(table: Table) -> list[list[tuple[str, tuple]]]:
-    """The columns that could be the frequency, and the density, each with its units."""
-    return [
-        [
-            (name, match.groups())
-            for name in table.names
-            if name and (match := kind.fullmatch(name.replace("_", "")))
-        ]
-        for kind in (_FREQUENCY, _DENSITY)
-    ]
-
-
 def _scale_of(frequencies: np.ndarray, path: str) -> float:
     """The one unit that puts the top of the spectrum between 100 MHz and 100 GHz."""
-    for scale in _FREQUENCY_UNITS.values():
+    for scale in (1e9, 1e6, 1e3, 1.0):
         if 1e8 < frequencies.max() * scale <= 1e11:
             return scale
     raise InputError(f"{path}: the frequencies have no unit. Name the column frequency_mhz or frequency_ghz.")

@@ -12,18 +12,46 @@ from raytrace.errors import InputError
 from raytrace.geometry.obstacles import Obstacles
 from raytrace.models.base import centre_of, free_space_db
 from raytrace.plan.model import Plan
-from raytrace.table_reader import Table, read_table
+from raytrace.table_reader import Column, Quantity, Table, positions, read_table
+from raytrace.table_reader.marks import measured
+from raytrace.table_reader.units import DECIBELS, FREQUENCY, LENGTH, NANOSECONDS, POWER
 
 UNCLASSIFIED = "unclassified"
 ENDS = [f"{end}_{axis}" for end in ("tx", "rx") for axis in "xyz"]
-SPREADS = ("rms_delay_spread_ns", "rms_delay_ns", "delay_spread_ns")
+MEAN = "(?:measured|meas|mean|average|avg|median)?"
+"""A word that may stand before or after the name of what was measured."""
+SPREAD = Quantity([f"{MEAN}(?:rmsdelay(?:spread)?|delayspread(?:rms)?|taurms|rmsds|ds){MEAN}"], NANOSECONDS)
 
+_DISTANCE = Quantity(
+    ["distance", "dist|d", "(?:txrx|tr|link|true|3d)?(?:distance|dist|separation)(?:3d)?|d3d"], LENGTH
+)
+_RECEIVED = "rx|received?|receiver|recv"
 _LEVELS = {
-    "path_loss_db": ("path_loss_db", "path_loss", "loss_db", "loss", "pl_db", "pl", "attenuation_db"),
-    "gain_db": ("gain_db", "path_gain_db", "gain", "s21_db"),
-    "power_dbm": ("power_dbm", "rx_power_dbm", "received_power_dbm", "rssi_dbm", "rssi", "power"),
+    kind: Quantity([*spellings, *(f"{MEAN}(?:{each}){MEAN}" for each in spellings)], units)
+    for kind, units, spellings in (
+        (
+            "path_loss_db",
+            DECIBELS,
+            ("pathloss", "loss", "pl", "attenuation|(?:propagation|transmission)loss"),
+        ),
+        ("gain_db", DECIBELS, ("gain", "pathgain|channelgain", "s21(?:mag|magnitude)?")),
+        (
+            "power_dbm",
+            POWER,
+            (
+                "power(?=dbm)",
+                positions.either_order(_RECEIVED, "power"),
+                "rssi",
+                "power",
+                positions.either_order(_RECEIVED, "(?:signal)?(?:pwr|strength)|signal(?:power|level)?|p"),
+                f"rss|rsl|pr|signal(?:strength|level|power)|(?:{_RECEIVED})?(?:level|signal)(?=(?:in)?dbm)",
+            ),
+        ),
+    )
 }
-_LENGTH_UNITS = {"m": 1.0, "": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
+_RAKE_GAIN, _FLOORS = Quantity(["rakegain"], DECIBELS), Quantity(["(?:n|num|numberof)?floors(?:crossed)?"])
+_BAND = [Quantity([f"band{end}"], FREQUENCY) for end in ("low", "high")]
+_USUAL_HEIGHT = 1.2
 _SUB_BAND = re.compile(r"(gain|path_loss|loss)_([\d.]+)_(?:to_)?([\d.]+)_?([gm])hz(?:_db)?")
 _CATEGORIES = {
     **dict.fromkeys(("los", "lineofsight"), "los"),
@@ -34,6 +62,7 @@ _CATEGORIES = {
 }
 _SIGHT = {**dict.fromkeys(("1", "1.0", "true", "yes", "y"), "los")} | _CATEGORIES
 _SIGHT |= dict.fromkeys(("0", "0.0", "false", "no", "n"), "nlos")
+_NO_SIGHT = {word: "nlos" if kind == "los" else "los" for word, kind in _SIGHT.items()} | _CATEGORIES
 _WANTED = (
     "a heading for the level (path_loss_db, gain_db or power_dbm) and for the place (distance, or tx_x, tx_y,"
     " tx_z, rx_x, rx_y and rx_z)"
@@ -90,7 +119,7 @@ def read_survey(
     """Categories come from the file's `category`, or else from the plan, or else from its `los`."""
     table = read_table(path, _has_columns, _WANTED)
     tx, rx = ends_of(table)
-    distance = length(table, "distance", "dist", "d", low=0)
+    distance = optional(table, _DISTANCE, 0, 1e12)
     distance = np.where(np.isnan(distance), np.linalg.norm(tx - rx, axis=1), distance)
     kind, loss = loss_of(table, eirp_dbm)
     category, floors = _categories(table, tx, rx, plan, is_outdoors)
@@ -102,8 +131,8 @@ def read_survey(
         category,
         floors,
         loss,
-        optional(table, "dB", 100, "rake_gain_db"),
-        optional(table, "ns", 1e6, *SPREADS),
+        table.optional(_RAKE_GAIN, 0, 100),
+        optional(table, SPREAD, 0, 1e6),
         sub_band_loss,
     )
     is_whole, notices = ~np.isnan(distance + loss), []
@@ -117,55 +146,55 @@ def read_survey(
             "The file has powers, and the level sent is unknown, so the intercept is free and there is no"
             " verdict. Give --eirp-dbm for the rest."
         )
-    return Survey(links.select(is_whole), band or _band(table), sub_bands, is_absolute, notices)
+    band = band or _band(table)
+    notices += [*table.notices, *table.unread()]
+    return Survey(links.select(is_whole), band, sub_bands, is_absolute, notices)
 
 
 def _has_columns(table: Table) -> bool:
-    has_place = any(length_column(table, name) for name in ("distance", "dist", "d"))
-    return (has_place or has_ends(table)) and has_level(table)
+    return bool(table.column(_DISTANCE) or has_ends(table)) and has_level(table)
 
 
 def has_ends(table: Table) -> bool:
-    return all(length_column(table, name) for name in ENDS if not name.endswith("z"))
+    return all(table.column(positions.ENDS[index]) for index in (0, 1, 3, 4))
 
 
 def has_level(table: Table) -> bool:
-    return any(table.find(*names) for names in _LEVELS.values())
-
-
-def length_column(table: Table, name: str) -> tuple[str, str] | None:
-    return next(((own, unit) for unit in _LENGTH_UNITS if (own := table.find(f"{name}_{unit}"))), None)
-
-
-def length(table: Table, *names: str, low: float = -1e12) -> np.ndarray:
-    for name in names:
-        if found := length_column(table, name):
-            return table.numbers(found[0], found[1] or "m", low, 1e12) * _LENGTH_UNITS[found[1]]
-    return np.full(len(table), np.nan)
+    return any(map(table.column, _LEVELS.values()))
 
 
 def ends_of(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """Without heights, both ends are level at 1.2 m."""
-    columns = np.column_stack([length(table, name) for name in ENDS])
-    heights = [length_column(table, name) for name in ("tx_z", "rx_z")]
-    if not any(heights):
-        columns[:, [2, 5]] = 1.2
-    elif not all(heights):
+    """Without heights, both ends are level."""
+    ends = np.column_stack([optional(table, each, -1e12, 1e12, is_signed=True) for each in positions.ENDS])
+    columns = list(map(table.column, positions.ENDS))
+    positions.note_mixed_units(table, [each for each in columns if each])
+    if not (columns[2] or columns[5]):
+        ends[:, [2, 5]] = _USUAL_HEIGHT
+        if has_ends(table):
+            table.notices.append(
+                f"There is no tx_z or rx_z, so both ends are at a height of {_USUAL_HEIGHT} m."
+            )
+    elif not (columns[2] and columns[5]) and has_ends(table):
         raise InputError(f"{table.path} has the height of only one end. Give both tx_z and rx_z.")
-    return columns[:, :3], columns[:, 3:]
+    return ends[:, :3], ends[:, 3:]
 
 
 def loss_of(table: Table, eirp_dbm: float | None) -> tuple[str, np.ndarray]:
-    kind, name = next((kind, name) for kind, names in _LEVELS.items() if (name := table.find(*names)))
+    kind, column = next((kind, found) for kind, each in _LEVELS.items() if (found := table.column(each)))
     if kind == "power_dbm":
-        return kind, (eirp_dbm or 0.0) - table.numbers(name, "dBm", -np.inf, 100)
+        powers = table.within(column, measured(table, column), -np.inf, 100)
+        if (is_huge := powers > 30).sum() > (powers <= 30).sum():
+            raise table.fault(int(is_huge.argmax()), column.name, "is over a watt. Give dBm, with its sign")
+        return kind, (eirp_dbm or 0.0) - powers
     if eirp_dbm is not None:
-        raise InputError(f"{table.path} has {name}, which needs no transmitted power. Leave out --eirp-dbm.")
-    return kind, _as_loss(table, name, kind == "gain_db")
+        raise InputError(
+            f"{table.path} has {column.name}, which needs no transmitted power. Leave out --eirp-dbm."
+        )
+    return kind, _as_loss(table, column, kind == "gain_db")
 
 
-def _as_loss(table: Table, name: str, is_gain: bool) -> np.ndarray:
-    loss = table.numbers(name, "dB", -np.inf, np.inf) * (-1 if is_gain else 1)
+def _as_loss(table: Table, column: Column, is_gain: bool) -> np.ndarray:
+    name, loss = column.name, measured(table, column) * (-1 if is_gain else 1)
     if (loss < 0).sum() > (loss > 0).sum():
         other = "path_loss_db" if is_gain else "gain_db"
         raise table.fault(int((loss < 0).argmax()), name, f"has the wrong sign. Name the column {other}")
@@ -174,9 +203,13 @@ def _as_loss(table: Table, name: str, is_gain: bool) -> np.ndarray:
     return loss
 
 
-def optional(table: Table, unit: str, most: float, *names: str) -> np.ndarray:
-    name = table.find(*names)
-    return table.numbers(name, unit, 0, most) if name else np.full(len(table), np.nan)
+def optional(
+    table: Table, quantity: Quantity, low: float, high: float, is_signed: bool = False
+) -> np.ndarray:
+    """NaN where a measurement is missing, or marked as missing."""
+    if column := table.column(quantity):
+        return table.within(column, measured(table, column, is_signed), low, high)
+    return np.full(len(table), np.nan)
 
 
 def _categories(
@@ -184,9 +217,11 @@ def _categories(
 ) -> tuple[np.ndarray, np.ndarray]:
     """And the floors crossed."""
     category = np.full(len(table), UNCLASSIFIED, object)
-    floors, is_placed = optional(table, "", 100, "floors"), ~np.isnan(tx + rx).any(axis=1)
-    if name := table.find("los", "is_los", "line_of_sight"):
+    floors, is_placed = table.optional(_FLOORS, 0, 100), ~np.isnan(tx + rx).any(axis=1)
+    if name := table.find("los", "is_los", "line_of_sight", "los_flag", "los/nlos", "los_nlos"):
         category = _labels(table, name, _SIGHT, "1 or 0")
+    elif name := table.find("nlos", "is_nlos", "nlos_flag"):
+        category = _labels(table, name, _NO_SIGHT, "1 or 0")
     if plan is not None:
         if not is_placed.any():
             raise InputError(
@@ -218,18 +253,14 @@ def _sub_bands(table: Table) -> tuple[np.ndarray, np.ndarray]:
         low, high = (float(end) * (1e9 if match[4] == "g" else 1e6) for end in match.group(2, 3))
         if not 0 < low <= high:
             raise InputError(f"{table.path}: {match[0]} names no band. Write it like gain_3.1_3.6ghz_db.")
-        found[low, high] = _as_loss(table, match[0], match[1] == "gain")
+        found[low, high] = _as_loss(table, Column(match[0], DECIBELS), match[1] == "gain")
     bands = sorted(band for band, losses in found.items() if not np.isnan(losses).all())
     return np.reshape(bands, (-1, 2)), np.reshape([found[each] for each in bands], (-1, len(table))).T
 
 
 def _band(table: Table) -> Band:
     """As `raytrace validate` records it."""
-    ends = [
-        np.unique(table.numbers(name, "Hz", 1e8, 1e11))
-        for name in ("band_low", "band_high")
-        if name in table.names
-    ]
+    ends = [np.unique(table.values(column, 1e8, 1e11)) for each in _BAND if (column := table.column(each))]
     if [len(end) for end in ends] != [1, 1] or not ends[0] <= ends[1]:
         raise InputError(f"{table.path} does not say what band was measured. Give --band, such as 3-6GHz.")
     return float(ends[0][0]), float(ends[1][0])

@@ -90,7 +90,7 @@ def test_a_files_category_comes_before_the_plans_and_that_before_its_los_flag(re
         ("distance dB loss snr\n2 50 9\n", "line 2 has 3 cells under 4 headings"),
         ("distance,loss_db\n-2,50\n", "distance '-2' is out of range"),
         ("distance,loss_db\n2,-50\n", "wrong sign. Name the column gain_db"),
-        ("distance,loss_db\n2,50\n3,9999\n", "line 3: loss_db '9999' is out of range"),
+        ("distance,loss_db\n2,50\n3,5120\n", "line 3: loss_db '5120' is out of range"),
         ("distance,loss_db,loss_db\n2,50,51\n", "two columns are named loss_db"),
         ("distance,loss_db,category\n2,50,kitchen\n", "'kitchen' is not understood"),
         ("tx_x,tx_y,tx_z,rx_x,rx_y,loss_db\n0,0,2,3,0,50\n", "both tx_z and rx_z"),

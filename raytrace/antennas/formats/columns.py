@@ -16,35 +16,38 @@ from raytrace.antennas.formats.reading import (
     amplitude_of,
     with_magnitude,
 )
+from raytrace.table_reader.table import unread_columns
 
 WANTED = (
     "columns theta_deg and phi_deg, or azimuth_deg and elevation_deg, and then gain_dbi or the gain and"
     " phase of each polarisation"
 )
 
-_ANGLE = "(?P<unit>deg|degrees?|rad|radians?|)"
+_ANGLE = "(angle)?(in)?(?P<unit>deg|degrees?|rad|radians?|)"
 _KIND = "(?P<kind>reali[sz]edgain|grlz|gain|directivity|dir)"
-_LEVEL = "(?P<unit>db[id]?|dbic|lin|linear|)"
+_LEVEL = "(in)?(?P<unit>db[id]?|dbic|lin|linear|)"
 _VOLTS = "(?P<unit>[mu]?v|vm|)"
 _PART = "(?P<part>theta|phi)"
 _MEANINGS = [
     (role, re.compile(pattern))
     for role, pattern in (
-        ("frequency", "f(req(uency)?)?(?P<unit>[kmg]?hz|)"),
+        ("frequency", "f(req(uency)?)?(in)?(?P<unit>[kmg]?hz|)"),
         ("theta", f"theta{_ANGLE}"),
-        ("phi", f"(phi|az|azimuth){_ANGLE}"),
-        ("elevation", f"(el|elevation){_ANGLE}"),
+        ("phi", f"(phi|az|azi|azim|azimuth){_ANGLE}"),
+        ("elevation", f"(el|ele|elev|elevation){_ANGLE}"),
         ("real", f"(re|real)r?e{_PART}{_VOLTS}"),
         ("real", f"r?e{_PART}(re|real){_VOLTS}"),
         ("imaginary", f"(im|imag)r?e{_PART}{_VOLTS}"),
         ("imaginary", f"r?e{_PART}(im|imag){_VOLTS}"),
-        ("phase", f"(phase|c?ang(deg|rad)?)(r?e)?{_PART}{_ANGLE}"),
+        ("phase", f"c?ang(?P<unit>rad)(r?e)?{_PART}"),
+        ("phase", f"(phase|arg|c?ang(deg|rad)?)(r?e)?{_PART}{_ANGLE}"),
         ("phase", f"(r?e)?{_PART}phase{_ANGLE}"),
         ("phase", f"phase{_ANGLE}"),
         ("volts", "(mag|abs)?r?e(?P<part>theta|phi|)(total)?(?P<unit>[mu]?v|vm|dbvm)"),
         ("volts", f"abs{_PART}(?P<unit>vm|dbvm)"),
         ("gain", f"(?P<unit>db)(10)?{_KIND}(total|{_PART})?(dbi?)?"),
         ("gain", f"(abs|mag|total)?{_KIND}(total|{_PART})?{_LEVEL}"),
+        ("gain", f"{_PART}{_KIND}{_LEVEL}"),
         ("gain", f"(abs)?{_PART}(gain)?(?P<unit>dbi?)"),
         ("gain", f"abs{_PART}"),
     )
@@ -141,6 +144,10 @@ def read_columns(source: Source, given: list[Column]) -> Reading:
         raise source.fault(None, f"a pattern needs {WANTED}. This has {headings!r:.150}.")
     columns = _Columns(source, given)
     field, reading = _field(columns)
+    # The axial ratio follows from the two polarisations.
+    unread = [f"{each!r:.40}" for each, _ in given if not (meaning_of(each) or each.startswith("Ax.Ratio"))]
+    if unread:
+        reading = reading._replace(notes=(*reading.notes, unread_columns(unread)))
     theta, phi, elevation = map(columns.get, ("theta", "phi", "elevation"))
     if theta is None:
         theta = np.full(len(field), 90.0) if elevation is None else 90 - elevation

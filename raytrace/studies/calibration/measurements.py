@@ -12,7 +12,8 @@ from raytrace.arguments import Band
 from raytrace.errors import InputError
 from raytrace.studies import survey
 from raytrace.studies.calibration.sweeps import is_sweep, read_sweep
-from raytrace.table_reader import Table, read_table
+from raytrace.table_reader import Quantity, Table, read_table
+from raytrace.table_reader.units import LENGTH
 
 QUANTITIES = ("level", "delay_spread", "range")
 LEVEL, SPREAD, RANGE = range(3)
@@ -20,8 +21,8 @@ LEVEL, SPREAD, RANGE = range(3)
 CUTS_DB = (25.0, 15.0, 20.0, 30.0, 40.0, 100.0)
 """How far below their peaks delay profiles may have been cut to give their spreads: the usual first."""
 
-_RANGES = ("range", "measured_range")
-_FILES = ("file", "sweep", "touchstone", "filename", "s2p")
+_RANGE = Quantity(["range", f"{survey.MEAN}(?:uwb|twr)?range{survey.MEAN}", "measureddist(?:ance)?"], LENGTH)
+_FILES = ("file", "sweep", "touchstone", "filename", "s2p", "sweep_file", "touchstone_file", "s2p_file")
 _WANTED = (
     "headings for both ends (tx_x, tx_y, tx_z, rx_x, rx_y and rx_z) and for what was measured (power_dbm,"
     " gain_db, path_loss_db, rms_delay_ns, range_m, or the file of a sweep)"
@@ -63,10 +64,12 @@ def read_measurements(
     """`path` is a table, or a folder of sweeps that name their own ends."""
     cuts = CUTS_DB if cut_db is None else (cut_db,)
     if os.path.isdir(os.path.expanduser(path)) or is_sweep(path):
-        links, is_absolute = _from_sweeps(path, band, offset_by, cuts[0]), True
+        links, is_absolute, notices = _from_sweeps(path, band, offset_by, cuts[0]), True, []
     else:
-        links, is_absolute = _from_table(read_table(path, _has_columns, _WANTED), band, offset_by, cuts[0])
-    notices, is_given = [], np.isfinite(links.values).any(axis=0)
+        table = read_table(path, _has_columns, _WANTED)
+        links, is_absolute = _from_table(table, band, offset_by, cuts[0])
+        notices = [*dict.fromkeys(table.notices), *table.unread()]
+    is_given = np.isfinite(links.values).any(axis=0)
     if band[0] == band[1] and (is_given & np.isin(QUANTITIES, list(used)))[SPREAD:].any():
         notices.append("Delay spreads and ranges need a band, not one frequency, and are left out.")
     is_used = np.isin(QUANTITIES, list(used)) & [True, band[0] < band[1], band[0] < band[1]]
@@ -91,8 +94,9 @@ def listed(rows: np.ndarray) -> str:
 
 
 def _has_columns(table: Table) -> bool:
-    has_range = any(survey.length_column(table, name) for name in _RANGES)
-    has_value = survey.has_level(table) or has_range or table.find(*survey.SPREADS, *_FILES)
+    has_value = (
+        survey.has_level(table) or any(map(table.column, (_RANGE, survey.SPREAD))) or table.find(*_FILES)
+    )
     return survey.has_ends(table) and bool(has_value)
 
 
@@ -106,9 +110,12 @@ def _from_table(table: Table, band: Band, offset_by: str | None, cut_db: float) 
             if name:
                 file = Path(table.path).parent / Path(name.replace("\\", "/")).expanduser()
                 values[row, :RANGE] = read_sweep(str(file), band, cut_db)[:RANGE]
-    if table.find(*survey.SPREADS):
-        values[:, SPREAD] = survey.optional(table, "ns", 1e6, *survey.SPREADS)
-    values[:, RANGE], groups = survey.length(table, *_RANGES), [""] * len(table)
+    if table.column(survey.SPREAD):
+        values[:, SPREAD] = survey.optional(table, survey.SPREAD, 0, 1e6)
+    values[:, RANGE], groups = survey.optional(table, _RANGE, -1e12, 1e12), [""] * len(table)
+    if count := (values[:, RANGE] == 0).sum():
+        table.notices.append(f"A range of 0 is taken to mean that nothing was heard, in {count:,} rows.")
+        values[values[:, RANGE] == 0, RANGE] = np.nan
     if offset_by is not None:
         if not (column := table.find(offset_by)):
             raise InputError(

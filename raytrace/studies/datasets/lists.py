@@ -15,8 +15,7 @@ from raytrace.studies.links import MOST_RECEIVERS
 from raytrace.studies.places import Places
 from raytrace.studies.routes import times_until_rest
 from raytrace.studies.setup import buried, search_for, transmitter_in
-from raytrace.studies.survey import ENDS, ends_of, length_column
-from raytrace.table_reader import read_table
+from raytrace.table_reader.positions import ENDS, read_coordinates
 
 _SAME_POINT = 1e-6
 
@@ -38,13 +37,8 @@ class Fan(NamedTuple):
 
 def read_pairs(path: str | os.PathLike[str]) -> tuple[np.ndarray, np.ndarray]:
     """The transmitters and the receivers of a table's rows, each as (n, 3)."""
-    wanted = f"the headings {', '.join(ENDS)}, in metres"
-    table = read_table(path, lambda table: all(length_column(table, name) for name in ENDS), wanted)
-    columns = [found[0] for name in ENDS if (found := length_column(table, name))]
-    tx, rx = ends_of(table)
-    for row, column in np.argwhere(np.isnan(np.hstack([tx, rx])))[:1]:
-        raise table.fault(row, columns[column], "is missing. Fill it in, or remove the row")
-    return tx, rx
+    ends = read_coordinates(path, ENDS, "tx_x, tx_y, tx_z, rx_x, rx_y, rx_z")
+    return ends[:, :3], ends[:, 3:]
 
 
 def fans_of(site: Site, layout: Layout, band: tuple[float, float]) -> list[Fan]:

@@ -1,0 +1,82 @@
+"""What loggers write in place of a measurement that failed, such as -999 for a link that was not heard."""
+
+import re
+
+import numpy as np
+
+from raytrace.table_reader.table import Column, Table
+from raytrace.table_reader.units import DECIBELS, POWER
+
+_WORDS = re.compile(
+    r"(not?|un)[-_ ]?(heard|signal|link|data|detected|received|reception|response|measured|reachable|rx)"
+    r"|n[./]?[dsr]\.?|x+|\?+|lost|missed|missing|fail(ed)?|time[d ]*out|out of range|below .*|[<>]=? ?-?\d.*"
+)
+_NINES = re.compile(r"9{3,}(\.9+)?")
+_EXTREMES = (32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1, 9.9e37, 9.91e37)
+"""Of integers, and an instrument's infinity and NaN."""
+_APART_DB = 15.0
+_LEAST_DBM = -200.0
+
+
+def measured(table: Table, column: Column, is_signed: bool = False) -> np.ndarray:
+    """As `Table.values`, with NaN and a notice for the marks. `is_signed` is for a coordinate."""
+    numbers, values = table.written(column, blanks=_WORDS)
+    distinct = np.unique(numbers[np.isfinite(numbers)])
+    if column.units is POWER and column.unit and column.unit.is_power:
+        marks = distinct[distinct == 0]
+    elif column.units is POWER or column.units is DECIBELS:
+        marks = _among_levels(distinct, column.units is POWER)
+        _note_floor(table, column, numbers[np.isfinite(numbers) & ~np.isin(numbers, marks)])
+    else:
+        marks = _among_sizes(distinct, is_signed)
+    texts, words = table.texts(column.name), table.words(column.name)
+    rows = [row for row in np.flatnonzero(np.isin(numbers, marks) | np.isnan(numbers)) if words[row]]
+    if rows:
+        shown = ", ".join(f"{each!r:.20}" for each in list(dict.fromkeys(texts[row] for row in rows))[:5])
+        table.notices.append(
+            f"In {column.name}, {shown} is taken to mean that nothing was"
+            f" {'recorded' if is_signed else 'heard'}, in {len(rows):,} of {len(table):,} rows."
+        )
+    values[rows] = np.nan
+    return values
+
+
+def _are_filler(numbers: np.ndarray) -> np.ndarray:
+    is_filler = np.isin(abs(numbers), _EXTREMES)
+    for index in np.flatnonzero(abs(numbers) >= 999):
+        is_filler[index] |= bool(_NINES.fullmatch(f"{abs(numbers[index]):.15g}"))
+    return is_filler
+
+
+def _among_levels(numbers: np.ndarray, is_power: bool) -> np.ndarray:
+    """Some cannot be levels. Others can, and are marks only where no real level comes near them."""
+    is_sure = _are_filler(numbers) | np.isin(abs(numbers), (1e3, 1e4))
+    if is_power:
+        is_sure |= (numbers <= _LEAST_DBM) | np.isin(numbers, (99, 100, 127, 255))
+    is_likely = np.isin(numbers, (0, -1, 1, -127, -128) if is_power else (0, -1, 255, -255)) & ~is_sure
+    real = numbers[~is_sure & ~is_likely]
+    apart = [each for each in numbers[is_likely] if len(real) and abs(real - each).min() > _APART_DB]
+    return np.concatenate([numbers[is_sure], apart])
+
+
+def _among_sizes(numbers: np.ndarray, is_signed: bool) -> np.ndarray:
+    """999 is a mark among metres, and a length like any other among millimetres."""
+    is_filler = _are_filler(numbers)
+    is_mark = is_filler & (abs(numbers) > 5 * abs(numbers[~is_filler]).max(initial=0))
+    if is_signed:
+        return numbers[is_mark & (len(numbers) > 1)]
+    return numbers[is_mark | (is_filler & (numbers < 0)) | np.isin(numbers, (-1, -99))]
+
+
+def _note_floor(table: Table, column: Column, numbers: np.ndarray) -> None:
+    """A receiver's least level, such as -110, may be a mark too. Only its owner can tell."""
+    levels, counts = np.unique(abs(numbers), return_counts=True)
+    if len(levels) < 5 or levels[-1] % 5:
+        return
+    is_heap = counts[-1] >= 3 * counts[-4:-1].max() or (counts[-1] > 1 and np.diff(levels)[-1] > _APART_DB)
+    if is_heap:
+        weakest = numbers[abs(numbers).argmax()]
+        table.notices.append(
+            f"In {column.name}, {counts[-1]:,} rows have the weakest level, {weakest:g},"
+            " and are taken as measured. If it means that nothing was heard, leave those cells blank."
+        )
