@@ -10,7 +10,8 @@ from raytrace.importers.words import folded, pattern_of
 from raytrace.plan.items import Material
 from raytrace.plan.materials import MEDIA, PRESETS
 from raytrace.plan.messages import suggestion
-from raytrace.table_reader import read_table
+from raytrace.table_reader import Quantity, read_table
+from raytrace.table_reader.units import CONDUCTIVITY
 
 BUILT_IN = (*MEDIA, *PRESETS)
 
@@ -110,17 +111,20 @@ class MaterialTable(NamedTuple):
         return self.names[max(matches, key=len)] if matches else None
 
 
+_PERMITTIVITY = Quantity(["(?:rel|relative)?permittivity|dielectricconstant|(?:eps|epsilon|e|\u03b5)r|dk"])
+_CONDUCTIVITY = Quantity(["(?:electric|electrical)?conductivity|sigma|\u03c3"], CONDUCTIVITY)
+
+
 def read_material_table(path: str | os.PathLike[str]) -> MaterialTable:
     table = read_table(
         path,
-        lambda table: bool(table.find("name") and table.find("material", "permittivity")),
+        lambda table: bool(table.find("name") and (table.find("material") or table.column(_PERMITTIVITY))),
         "the columns name and material, or name, permittivity and conductivity",
     )
-    unknown = np.full(len(table), np.nan)
-    column = table.find("conductivity", "conductivity_s_per_m")
-    conductivities = table.numbers(column, "S/m", 0, 1e12) if column else unknown
-    permittivities = table.numbers("permittivity", "", 1, 1e6) if "permittivity" in table.names else unknown
+    conductivities = table.optional(_CONDUCTIVITY, 0, 1e12)
+    permittivities = table.optional(_PERMITTIVITY, 1, 1e6)
     targets = table.words("material") if "material" in table.names else [""] * len(table)
+    table.warn()
     found = MaterialTable({}, {})
     for row, (name, target) in enumerate(zip(table.texts("name"), targets, strict=True)):
         if not folded(name):
