@@ -24,6 +24,8 @@ def read(source: Source) -> Reading:
         raise source.fault(None, "there is a heading and no rows under it. Export the file again.")
     if len(tables) > 1:
         raise source.fault(tables[1].line, f"{tables[1].heading!r:.40} breaks the table. Keep one table.")
+    if headings[0].lower().startswith(("elev.", "azim.")):
+        raise source.fault(None, "its angles are not theta and phi. Export it in spherical coordinates.")
     rows = tables[0].rows(len(headings))
     reading = read_columns(source, [Column(*each) for each in zip(headings, rows.T, strict=True)])
     if not reading.assumed_power:

@@ -8,7 +8,7 @@ import numpy as np
 
 from raytrace.antennas.formats.blocks import NUMBER, Block, blocks_of, number_in
 from raytrace.antennas.formats.columns import Column, read_columns
-from raytrace.antennas.formats.reading import WITHOUT_LOSS, WITHOUT_MISMATCH, Reading, Source
+from raytrace.antennas.formats.reading import WITHOUT_LOSS, WITHOUT_MISMATCH, Reading, Source, hertz_in
 
 SIGNATURE = re.compile(r"^\s*#+\s*(File Type:\s*Far|No\. of \w+ Samples)", re.IGNORECASE | re.MULTILINE)
 
@@ -49,8 +49,10 @@ def _requests(source: Source) -> list[_Request]:
         key, colon, value = block.heading.partition(":")
         if colon and key.startswith("#"):
             if not unfinished:
-                header = {name: text for name, text in header.items() if name not in _FRAME}
-            header[re.sub("[^a-z]", "", key.lower())], unfinished = value.strip(), block.line
+                header = {name: text for name, text in header.items() if name not in (*_FRAME, "efficiency")}
+            name, *unit = re.split(r"[\[(]", key.lower(), maxsplit=1)
+            name = re.sub("[^a-z]", "", name).replace("numberof", "noof")
+            header[name], unfinished = " ".join([value.strip(), *unit]), block.line
         elif "(" in block.heading and "theta" in block.heading.lower() and block.heading[0] != "*":
             header["columns"] = block.heading
         if block.has_rows:
@@ -93,8 +95,9 @@ def _read_request(request: _Request) -> Reading:
     headings = [name + " dB" * bool(re.search("gain|directivity", name.lower())) for name in names]
     reading = read_columns(source, [Column(*each) for each in zip(headings, rows.T, strict=True)])
     hertz = number_in(header.get("frequency", ""))
-    frequency = None if hertz is None else source.frequency(block.line, hertz)
+    frequency = None if hertz is None else source.frequency(block.line, hertz * hertz_in(header["frequency"]))
     notes, efficiency = reading.notes, number_in(header.get("efficiency", "")) or 0
+    efficiency /= 100 if "%" in header.get("efficiency", "") else 1
     if WITHOUT_LOSS in notes and 0 < efficiency <= 1.1:
         notes = tuple(WITHOUT_MISMATCH if each == WITHOUT_LOSS else each for each in notes)
     else:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from raytrace.antennas.formats.blocks import Block, blocks_of, number_in
-from raytrace.antennas.formats.reading import HERTZ, VOLTS_PER_ROOT_WATT, Reading, Samples, Source
+from raytrace.antennas.formats.reading import VOLTS_PER_ROOT_WATT, Reading, Samples, Source, hertz_in
 
 _RANGE = r"[ \t]*(?:[-+.\deE]+[ \t,;]+){2}\d+[ \t,;]*\n\s*"
 SIGNATURE = re.compile(rf"\A\s*{_RANGE}{_RANGE}(?i:freq|(?:[-+.\deE]+[ \t,;]+){{3}}[-+.\d])")
@@ -28,7 +28,7 @@ def read(source: Source) -> Reading:
         elif heading and not heading.startswith("freq"):
             raise source.fault(block.line, f"{block.heading!r:.40} is not part of an .ffd file. Remove it.")
         elif number is not None:
-            number = source.frequency(block.line, number * HERTZ.get(heading[-3:], 1))
+            number = source.frequency(block.line, number * hertz_in(heading))
         if block.has_rows or number is not None:
             tables.append((number, block.rows(4, thetas[2] * phis[2])))
     if len(tables) != (stated or len(tables) or 1):

@@ -10,7 +10,7 @@ import numpy as np
 
 from raytrace.antennas.cuts import from_two_cuts
 from raytrace.antennas.formats.blocks import Block, blocks_of, number_in
-from raytrace.antennas.formats.reading import HERTZ, MOST_DBI, Reading, Samples, Source, amplitude_of
+from raytrace.antennas.formats.reading import MOST_DBI, Reading, Samples, Source, amplitude_of, hertz_in
 from raytrace.arguments import Band
 
 SIGNATURE = re.compile(r"^[ \t\"]*(HORIZONTAL|VERTICAL)[ \t,;:=\"]*(\d+[ \t,;\"]*)?$\s*[-\d\"]", re.I | re.M)
@@ -18,6 +18,8 @@ SIGNATURE = re.compile(r"^[ \t\"]*(HORIZONTAL|VERTICAL)[ \t,;:=\"]*(\d+[ \t,;\"]
 _KEY = re.compile(
     r"\W*(HORIZONTAL|VERTICAL)\W*(\d*)\W*$|\W*(GAIN|FREQ|POLARI[SZ]ATION)(?:UENCY)?(?![A-Z])(.*)", re.I
 )
+_UNIT = re.compile(r"\W*(?:(?:GAIN|FREQ(?:UENCY)?)[\W_]*)?UNITS?\W+(dB[id]|[kmg]?Hz)\W*$", re.I)
+_MOUNTING = re.compile(r"\W*(MECH\w*[\W_]*TILT|TILT\W*MECH\w*|TILT(?=.*MECH))", re.I)
 _POLARISATIONS = {
     "V": r"v(ert\w*|pol)?",
     "H": r"h(or\w*|pol)?",
@@ -35,16 +37,21 @@ Cut = tuple[np.ndarray, np.ndarray]
 def read(source: Source) -> Reading:
     header: dict[str, tuple[int, str]] = {}
     cuts: dict[str, Cut] = {}
-    notes = []
+    notes, units = [], {"gain": "", "freq": ""}
     for block in blocks_of(source):
         match = _KEY.match(block.heading)
-        if match and match[1]:
+        if unit := _UNIT.match(block.heading):
+            units["gain" if unit[1].lower().startswith("db") else "freq"] = unit[1].lower()
+        elif _MOUNTING.match(block.heading) and number_in(block.heading):
+            notes.append(f"{block.heading!r:.60} is not applied: the cuts are used as they are.")
+        elif match and match[1]:
             if match[1].lower() in cuts:
                 raise source.fault(block.line, "a second pattern starts. Keep one in each file.")
             if match[2] != "0":
                 cuts[match[1].lower()] = _cut(block, int(match[2] or 0))
         elif match:
-            header.setdefault(match[3].lower()[:4], (block.line, match[4].lower()))
+            below = "" if cuts or number_in(match[4]) is not None else block.body.strip()
+            header.setdefault(match[3].lower()[:4], (block.line, f"{match[4]} {below}".lower()))
         elif cuts and block.has_rows:
             raise source.fault(block.line, f"{block.heading!r:.40} breaks the table. Remove or mend it.")
     if missing := sorted({"horizontal", "vertical"} - cuts.keys()):
@@ -53,11 +60,11 @@ def read(source: Source) -> Reading:
     gain = number_in(text)
     if gain is None or abs(gain) > MOST_DBI:
         raise source.fault(line, "the gain is missing or wrong. Give a line such as GAIN 12.5 dBi.")
-    if "dbi" not in text:
-        gain += _DIPOLE_DBI
-        notes += ["GAIN names neither dBi nor dBd, and is taken as dBd, as the format says."] * (
-            "dbd" not in text
-        )
+    # The unit is the first, as in "15 dBd (17.15 dBi)".
+    reference = re.search("db[id]", f"{text} {units['gain']}")
+    if reference is None:
+        notes.append("GAIN names neither dBi nor dBd, and is taken as dBd, as the format says.")
+    gain += 0 if reference and reference[0] == "dbi" else _DIPOLE_DBI
     losses = np.concatenate([each[1] for each in cuts.values()])
     if losses.max() < -losses.min():
         if losses.max() > 0.5:
@@ -69,16 +76,20 @@ def read(source: Source) -> Reading:
     if losses.min() < -0.2:
         notes.append(f"A cut rises {-losses.min():.1f} dB above the stated gain.")
     notes.append("The file has two cuts, from which the other directions are estimated.")
-    band = _band(source, *header.get("freq", (0, "")))
+    line, text = header.get("freq", (0, ""))
+    band = _band(source, line, f"{text} {units['freq']}")
     theta, phi, level = _sphere(cuts["horizontal"], cuts["vertical"])
     stated = re.sub(r"[^-+\w]", "", header.get("pola", (0, ""))[1])
+    polarisation = next((name for name, form in _POLARISATIONS.items() if re.fullmatch(form, stated)), None)
+    if stated and not polarisation:
+        notes.append(
+            f"The polarisation {header['pola'][1].strip()!r:.40} names no single one, and is not read."
+        )
     return Reading(
         [Samples(band and sum(band) / 2, theta, phi, 10 ** (gain / 20) * level.reshape(-1, 1))],
         tuple(notes),
         has_phase=False,
-        polarisation=next(
-            (name for name, form in _POLARISATIONS.items() if re.fullmatch(form, stated)), None
-        ),
+        polarisation=polarisation,
         rated_band=band,
         rated_gain=10 ** (gain / 10),
         is_upright=True,
@@ -105,8 +116,7 @@ def _band(source: Source, line: int, text: str) -> Band | None:
     numbers = [float(each) for each in re.findall(r"\d+(?:\.\d*)?(?:e\+?\d+)?", text)]
     if not any(numbers):
         return None
-    unit = re.search("[kmg]?hz", text)
-    scale = HERTZ[unit[0]] if unit else 1 if min(numbers) >= 1e6 else 1e9 if max(numbers) < 20 else 1e6
+    scale = hertz_in(text, 1 if min(numbers) >= 1e6 else 1e9 if max(numbers) < 20 else 1e6)
     return source.frequency(line, min(numbers) * scale), source.frequency(line, max(numbers) * scale)
 
 

@@ -1,6 +1,7 @@
 """What every format's reader takes and gives."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -68,6 +69,12 @@ class Reading(NamedTuple):
     rated_gain: float = 0.0
     is_upright: bool = False
     """Whether the format itself puts the boresight along +x."""
+
+
+def hertz_in(text: str, usual: float = 1.0) -> float:
+    """The size of the unit of frequency that a heading names."""
+    unit = re.search("[kmg]?hz", text.lower())
+    return HERTZ[unit[0]] if unit else usual
 
 
 def amplitude_of(decibels: np.ndarray) -> np.ndarray:
