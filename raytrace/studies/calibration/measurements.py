@@ -11,7 +11,7 @@ import numpy as np
 from raytrace.arguments import Band
 from raytrace.errors import InputError
 from raytrace.studies import survey
-from raytrace.studies.calibration.sweeps import is_sweep, read_sweep
+from raytrace.studies.calibration.sweeps import is_sweep, ports_of, read_sweep
 from raytrace.table_reader import Quantity, Table, read_table
 from raytrace.table_reader.units import LENGTH
 
@@ -63,8 +63,8 @@ def read_measurements(
 ) -> Reading:
     """`path` is a table, or a folder of sweeps that name their own ends."""
     cuts = CUTS_DB if cut_db is None else (cut_db,)
-    if os.path.isdir(os.path.expanduser(path)) or is_sweep(path):
-        links, is_absolute, notices = _from_sweeps(path, band, offset_by, cuts[0]), True, []
+    if os.path.isdir(os.path.expanduser(path)) or ports_of(path):
+        (links, notices), is_absolute = _from_sweeps(path, band, offset_by, cuts[0]), True
     else:
         table = read_table(path, _has_columns, _WANTED)
         links, is_absolute = _from_table(table, band, offset_by, cuts[0])
@@ -109,7 +109,9 @@ def _from_table(table: Table, band: Band, offset_by: str | None, cut_db: float) 
         for row, name in enumerate(table.texts(column)):
             if name:
                 file = Path(table.path).parent / Path(name.replace("\\", "/")).expanduser()
-                values[row, :RANGE] = read_sweep(str(file), band, cut_db)[:RANGE]
+                sweep = read_sweep(str(file), band, cut_db)
+                values[row, :RANGE] = sweep.gain_db, sweep.spread_ns
+                table.notices += sweep.notes
     if table.column(survey.SPREAD):
         values[:, SPREAD] = survey.optional(table, survey.SPREAD, 0, 1e6)
     values[:, RANGE], groups = survey.optional(table, _RANGE, -1e12, 1e12), [""] * len(table)
@@ -131,13 +133,19 @@ def _from_table(table: Table, band: Band, offset_by: str | None, cut_db: float) 
     return links, kind != "power_dbm"
 
 
-def _from_sweeps(path: str, band: Band, offset_by: str | None, cut_db: float) -> Measurements:
+def _from_sweeps(
+    path: str, band: Band, offset_by: str | None, cut_db: float
+) -> tuple[Measurements, list[str]]:
     if offset_by is not None:
         raise InputError("--offset-by names a column. List the sweeps in a CSV, with a column `file`.")
     folder = Path(path).expanduser()
-    files = (
-        [path] if is_sweep(path) else sorted(str(each) for each in folder.iterdir() if is_sweep(str(each)))
-    )
+    files, others = [path], []
+    if folder.is_dir():
+        found = sorted(str(each) for each in folder.iterdir() if ports_of(str(each)))
+        files, others = (
+            list(filter(is_sweep, found)),
+            [Path(each).name for each in found if not is_sweep(each)],
+        )
     if not files:
         raise InputError(f"{path} holds no .s2p file. Give a CSV of links, or a folder of Touchstone sweeps.")
     sweeps = [read_sweep(file, band, cut_db) for file in files]
@@ -149,4 +157,9 @@ def _from_sweeps(path: str, band: Band, offset_by: str | None, cut_db: float) ->
             )
     tx, rx = np.swapaxes([sweep.ends for sweep in sweeps], 0, 1)
     values = np.array([(sweep.gain_db, sweep.spread_ns, np.nan) for sweep in sweeps])
-    return Measurements(np.arange(len(files)) + 1, tx, rx, values, np.full(len(files), ""))
+    notices = list(dict.fromkeys(note for sweep in sweeps for note in sweep.notes))
+    if others:
+        notices.append(
+            f"Not read, for want of two ports: {', '.join(others[:8])}{', ...' * (len(others) > 8)}."
+        )
+    return Measurements(np.arange(len(files)) + 1, tx, rx, values, np.full(len(files), "")), notices

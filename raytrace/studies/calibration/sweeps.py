@@ -1,8 +1,6 @@
 """A network analyser's sweep, as its mean gain and its delay spread."""
 
-import io
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +9,11 @@ from raytrace.arguments import Band
 from raytrace.channel.statistics import band_weights
 from raytrace.errors import InputError
 from raytrace.files import read_text
+from raytrace.studies.calibration.touchstone import transmission_in
+from raytrace.table_reader.units import LENGTH
 
 _MOST_BYTES = 200_000_000
-_NUMBER = r"\s*([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\s*"
+_NUMBER = r"[ \t]*((?>[-+]?\d*\.?\d+(?:e[-+]?\d+)?))[ \t]*"
 _LEAST_POINTS = 64  # for a delay profile
 _OVER_NOISE = 10.0  # times its median, which noise alone passes once in a thousand samples
 
@@ -24,10 +24,17 @@ class Sweep(NamedTuple):
     """NaN unless the frequencies are evenly spaced."""
     ends: np.ndarray
     """The transmitter and the receiver as (2, 3), if comments give them. Otherwise NaN."""
+    notes: list[str]
 
 
 def is_sweep(path: str) -> bool:
-    return path.lower().endswith(".s2p")
+    return ports_of(path) == 2
+
+
+def ports_of(path: str) -> int | None:
+    """As a Touchstone file's extension gives them. A .ts file states its own."""
+    match = re.search(r"\.(?:ts|[syzhg](\d{1,3})p)$", path.lower())
+    return int(match[1] or 2) if match else None
 
 
 def spread_of(delays: np.ndarray, powers: np.ndarray, least: float) -> float:
@@ -41,7 +48,10 @@ def spread_of(delays: np.ndarray, powers: np.ndarray, least: float) -> float:
 def read_sweep(path: str, band: Band, cut_db: float) -> Sweep:
     """From S21. The profile has a Hann window, and is cut `cut_db` below its peak, or above the noise."""
     text = read_text(path, _MOST_BYTES)
-    frequencies, transfer = _parsed(path, text)
+    try:
+        frequencies, transfer, notes = transmission_in(text, ports_of(path) or 2)
+    except ValueError as error:
+        raise InputError(f"{path} cannot be read as a two-port Touchstone file: {error}.") from None
     slack = 0.01 * max(band[1] - band[0], 1e3) + np.diff(frequencies).max(initial=0.0)
     if frequencies[0] > band[0] + slack or frequencies[-1] < band[1] - slack:
         raise InputError(
@@ -60,31 +70,15 @@ def read_sweep(path: str, band: Band, cut_db: float) -> Sweep:
         noise = np.median(powers[: len(powers) // 8])  # well before the strongest path
         least = max(powers.max() * 10 ** (-cut_db / 10), _OVER_NOISE * noise)
         spread = spread_of(np.arange(len(powers)) * (1e9 / (len(powers) * steps.mean())), powers, least)
-    return Sweep(10 * np.log10(gain), spread, np.array([_point(text, "tx"), _point(text, "rx")]))
-
-
-def _parsed(path: str, text: str) -> tuple[np.ndarray, np.ndarray]:
-    # skrf.Network would first try to unpickle the file.
-    from skrf.io.touchstone import Touchstone
-
-    lines = (line.partition("!")[0].strip() for line in text.splitlines())
-    stream = io.StringIO("\n".join(re.sub(r"(?<=\d),(?=\d)", ".", line) for line in lines if line) + "\n")
-    stream.name = "sweep.s2p"
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            frequencies, matrices = Touchstone(stream).get_sparameter_arrays()
-        if not len(frequencies):
-            raise ValueError("it holds no values")
-        transfer = matrices[:, 1, 0]
-        if not np.isfinite(transfer).all() or (np.diff(frequencies) <= 0).any():
-            raise ValueError("its frequencies must rise, and its values be finite")
-    except Exception as error:  # the library raises whatever its parsing meets
-        raise InputError(f"{path} cannot be read as a two-port Touchstone file: {error}.") from None
-    return frequencies, transfer
+    return Sweep(10 * np.log10(gain), spread, np.array([_point(text, "tx"), _point(text, "rx")]), notes)
 
 
 def _point(text: str, end: str) -> list[float]:
-    pattern = rf"(?im)^\s*!.*?\b{end}\"?\s*[:=]\s*[\[(]?{_NUMBER}[,; ]{_NUMBER}[,; ]{_NUMBER}"
-    found = re.search(pattern, text[:100_000])
-    return [float(each) for each in found.groups()] if found else [np.nan] * 3
+    """In metres, from a comment such as `! tx: 1.5, 2, 1.2` or `! tx (cm) = 150 200 120`."""
+    unit = rf"(?:[\[(]?({'|'.join(LENGTH)})\b[\])]?)?"
+    numbers = rf"{_NUMBER}[,; ]{_NUMBER}[,; ]{_NUMBER}(?![\d.]|[,; ] *[-+]?\d)"
+    pattern = rf"(?im)^\s*!.*?\b{end}\"? *{unit} *[:=] *[\[(]?{numbers}[\])]? *(?:{unit} *(?:$|[,;]))?"
+    if not (found := re.search(pattern, text[:100_000])):
+        return [np.nan] * 3
+    scale = LENGTH[(found[1] or found[5] or "m").lower()].scale
+    return [float(each) * scale for each in found.group(2, 3, 4)]
