@@ -13,7 +13,7 @@ from raytrace.importers.recovery.envelope import enclosed_by
 from raytrace.importers.recovery.gaps import Gap
 from raytrace.importers.recovery.runs import Cut, Hosts, Run, Span, left_of, span_of, united
 from raytrace.importers.recovery.shapes import area_of, grown
-from raytrace.importers.recovery.symbols import Mark, Swing, span_within
+from raytrace.importers.recovery.symbols import Mark, Swing, hinged_in, span_within
 
 _REACH = 0.15  # metres from a wall's face to a sign that belongs to it
 _COVERED = 0.6
@@ -132,6 +132,9 @@ class Openings:
         is_doorway = (
             gap.far is not None and not is_between_piers and _DOORWAYS[0] <= run.length <= _DOORWAYS[1]
         )
+        near = (self._marks[index] for index in lines.query(run.body, "dwithin", _REACH))
+        if is_doorway and any(mark.kind != "window" and hinged_in(run, mark.line, _REACH) for mark in near):
+            return [("door", whole)], False, set()
         return [("doorway", whole)] if is_doorway else [], False, set()
 
     def over_walls(self, runs: list[Run], columns: Sequence[shapely.Geometry]) -> list[Run]:

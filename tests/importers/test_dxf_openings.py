@@ -1,8 +1,10 @@
 """Doors and windows, from swings, blocks and gaps."""
 
+import math
+
 import pytest
 import shapely
-from support.drawings import FLAT, draw, drawing, mismatch, openings_of, report_of
+from support.drawings import FLAT, draw, drawing, edges_of, mismatch, openings_of, report_of
 
 DOORWAY, WINDOW = shapely.box(3.9, 1, 4.1, 1.9), shapely.box(1, 4.8, 2.5, 5.2)
 THE_DOOR, THE_WINDOW = (4, 1.45, 0.9, "wooden_door"), (1.75, 5, 1.5, "double_glazing")
@@ -122,3 +124,46 @@ def test_a_swing_far_from_any_wall_is_reported(imported):
     result = imported(document)
     assert not openings_of(result.plan)
     assert "1 door swing with no wall to shut against." in result.skipped
+
+
+def leaf(space, layer, degrees, hinge=(4.05, 1)):
+    angle = math.radians(degrees)
+    draw(space, [(hinge, (hinge[0] + 0.9 * math.sin(angle), hinge[1] + 0.9 * math.cos(angle)))], layer)
+
+
+@pytest.mark.parametrize("degrees", [5, 15, 27, 45, 135])
+@pytest.mark.parametrize(
+    ("layer", "has_gap"),
+    [("A-DOOR", True), ("A-DOOR", False), ("A-WALL", True), ("A-WALL", False), ("7", True)],
+)
+def test_a_door_drawn_ajar_or_flung_wide(imported, degrees, layer, has_gap):
+    document, space = drawing()
+    draw(space, FLAT - DOORWAY if has_gap else FLAT)
+    space.add_arc((4.05, 1), 0.9, 90 - degrees, 90, dxfattribs={"layer": layer})
+    leaf(space, layer, degrees)
+    plan = imported(document).plan
+    assert (openings_of(plan), len(plan.walls), plan.objects) == ([THE_DOOR], 5, ())
+
+
+def test_a_door_ajar_in_a_plan_of_single_lines(imported):
+    document, space = drawing()
+    draw(space, [*edges_of(shapely.box(0, 0, 8, 5)), ((4, 0), (4, 5))], "0")
+    space.add_arc((4, 1), 0.9, 75, 90)
+    leaf(space, "0", 15, (4, 1))
+    plan = imported(document).plan
+    assert (openings_of(plan), len(plan.walls)) == ([THE_DOOR], 5)
+
+
+@pytest.mark.parametrize("degrees", [30, 90])
+def test_a_leaf_with_no_arc(imported, degrees):
+    document, space = drawing()
+    draw(space, FLAT - DOORWAY)
+    leaf(space, "A-DOOR", degrees)
+    assert openings_of(imported(document).plan) == [THE_DOOR]
+
+
+def test_a_slight_arc_with_no_leaf_is_no_door(imported):
+    document, space = drawing()
+    draw(space, FLAT - DOORWAY)
+    space.add_arc((4.05, 1), 0.9, 75, 90, dxfattribs={"layer": "7"})
+    assert openings_of(imported(document).plan) == [(4, 1.45, 0.9, None)]

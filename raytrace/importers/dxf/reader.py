@@ -10,12 +10,19 @@ import shapely
 from raytrace.errors import InputError
 from raytrace.importers.draft import Draft, Tracing
 from raytrace.importers.dxf.scale import DECLARED, clues_in
-from raytrace.importers.dxf.sorting import Pile, piles_of
+from raytrace.importers.dxf.sorting import Pile, Switches, piles_of
 from raytrace.importers.dxf.strokes import Flattener, Stroke, open_drawing
 from raytrace.importers.finishing import nothing_in_crop
 from raytrace.importers.linework import Linework, add_storey
 from raytrace.importers.recovery.shapes import NO_LINES, area_of, filled, grown, lines_through, polygons_in
-from raytrace.importers.recovery.symbols import DOOR_WIDTHS, Swing, marks_of, swing_of, without_leaves
+from raytrace.importers.recovery.symbols import (
+    DOOR_WIDTHS,
+    Swing,
+    leaves_of,
+    marks_of,
+    swing_of,
+    without_leaves,
+)
 from raytrace.importers.units import METRES, likeliest_unit
 
 _MOST_WALL_LINES = 150_000
@@ -28,12 +35,15 @@ def read(path: Path, draft: Draft) -> None:
     if not strokes:
         reasons = " ".join(f"Skipped: {each}" for each in draft.repairs.sentences("skipped")[:2])
         raise InputError(f"the drawing has no lines. {reasons or 'Export the floor plan itself.'}")
-    hidden = {layer.dxf.name.lower() for layer in drawing.layers if layer.is_off() or layer.is_frozen()}
-    piles = piles_of(strokes, hidden, draft)
+    switches = Switches(
+        off={layer.dxf.name.lower() for layer in drawing.layers if layer.is_off()},
+        frozen={layer.dxf.name.lower() for layer in drawing.layers if layer.is_frozen()},
+    )
+    piles = piles_of(strokes, switches, draft)
     walls = lines_through(each.points for pile in piles if pile.role == "wall" for each in pile.strokes)
     if draft.options.units is None and len(walls):
         doors = [each.points for pile in piles if pile.role in ("door", "opening") for each in pile.strokes]
-        radii = [swing.radius for swing in map(swing_of, doors) if swing]
+        radii = [swing.radius for swing in map(swing_of, doors) if swing and swing.is_usual]
         # ezdxf fills in a header that the file lacks, and R12 has no unit.
         declared = DECLARED.get(drawing.header.get("$INSUNITS", 0)) if b"$INSUNITS" in _head(path) else None
         draft.units = likeliest_unit(clues_in(walls, radii), declared, draft.repairs)
@@ -82,6 +92,9 @@ def _placed(strokes: list[Stroke], scale: float, draft: Draft) -> list[Stroke]:
 
 def _linework(piles: list[Pile], draft: Draft) -> Linework:
     work, signs = Linework(), defaultdict(list)
+    others = lines_through(
+        each.points for pile in piles if pile.role not in ("wall", "column", "skip") for each in pile.strokes
+    )
     for pile in piles:
         if pile.role == "wall":
             plain = [each.points for each in pile.strokes if not each.fill and each.width < 0.04]
@@ -92,8 +105,8 @@ def _linework(piles: list[Pile], draft: Draft) -> Linework:
         elif pile.role == "column":
             work.columns += [(area, pile.material) for area in _columns(pile, draft)]
         elif pile.role != "skip":
-            for stroke in pile.strokes:
-                if swing := _door_swing(stroke.points):
+            for stroke, swing in zip(pile.strokes, _door_swings(pile.strokes, others), strict=True):
+                if swing:
                     work.swings.append(swing._replace(is_named=pile.role in ("door", "opening")))
                 elif pile.role:
                     signs[pile.role].append(stroke.points)
@@ -115,6 +128,16 @@ def _linework(piles: list[Pile], draft: Draft) -> Linework:
 def _door_swing(path: np.ndarray) -> Swing | None:
     swing = swing_of(path)
     return swing if swing and DOOR_WIDTHS[0] <= swing.radius <= DOOR_WIDTHS[1] else None
+
+
+def _door_swings(strokes: list[Stroke], lines: np.ndarray) -> list[Swing | None]:
+    """An arc that is far from a quarter of a circle is a swing only with a leaf among the `lines`."""
+    swings = [_door_swing(each.points) for each in strokes]
+    doubtful = {index: swing for index, swing in enumerate(swings) if swing and not swing.is_usual}
+    for index, leaves in zip(doubtful, leaves_of(list(doubtful.values()), lines), strict=True):
+        if not any(map(len, leaves)):
+            swings[index] = None
+    return swings
 
 
 def _doors_among_walls(paths: list[np.ndarray]) -> tuple[list[Swing], np.ndarray]:

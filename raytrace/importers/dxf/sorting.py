@@ -21,24 +21,34 @@ class Pile(NamedTuple):
     strokes: list[Stroke]
 
 
-def piles_of(strokes: list[Stroke], hidden: set[str], draft: Draft) -> list[Pile]:
-    """`hidden` has the layers that are off or frozen, in lower case."""
-    places: dict[tuple[str, tuple[str, ...], str], list[Stroke]] = defaultdict(list)
+class Switches(NamedTuple):
+    """The layers that are not shown, in lower case."""
+
+    off: set[str]
+    frozen: set[str]
+    """These also hide all of a block that is inserted on them, whatever layers its lines are on."""
+
+
+class _Place(NamedTuple):
+    layer: str
+    blocks: tuple[str, ...]
+    hosts: tuple[str, ...]
+
+
+_Use = tuple[str, str, str]
+"""The name by which the user knows some strokes, their role and their material."""
+
+
+def piles_of(strokes: list[Stroke], switches: Switches, draft: Draft) -> list[Pile]:
+    places: dict[_Place, list[Stroke]] = defaultdict(list)
     for stroke in strokes:
-        places[stroke.layer, stroke.blocks, stroke.host].append(stroke)
-    sorted_out: dict[tuple[str, str, str], list[Stroke]] = defaultdict(list)
-    uses = {
-        place: _use(draft, place[0], place[1], bool({place[0].lower(), place[2].lower()} & hidden))
-        for place in places
-    }
-    # A chair is a chair, whatever layer its lines were on when it was made a block.
-    furnished = {
-        place for place in places if role_of(place[2]) == "other" and not draft.chosen(place[2], *place[1])
-    }
-    if any(use[1] == "wall" for place, use in uses.items() if place not in furnished):
-        uses |= {place: (place[2], "skip", "") for place in furnished}
+        places[_Place(stroke.layer, stroke.blocks, stroke.hosts)].append(stroke)
+    sorted_out: dict[_Use, list[Stroke]] = defaultdict(list)
+    uses = _uses(list(places), switches, draft)
     # Where windows share the doors' layer, whatever else is on it may be either.
-    mixed = {place[0] for place, use in uses.items() if use[1] == "window" and not draft.chosen(place[0])}
+    mixed = {
+        place.layer for place, use in uses.items() if use[1] == "window" and not draft.chosen(place.layer)
+    }
     for place, (name, role, material) in uses.items():
         sorted_out[name, "opening" if role == "door" and name in mixed else role, material] += places[place]
     piles = [Pile(*key, each) for key, each in sorted_out.items()]
@@ -76,8 +86,42 @@ def piles_of(strokes: list[Stroke], hidden: set[str], draft: Draft) -> list[Pile
     return piles
 
 
-def _use(draft: Draft, layer: str, blocks: tuple[str, ...], is_hidden: bool) -> tuple[str, str, str]:
-    """The name by which the user knows these strokes, their role and their material."""
+def _uses(places: list[_Place], switches: Switches, draft: Draft) -> dict[_Place, _Use]:
+    hidden = switches.off | switches.frozen
+    uses = {place: _use(draft, place.layer, place.blocks, place.layer.lower() in hidden) for place in places}
+    furnished: dict[_Place, _Use] = {}
+    for place in places:
+        if draft.chosen(*place.blocks, *map(own_name, place.blocks)) not in (None, "skip"):
+            continue
+        for host in place.hosts:
+            is_wanted = draft.chosen(host, own_name(host)) not in (None, "skip")
+            if host.lower() in switches.frozen and not is_wanted:
+                uses[place] = host, "skip", ""
+            elif role_of(host) == "other" and not is_wanted:
+                furnished.setdefault(place, (host, "skip", ""))
+            elif role_of(host) == "other" and uses[place][1] == "wall" and not draft.chosen(place.layer):
+                uses[place] = _use(draft, host, place.blocks, False)
+    # A chair is a chair, whatever layer its lines were on when it was made a block.
+    if any(use[1] == "wall" for place, use in uses.items() if place not in furnished):
+        uses |= furnished
+    if names := [name for name, role, _ in uses.values() if role == "skip" and name.lower() in hidden]:
+        draft.repairs.say("skipped", f"Layers that are off or frozen: {listed(map(own_name, names), 30)}.")
+    shown = [
+        block
+        for place, use in uses.items()
+        for block, host in zip(place.blocks, place.hosts, strict=True)
+        if host.lower() in switches.off and use[1] not in ("", "skip") and not draft.chosen(block, host)
+    ]
+    if shown:
+        draft.repairs.say(
+            "guessed",
+            f"What {listed(shown)} has on layers that are on is read, as CAD shows it, though the block is"
+            " inserted on a layer that is off. --layer BLOCK=skip leaves it out.",
+        )
+    return uses
+
+
+def _use(draft: Draft, layer: str, blocks: tuple[str, ...], is_hidden: bool) -> _Use:
     # Layer 0 in a block is no layer at all, so the block's name stands for it.
     name = blocks[0] if blocks and layer == "0" else layer
     by_layer, by_block = draft.chosen(layer, own_name(layer)), draft.chosen(*blocks, *map(own_name, blocks))

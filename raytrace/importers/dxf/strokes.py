@@ -20,6 +20,7 @@ from ezdxf.render import MeshBuilder
 
 from raytrace.errors import InputError
 from raytrace.files import decode_text
+from raytrace.importers.dxf.clipping import Clip, clip_of
 from raytrace.importers.guarded import check_no_holes, damage_reported, read_bytes
 from raytrace.importers.repairs import Repairs
 
@@ -28,7 +29,10 @@ _MOST_STROKES = 2_000_000
 _MOST_NESTING = 40
 _FILLED = ("SOLID", "TRACE")
 _CURVES = ("CIRCLE", "ARC", "ELLIPSE")
-_UNREADABLE = ("3DSOLID", "REGION", "BODY", "ACAD_PROXY_ENTITY", "IMAGE", "PDFUNDERLAY", "PDFREFERENCE")
+_LINES = ("LINE", "SPLINE", "3DFACE", "HATCH", "MPOLYGON", "MESH", "POLYLINE", "LWPOLYLINE", "MLINE")
+_ANNOTATION = re.compile(
+    r".*(TEXT|DIMENSION|LEADER|TABLE)|ATT(DEF|RIB)|POINT|XLINE|RAY|TOLERANCE|VIEWPORT|LIGHT|SUN"
+)
 
 
 class Stroke(NamedTuple):
@@ -39,8 +43,8 @@ class Stroke(NamedTuple):
     fill: int = 0
     """Not 0 if it bounds a filled area. The outlines of one area have the same number."""
     width: float = 0.0
-    host: str = ""
-    """The layer that its outermost block is inserted on."""
+    hosts: tuple[str, ...] = ()
+    """The layer that each of its blocks is inserted on."""
 
 
 def open_drawing(path: Path, repairs: Repairs) -> Drawing:
@@ -100,13 +104,19 @@ class Flattener:
         strokes: list[Stroke] = []
         for entity in entities:
             kind = entity.dxftype()
-            if kind in _UNREADABLE or kind.startswith("AEC"):
+            if _ANNOTATION.fullmatch(kind):
+                continue
+            if kind == "WIPEOUT":
+                self._repairs.count("skipped", "wipeout", "over the drawing. The lines under one are read.")
+            elif kind not in ("INSERT", *_LINES, *_CURVES, *_FILLED):
                 self._repairs.count(
-                    "skipped", f"{kind} object", "with no lines to read. Explode such objects first."
+                    "skipped", f"{kind:.40} object", "with no lines to read. Explode such objects first."
                 )
+            elif entity.dxf.get("invisible"):
+                self._repairs.count("skipped", "invisible object", "in the drawing or its blocks.")
             elif kind == "INSERT":
                 strokes += self._inserted(entity, within)
-            elif entity.is_supported_dxf_attrib("layer") and not entity.dxf.get("invisible"):
+            else:
                 try:
                     found = list(self._drawn(entity, entity.dxf.layer))
                 except (ArithmeticError, ValueError, IndexError, TypeError, ezdxf.DXFError):
@@ -130,25 +140,38 @@ class Flattener:
             return
         if name not in self._blocks:
             self._blocks[name] = self._of_all(block, (*within, name))
+        for way in ("row", "column"):  # Some programs write a count of 0 for a single row.
+            if insert.dxf.get(f"{way}_count", 1) < 1 or not insert.dxf.get(f"{way}_spacing"):
+                insert.dxf.discard(f"{way}_count")
         self._total += max(len(self._blocks[name]), 1) * insert.mcount
         if self._total > _MOST_STROKES:
             raise InputError(
                 f"the block {name!r:.60} takes the drawing over the limit of {_MOST_STROKES:,} entities."
                 " Delete what is not needed."
             )
-        label = self._true_name(block)
+        label, layer = self._true_name(block), insert.dxf.layer
+        clip = self._clip(insert, label)
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             matrix = np.array(list(copy.matrix44().rows()))
             scale, fills = abs(np.linalg.det(matrix[:2, :2])) ** 0.5, {0: 0}
             for stroke in self._blocks[name]:
-                yield Stroke(
-                    stroke.points @ matrix[:3, :3] + matrix[3, :3],
-                    insert.dxf.layer if stroke.layer == "0" else stroke.layer,
-                    (label, *stroke.blocks),
-                    fills.setdefault(stroke.fill, next(self._fills)),
-                    stroke.width * scale,
-                    insert.dxf.layer,
-                )
+                points = stroke.points @ matrix[:3, :3] + matrix[3, :3]
+                own, *hosts = (layer if each == "0" else each for each in (stroke.layer, *stroke.hosts))
+                fill, blocks = fills.setdefault(stroke.fill, next(self._fills)), (label, *stroke.blocks)
+                for piece in clip.pieces(points, bool(fill)) if clip else [points]:
+                    yield Stroke(piece, own, blocks, fill, stroke.width * scale, (layer, *hosts))
+
+    def _clip(self, insert: Any, name: str) -> Clip | None:
+        try:
+            clip = clip_of(insert)
+        except ValueError:
+            self._repairs.say(
+                "skipped", f"The clipping boundary of {name!r:.60}, which is faulty. The whole block is read."
+            )
+            return None
+        if clip:
+            self._repairs.say("skipped", f"What the clipping boundary of the block {name!r:.60} hides.")
+        return clip
 
     def _true_name(self, block: Any) -> str:
         """A dynamic block is inserted as a nameless copy, which points to its original."""
@@ -218,7 +241,7 @@ def _curve(entity: Any) -> np.ndarray:
     sweep = (end - start) % turn or (turn if end != start else 0)
     steps = math.ceil(sweep / turn * math.tau / _STEP - 1e-6)
     return np.array(
-        [each.xyz for each in entity.vertices(np.linspace(start, start + sweep, max(steps, 1) + 1))]
+        [each.xyz for each in entity.vertices(np.linspace(start, start + sweep, max(steps, 2) + 1))]
     )
 
 

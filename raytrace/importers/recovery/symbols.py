@@ -22,6 +22,8 @@ class Swing(NamedTuple):
     tips: np.ndarray
     is_named: bool = True
     """Its layer or block says that it is a door."""
+    is_usual: bool = True
+    """It is about a quarter of a circle. A door that is ajar or flung wide is known only by its leaf."""
 
     @property
     def radius(self) -> float:
@@ -35,8 +37,8 @@ class Mark(NamedTuple):
 
 
 def swing_of(path: np.ndarray) -> Swing | None:
-    """If a path, in any unit, is about a quarter of a circle."""
-    if len(path) < 5:
+    """If a path, in any unit, is an arc of up to half a circle."""
+    if len(path) < 3:
         return None
     first, second = path[len(path) // 2] - path[0], path[-1] - path[0]
     twice_area = 2 * cross(first, second)
@@ -47,24 +49,48 @@ def swing_of(path: np.ndarray) -> Swing | None:
     spokes = path - hinge
     radii = np.linalg.norm(spokes, axis=1)
     sweep = abs(np.arctan2(cross(spokes[:-1], spokes[1:]), (spokes[:-1] * spokes[1:]).sum(axis=1)).sum())
-    is_swing = np.ptp(radii) < 0.04 * radii.mean() and 28 <= math.degrees(sweep) <= 112
-    return Swing(hinge, path[[0, -1]]) if is_swing else None
+    degrees, steps = math.degrees(sweep), np.linalg.norm(np.diff(path, axis=0), axis=1)
+    # Any three points lie on a circle, so a short path must have the fine, even steps of an arc.
+    is_arc = len(path) >= 5 or (degrees < 28 and np.ptp(steps) < 0.01 * steps.mean())
+    if not (is_arc and np.ptp(radii) < 0.04 * radii.mean() and 4 <= degrees <= 182):
+        return None
+    return Swing(hinge, path[[0, -1]], is_usual=28 <= degrees <= 112)
+
+
+def leaves_of(swings: Sequence[Swing], lines: np.ndarray) -> list[list[np.ndarray]]:
+    """For each tip of each swing, the numbers of the lines that run to it from the hinge."""
+    if not swings:
+        return []
+    tree, lengths, found = shapely.STRtree(shapely.linestrings(lines)), lengths_of(lines), []
+    for swing in swings:
+        drawn = []
+        for index, tip in enumerate(swing.tips):
+            near = tree.query(Run(swing.hinge, tip, 0.2).box(-0.12, swing.radius + 0.12), "contains")
+            near = near[lengths[near] > 0.7 * swing.radius]
+            # The tips of a door that is ajar are so close that its leaf is near both.
+            apart = np.linalg.norm(lines[near, :, None] - swing.tips, axis=-1).min(axis=1)
+            drawn.append(near[apart.argmin(axis=1) == index])
+        found.append(drawn)
+    return found
 
 
 def without_leaves(swings: Sequence[Swing], lines: np.ndarray) -> tuple[list[Swing], np.ndarray]:
     """A leaf is drawn open, so the other end of its arc is the shut one. Also gives the leaves' lines."""
-    tree, is_leaf, settled = shapely.STRtree(shapely.linestrings(lines)), np.zeros(len(lines), bool), []
-    lengths = lengths_of(lines)
-    for swing in swings:
-        drawn = []
-        for tip in swing.tips:
-            near = tree.query(Run(swing.hinge, tip, 0.2).box(-0.12, swing.radius + 0.12), "contains")
-            drawn.append(near[lengths[near] > 0.7 * swing.radius])
+    is_leaf, settled = np.zeros(len(lines), bool), []
+    for swing, drawn in zip(swings, leaves_of(swings, lines), strict=True):
         if len(drawn) == 2 and bool(len(drawn[0])) != bool(len(drawn[1])):
             is_leaf[np.concatenate(drawn)] = True
             swing = swing._replace(tips=swing.tips[[0 if len(drawn[1]) else 1]])
         settled.append(swing)
     return settled, is_leaf
+
+
+def hinged_in(gap: Run, line: np.ndarray, reach: float) -> bool:
+    """Whether a line with no arc is an open leaf of a gap: it starts at a jamb, and fills all or half."""
+    apart = np.linalg.norm(line[:, None] - np.array([gap.start, gap.end]), axis=-1).min()
+    width = math.dist(*line)
+    fits = any(0.8 < leaves * width / gap.length < 1.1 for leaves in (1, 2))
+    return bool(fits and DOOR_WIDTHS[0] <= width <= DOOR_WIDTHS[1] and apart < gap.thickness / 2 + reach)
 
 
 def marks_of(lines: np.ndarray, kind: str) -> list[Mark]:
