@@ -45,8 +45,7 @@ def read(path: Path, draft: Draft) -> None:
     lower, upper = ("z0", "z1") if table.column(_length("z0")) else ("z1", "z2")
     bottom = np.nan_to_num(_lengths(table, draft, _length(*_BOTTOM, lower)))
     top = _lengths(table, draft, _length(*_TOP, upper))
-    for row in np.flatnonzero(top == bottom) if not np.isnan(height).all() else ():
-        top[row] = np.nan  # z1 and z2 are then the ends of the wall's foot.
+    top[(top == bottom) & ~np.isnan(height)] = np.nan  # z1 and z2 are then the ends of the wall's foot.
     if np.isnan(top := np.where(np.isnan(top), bottom + height, top)).any():
         draft.note_height()
     top = np.where(np.isnan(top), bottom + draft.height, top)

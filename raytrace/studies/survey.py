@@ -239,7 +239,7 @@ def _categories(
 
 
 def _labels(table: Table, name: str, meanings: dict[str, str], wanted: str) -> np.ndarray:
-    words = [re.sub(r"[-_\s]", "", word).replace(",", ".") for word in table.words(name)]
+    words = [re.sub(r"[-_\s]|\.$", "", word).replace(",", ".") for word in table.words(name)]
     for row, word in enumerate(words):
         if word not in meanings:
             raise table.fault(row, name, f"is not understood. Give {wanted}")

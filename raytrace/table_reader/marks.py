@@ -27,6 +27,8 @@ def measured(table: Table, column: Column, is_signed: bool = False) -> np.ndarra
     elif column.units is POWER or column.units is DECIBELS:
         marks = _among_levels(distinct, column.units is POWER)
         _note_floor(table, column, numbers[np.isfinite(numbers) & ~np.isin(numbers, marks)])
+    elif is_signed and column.unit and column.unit.scale < 1:
+        marks = distinct[:0]
     else:
         marks = _among_sizes(distinct, is_signed)
     texts, words = table.texts(column.name), table.words(column.name)
@@ -53,7 +55,9 @@ def _among_levels(numbers: np.ndarray, is_power: bool) -> np.ndarray:
     is_sure = _are_filler(numbers) | np.isin(abs(numbers), (1e3, 1e4))
     if is_power:
         is_sure |= (numbers <= _LEAST_DBM) | np.isin(numbers, (99, 100, 127, 255))
-    is_likely = np.isin(numbers, (0, -1, 1, -127, -128) if is_power else (0, -1, 255, -255)) & ~is_sure
+    is_likely = (
+        np.isin(numbers, (0, -1, 1, -127, -128) if is_power else (0, -1, 200, -200, 255, -255)) & ~is_sure
+    )
     real = numbers[~is_sure & ~is_likely]
     apart = [each for each in numbers[is_likely] if len(real) and abs(real - each).min() > _APART_DB]
     return np.concatenate([numbers[is_sure], apart])
@@ -73,10 +77,9 @@ def _note_floor(table: Table, column: Column, numbers: np.ndarray) -> None:
     levels, counts = np.unique(abs(numbers), return_counts=True)
     if len(levels) < 5 or levels[-1] % 5:
         return
-    is_heap = counts[-1] >= 3 * counts[-4:-1].max() or (counts[-1] > 1 and np.diff(levels)[-1] > _APART_DB)
-    if is_heap:
+    if counts[-1] >= 3 * counts[-4:-1].max() or np.diff(levels)[-1] > _APART_DB:
         weakest = numbers[abs(numbers).argmax()]
         table.notices.append(
-            f"In {column.name}, {counts[-1]:,} rows have the weakest level, {weakest:g},"
-            " and are taken as measured. If it means that nothing was heard, leave those cells blank."
+            f"In {column.name}, the weakest level, {weakest:g}, is taken as measured in {counts[-1]:,} of"
+            f" {len(table):,} rows. If it means that nothing was heard, leave those cells blank."
         )

@@ -99,7 +99,7 @@ DENSITY = {"dbmpermhz": Unit("dBm/MHz")} | {
     for word, width in FREQUENCY.items()
     for per in ("per", "")
 }
-VOLTAGE = _units((Unit("V"), "volt volts au"), (Unit("mV", 1e-3), ""), (Unit("uV", 1e-6), ""))
+VOLTAGE = _units((Unit("V"), "volt volts au arb"), (Unit("mV", 1e-3), ""), (Unit("uV", 1e-6), ""))
 CONDUCTIVITY = _units((Unit("S/m"), "sm"), (Unit("mS/m", 1e-3), "msm"), (Unit("S/cm", 100.0), ""))
 NUMBER = {"": Unit("")}
 

@@ -101,7 +101,7 @@ def test_a_heap_at_the_weakest_level_is_pointed_out(saved):
     levels = [-50, -61, -72, -80, -93, -110, -110, -110]
     survey = read_survey(saved("distance,rssi\n" + "".join(f"2,{each}\n" for each in levels)), False, BAND)
     assert len(survey.links.distance) == 8
-    assert "3 rows have the weakest level, -110" in survey.notices[-1]
+    assert "the weakest level, -110, is taken as measured in 3 of 8 rows" in survey.notices[-1]
 
 
 def test_failed_ranges_spreads_and_places(saved):

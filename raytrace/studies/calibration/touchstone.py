@@ -130,8 +130,9 @@ def _matrices(
     shape, order = keywords.get("matrixformat", "full"), keywords.get("twoportdataorder", "21_12")
     if shape not in ("full", "upper", "lower") or order not in ("21_12", "12_21"):
         raise ValueError(f"its matrix format {shape!r:.20} or its data order {order!r:.20} is not known")
-    is_given = {"full": np.array, "upper": np.triu, "lower": np.tril}[shape](np.ones((ports, ports), bool))
-    records = _records(rows, 1 + 2 * is_given.sum())
+    lower = np.tri(ports, dtype=bool)
+    is_given = {"full": lower | lower.T, "upper": lower.T, "lower": lower}[shape]
+    records = _records(rows, 1 + 2 * int(is_given.sum()))
     if len(records) != int(stated := keywords.get("numberoffrequencies", len(records))):
         raise ValueError(f"it has {len(records):,} of its {stated} frequencies")
     first, second = records[:, 1::2], records[:, 2::2]
