@@ -1,5 +1,6 @@
 """The columns of a point, or of the two ends of a link."""
 
+import math
 import os
 from collections.abc import Sequence
 
@@ -49,11 +50,14 @@ def note_mixed_units(table: Table, columns: Sequence[Column]) -> None:
 
 
 def read_coordinates(
-    path: str | os.PathLike[str], quantities: Sequence[Quantity], headings: str
+    path: str | os.PathLike[str], quantities: Sequence[Quantity], headings: str, most_rows: float = math.inf
 ) -> np.ndarray:
     """As (row, quantity), in metres. `headings` names the quantities in an error."""
     table = read_table(
-        path, lambda table: all(map(table.column, quantities)), f"the headings {headings}, in metres"
+        path,
+        lambda table: all(map(table.column, quantities)),
+        f"the headings {headings}, in metres",
+        most_rows,
     )
     columns = [column for each in quantities if (column := table.column(each))]
     coordinates = np.column_stack([table.filled(each, table.values(each)) for each in columns])

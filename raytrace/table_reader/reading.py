@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import os
 import re
 import warnings
@@ -25,6 +26,7 @@ _TOTAL = r"(?i:(?:grand |sub)?(?:totals?|sum|average|mean)[^\w\n]*?)"
 _ASIDE = re.compile(rf"{_TOTAL}|#(?!\d+$|n/a$|.*[!?]$).+", re.IGNORECASE)
 _COMMENT = re.compile(r"(#+|//|%)(\s|$)")
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?[.,]?\d")
+_NUMBERS = re.compile(r"^[^#\d\n]*+\d[\d.]*+[^\d\n]++\d.*+\n?", re.MULTILINE)
 _LENGTH_UNIT = re.compile(
     r"\b(?:all|units?|dimensions|coordinates|lengths|distances|positions|measurements|points|walls)"
     rf"(?:\W+(?:are|given))*(?:\W+in)?\W+({'|'.join(LENGTH)})(?=\s*(?:$|[.,;)\]]|unless))",
@@ -35,21 +37,33 @@ Row = tuple[int, list[str]]
 """A line number, and cells."""
 
 
-def read_table(path: str | os.PathLike[str], has_columns: Callable[[Table], bool], wanted: str) -> Table:
+def read_table(
+    path: str | os.PathLike[str],
+    has_columns: Callable[[Table], bool],
+    wanted: str,
+    most_rows: float = math.inf,
+) -> Table:
     """The rows under the first heading that `has_columns` accepts. `wanted` describes such a heading."""
     if os.path.splitext(path)[1].lower() in _WORKBOOKS:
         raise InputError(f"{path} is a workbook. Save the sheet as CSV.")
     text, name, seen = read_text(path, MOST_BYTES), str(path), [""]
     for delimiter in (each for each in _DELIMITERS if each in text):
         rows, titles = _rows(text, delimiter, name), list[list[str]]()
-        for _, cells in itertools.islice(rows, _MOST_TITLE_ROWS):
+        for line, cells in itertools.islice(rows, _MOST_TITLE_ROWS):
             headings = _spaced(cells) if delimiter == " " else cells
             if has_columns(Table(name, headings)):
+                _check_length(name, text.split("\n", line)[-1], most_rows)
                 return _table(name, text, titles, headings, rows, delimiter)
             titles.append(cells)
             seen = max(seen, cells, key=lambda each: (delimiter != " " or each is seen) * len(each))
     first = ", ".join(seen) if any(seen) else " ".join(text[:10_000].split())
     raise InputError(f"{path} needs {wanted}. It has {first[:150]!r}." if first else f"{path} is empty.")
+
+
+def _check_length(path: str, text: str, most_rows: float) -> None:
+    """Before any row is parsed. `text` follows the heading, and its rows are the lines with two numbers."""
+    if text.count("\n") >= most_rows and (count := _NUMBERS.subn("", text)[1]) > most_rows:
+        raise InputError(f"{path} has {count:,} rows, over the limit of {most_rows:,}. Give it in parts.")
 
 
 def _rows(text: str, delimiter: str, path: str) -> Iterator[Row]:

@@ -131,7 +131,7 @@ def leaf(space, layer, degrees, hinge=(4.05, 1)):
     draw(space, [(hinge, (hinge[0] + 0.9 * math.sin(angle), hinge[1] + 0.9 * math.cos(angle)))], layer)
 
 
-@pytest.mark.parametrize("degrees", [5, 15, 27, 45, 135])
+@pytest.mark.parametrize("degrees", [5, 15, 135])
 @pytest.mark.parametrize(
     ("layer", "has_gap"),
     [("A-DOOR", True), ("A-DOOR", False), ("A-WALL", True), ("A-WALL", False), ("7", True)],

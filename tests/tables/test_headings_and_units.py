@@ -182,6 +182,13 @@ def test_a_long_list_keeps_its_rows_and_line_numbers(saved):
         assert len(read_points(saved(f"id,x,y,z\n{rows}Mean:,500,2,1\n"))) == 1000
 
 
+def test_a_list_over_its_limit_is_refused_before_it_is_parsed(saved):
+    rows = "x,y,z\n\n# 1 to 3\n" + "1,2,3\n" * 3
+    assert len(read_points(saved(rows), most=3)) == 3
+    with pytest.raises(rt.InputError, match="has 4 rows, over the limit of 3"):
+        read_points(saved(rows + "1,2,what\n"), most=3)
+
+
 def test_a_wall_table_names_what_it_leaves(saved):
     result = rt.import_plan(saved("x1,y1,x2,y2,Storey,Dicke,comment\n0,0,6,0,2,0.3,old"))
     assert result.skipped == ("The columns 'Storey', 'Dicke' are not read.",)
