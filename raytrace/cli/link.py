@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_points(parser, "--tx", "the transmitter, in metres (default: the plan's first)")
     parser.add_argument(
         "--rx",
-        type=values.points,
+        type=values.receivers,
         action="extend",
         required=True,
         metavar="X,Y,Z",

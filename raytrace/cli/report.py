@@ -49,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     page.add_argument(
         "--rx",
-        type=values.points,
+        type=values.receivers,
         action="extend",
         default=[],
         metavar="X,Y,Z",

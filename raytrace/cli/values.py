@@ -23,16 +23,25 @@ def point(text: str) -> tuple[float, ...]:
     return numbers(text, 3, "a point. Give X,Y,Z in metres with no spaces, such as 2.5,4,1.2")
 
 
-def points(text: str) -> list[tuple[float, ...]]:
-    """One point, or those in a file."""
+def points(text: str, most: float = math.inf) -> list[tuple[float, ...]]:
+    """One point, or those in a file, which may have `most` rows."""
     if not os.path.isfile(text) and not text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
         return [point(text)]
     from raytrace.point_lists import read_points
 
     try:
-        return list(map(tuple, read_points(text).tolist()))
+        return list(map(tuple, read_points(text, most).tolist()))
     except InputError as error:
         raise ArgumentTypeError(str(error)) from None
+
+
+def receivers(text: str) -> list[tuple[float, ...]]:
+    """No more than one trace takes."""
+    if not os.path.isfile(text):
+        return points(text)
+    from raytrace.studies.links import MOST_RECEIVERS
+
+    return points(text, MOST_RECEIVERS)
 
 
 def area(text: str) -> tuple[float, ...]:
