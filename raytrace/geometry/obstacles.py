@@ -93,6 +93,9 @@ class Obstacles:
         starts = starts + np.array([1.3e-8, 0.7e-8, 1.1e-8])
         lines = shapely.linestrings(np.stack([starts, starts + steps], axis=1)[..., :2])
         line, prism = self._tree.query(lines, "intersects")
+        low, high = np.sort([starts[line, 2], starts[line, 2] + steps[line, 2]], axis=0)
+        is_level_with = (self._heights[prism, 0] <= high) & (low <= self._heights[prism, 1])
+        line, prism = line[is_level_with], prism[is_level_with]
         parts, pair = shapely.get_parts(
             shapely.intersection(lines[line], self._tree.geometries[prism]), return_index=True
         )

@@ -46,7 +46,7 @@ def search_for(
 ) -> Search:
     tables = tables_for(stacks_of(scene.surfaces, sum(band) / 2, scene.zones.least), band)
     search = Search(scene, tables, settings, transmitter, receivers_in(scene, receivers))
-    if settings.remainder:
+    if settings.remainder and len(scene.geometry.wedges):
         return search._replace(amend=functools.partial(set_clearances, scene, transmitter, band, settings))
     return search
 
