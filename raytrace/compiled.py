@@ -18,10 +18,9 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import overload
 
+from raytrace.cache_files import KernelCache
 from raytrace.pipeline import InnerCompiler
 
 Item = TypeVar("Item")
@@ -82,15 +81,6 @@ def _widening(dispatcher: Any) -> Any:
     return dispatcher
 
 
-class _QuickCache(FunctionCache):
-    """numba's own first imports all that it could compile with, which takes longer than most links."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-
-
 def when_compiled(make: Callable[[], tuple]) -> Callable[[], tuple]:
     """A function that gives kernels a constant tuple. A run that compiles nothing never calls `make`."""
 
@@ -111,7 +101,7 @@ def kernel(function: Function) -> Function:
         users_choice = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
         try:
-            compiled._cache = _QuickCache(function)
+            compiled._cache = KernelCache(function)
         finally:
             numba.config.CACHE_DIR = users_choice
     return compiled

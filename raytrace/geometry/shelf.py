@@ -14,6 +14,7 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
+from raytrace.cache_files import checksum, read_checked
 from raytrace.compiled import cache_folder
 
 Built = TypeVar("Built")
@@ -29,8 +30,8 @@ def shelved(key: str, build: Callable[[], Built]) -> Built:
     if folder is None:
         return build()
     path = folder / "scenes" / hashlib.sha256((_makers() + ascii(key)).encode()).hexdigest()
-    with suppress(Exception):  # a damaged pickle can raise anything
-        return pickle.loads(path.read_bytes())
+    with suppress(Exception):  # a pickle of another library's older classes can raise anything
+        return pickle.loads(read_checked(path))
     started, built = time.perf_counter(), build()
     if time.perf_counter() - started > _WORTH_KEEPING:
         with suppress(OSError):
@@ -45,7 +46,7 @@ def _put(path: Path, content: bytes) -> None:
     for old in sorted(path.parent.iterdir(), key=os.path.getmtime, reverse=True)[_MOST_KEPT - 1 :]:
         old.unlink()
     with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-        file.write(content)
+        file.write(content + checksum(content))
     os.replace(file.name, path)
 
 
