@@ -35,6 +35,7 @@ def add_transfers(
     stretch: np.ndarray | None = None,
     band: Band | None = None,
     factors: np.ndarray | None = None,
+    few_values: int = FEW_VALUES,
 ) -> np.ndarray:
     """Add the H of ray i, times its factor, to `transfer[rows[i]]`. Gives each ray's band-mean power.
 
@@ -43,7 +44,7 @@ def add_transfers(
     the powers are over that part of the frequencies, and single precision is enough, as it is for a data set.
     """
     receivers, shares = paths.rays["receiver"], band_weights(frequencies, band)
-    is_few = np.bincount(receivers) * len(frequencies) <= FEW_VALUES
+    is_few = np.bincount(receivers) * len(frequencies) <= few_values
     is_exact = (is_few | (len(frequencies) <= FEW_FREQUENCIES)) & (band is None)
     powers = np.empty(len(rows))
     for exactly in np.unique(is_exact[receivers]):
