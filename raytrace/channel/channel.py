@@ -94,10 +94,11 @@ class Channel:
 
         A lone ray peaks at its delay, as high as its windowed mean |H|. `window` is any that
         `scipy.signal.get_window` knows. The frequencies must rise in equal steps. It warns when they are
-        too far apart for the delays.
+        too far apart for the delays. The delays begin before 0 if the first ray's pulse does.
         """
         arrivals = self._timed.significant_delays(taps.WRAPPED_SHARE)
-        return impulse_response(self.frequencies, self.transfer, window, arrivals, step, passband)
+        earliest = self._arrivals.delay.min(initial=arrivals.min(initial=np.inf))
+        return impulse_response(self.frequencies, self.transfer, window, arrivals, earliest, step, passband)
 
     def power_delay_profile(self, resolution: float = 1e-9) -> DelayProfile:
         """The paths' powers in bins `resolution` seconds wide. It has no fading."""

@@ -7,25 +7,42 @@ from raytrace.signals.waveform import Waveform, synthesised
 
 Window = str | tuple[str, float]
 
+_SKIRT = 16  # over the bandwidth: seconds from a ray's peak, beyond which a Hann window leaves 1e-8 of it
+
 
 def impulse_response(
     frequencies: np.ndarray,
     transfer: np.ndarray,
     window: Window,
     arrivals: np.ndarray,
+    earliest: float,
     step: float | None,
     passband: bool,
 ) -> Waveform:
-    """`arrivals` are the delays that must fit in one period of the response."""
-    period = period_of(frequencies, "an impulse response")
-    start = 0.0
-    if len(arrivals) and (arrivals.max() > 0.95 * period or arrivals.min() < 0):
-        start = arrivals.min() - 0.05 * period
-        start = max(0.0, start) if arrivals.min() >= 0 else start
-    if len(arrivals) and arrivals.max() > start + period:
-        warn_of_wrapping(frequencies, float(np.ptp(arrivals)))
+    """`arrivals` are the delays that must fit in one period of the response, and `earliest` is any ray's."""
+    period, start = period_of(frequencies, "an impulse response"), 0.0
+    if len(arrivals):
+        first, last = (
+            (earliest if arrivals.max() - earliest < 0.9 * period else arrivals.min()),
+            arrivals.max(),
+        )
+        start = _start(first, last, period, _SKIRT / (frequencies[-1] - frequencies[0]))
+        if last > start + period:
+            warn_of_wrapping(frequencies, last - first)
     carrier = 0.0 if passband else (frequencies[0] + frequencies[-1]) / 2
     return synthesised(frequencies, transfer * taper(window, len(frequencies)), start, carrier, step, "h")
+
+
+def _start(first: float, last: float, period: float, skirt: float) -> float:
+    """Time 0, unless the skirt of the first ray or of the last would then wrap round."""
+    spare = (period - (last - first)) / 2
+    if spare <= 0:
+        return first - min(skirt, 0.05 * period)
+    skirt = min(skirt, spare)
+    if first < skirt:
+        return first - skirt
+    lead = max(skirt, min(0.05 * period, spare))
+    return 0.0 if last + lead <= period else max(first - lead, 0.0)
 
 
 def period_of(frequencies: np.ndarray, purpose: str) -> float:

@@ -44,14 +44,15 @@ class Waveform:
 def synthesised(
     frequencies: np.ndarray, lines: np.ndarray, start: float, carrier: float, step: float | None, symbol: str
 ) -> Waveform:
-    """One period from `start` of the sum of (receivers, frequencies) spectral lines, which are evenly spaced.
+    """One period of the sum of (receivers, frequencies) spectral lines, which are evenly spaced.
 
-    With a `carrier` of 0 it is that sum's real part.
+    It begins at the last whole step up to `start`. With a `carrier` of 0 it is that sum's real part.
     """
     period = (len(frequencies) - 1) / (frequencies[-1] - frequencies[0])
     width = frequencies[-1] - frequencies[0] if carrier else 2 * frequencies[-1]
     if step is None:
         count = _OVERSAMPLING * (len(frequencies) if carrier else int(np.ceil(width * period)))
+        start = np.floor(start * count / period) * period / count
     elif (step := as_scalar(step, "step", 1e-15, 1.0)) * width > 1.001:
         raise InputError(
             f"step is {step:g} s, too long for this band. Give at most {1 / width:.4g} s, or no step."
