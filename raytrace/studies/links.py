@@ -17,6 +17,7 @@ from raytrace.search.batches import MOST_RAYS
 from raytrace.search.driver import Search, too_many_rays
 from raytrace.search.settings import Settings
 from raytrace.studies.progress import Advance, pace_of, progress_bar
+from raytrace.studies.ray_limit import refused_early
 from raytrace.studies.setup import buried, check_kinds, receivers_in, search_for, transmitter_in
 from raytrace.transport.remainder import remainder_of
 
@@ -84,7 +85,8 @@ def found_between(
     receivers, name = rx
     search = search_for(*transmitter_in(plan, settings, *tx), receivers, band, settings)
     check_receivers(search, tx[0], receivers, name)
-    return found_among(search, search.run(lambda batch: batch.paths.packed(), advance, matrices=False))
+    batches = search.run(lambda batch: batch.paths.packed(), advance, matrices=False)
+    return found_among(search, refused_early(search, batches))
 
 
 def check_receivers(
