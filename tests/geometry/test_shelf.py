@@ -49,3 +49,12 @@ def test_only_the_latest_are_kept_and_a_folder_that_cannot_be_made_is_no_error(f
     folder.unlink()
     assert [shelf.shelved(str(number), lambda number=number: number) for number in range(20)] == [*range(20)]
     assert len(list(folder.iterdir())) == 16
+
+
+def test_one_wrong_bit_in_a_number_is_noticed(folder):
+    shelf.shelved("key", lambda: np.zeros(1000))
+    (path,) = folder.iterdir()
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    assert not shelf.shelved("key", lambda: np.zeros(1000)).any()

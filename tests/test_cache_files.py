@@ -1,0 +1,68 @@
+"""The kernels' cache survives any damage to its files."""
+
+import errno
+import os
+
+import numba
+import pytest
+
+from raytrace import compiled
+
+
+def doubled(value):
+    return 2 * value
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiled, "cache_folder", lambda: tmp_path)
+    return tmp_path
+
+
+def is_found_by_a_new_run():
+    kernel = compiled.kernel(doubled)
+    assert kernel(21) == 42
+    return bool(kernel.stats.cache_hits)
+
+
+def flipped(content):
+    """Machine code lies in the first part of its file."""
+    place = len(content) // 5
+    return content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :]
+
+
+DAMAGE = {
+    "halved": lambda content: content[: len(content) // 2],
+    "emptied": lambda content: b"",
+    "zeroed": lambda content: bytes(len(content)),
+    "flipped": flipped,
+}
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_file_is_compiled_again_and_replaced(folder, pattern, damage):
+    assert not is_found_by_a_new_run()
+    (path,) = folder.rglob(pattern)
+    path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert not is_found_by_a_new_run()
+    assert is_found_by_a_new_run()
+
+
+def test_code_for_other_types_is_not_taken_for_this(folder):
+    kernel = compiled.kernel(doubled)
+    assert (kernel(21), kernel(0.25)) == (42, 0.5)
+    whole, real = sorted(folder.rglob("*.nbc"))
+    whole.write_bytes(real.read_bytes())
+    again = compiled.kernel(doubled)
+    assert again(2**60 + 1) == 2**61 + 2
+    assert again.signatures == [(numba.int64,)]
+
+
+def test_a_full_disk_does_not_stop_a_kernel(folder, monkeypatch):
+    def full(*paths):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "replace", full)
+    assert not is_found_by_a_new_run()
+    assert not any(path.is_file() for path in folder.rglob("*"))
