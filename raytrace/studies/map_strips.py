@@ -53,7 +53,7 @@ def coverage_on(
         **others,
     )
     # Checked here, since a worker's warnings would go unseen.
-    mapper = maps.Mapper(plan, tx, band, settings, tx_antenna, rx_antenna, None)
+    mapper = maps.Mapper(plan, tx, band, settings, tx_antenna, rx_antenna, others.get("radio"))
     grid = grid_over(area_to_map(plan, mapper.transmitters, area), height, spacing, len(mapper.names))
     x, y = grid.x, grid.y
     in_air = [body is None for body in mapper.search(0, grid.cells()).receivers.inside]
@@ -69,8 +69,11 @@ def coverage_on(
         workers.run([functools.partial(whole, area=each) for each in areas], done)
     ordered = [parts[number] for number in range(len(strips))]
     joined = xr.concat(ordered, "y", data_vars="minimal", coords="minimal", compat="override", join="exact")
-    if notices := [part.attrs["notice"] for part in ordered if "notice" in part.attrs]:
-        joined.attrs["notice"] = _notice(joined, notices, settings)
+    lines = [line for part in ordered for line in part.attrs.get("notice", "").splitlines()]
+    notices = [line for line in lines if "search limits" in line]
+    of_limits = _notice(joined, notices, settings) if notices else None
+    if notice := mapper.notice(of_limits, grid, joined.path_loss_db.values):
+        joined.attrs["notice"] = notice
     return joined
 
 

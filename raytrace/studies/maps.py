@@ -15,19 +15,23 @@ from raytrace.antennas.pair import Pair, pair_of
 from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import DEFAULT_BAND, Band, as_band
 from raytrace.channel.cut_off import CutOff
+from raytrace.channel.emission import emission_of
+from raytrace.channel.near_field import far_field_distance, near_field_notice
 from raytrace.channel.rays import Rays
+from raytrace.channel.wording import joined
 from raytrace.errors import InputError
 from raytrace.geometry.bodies import Body
 from raytrace.plan.model import Plan, Transmitter
 from raytrace.search.driver import Search, Watch
 from raytrace.search.settings import Settings
-from raytrace.signals.radio import Radio, radio_for, radio_record
+from raytrace.signals.radio import Radio, radio_record
 from raytrace.studies.cells import Cells, Surroundings, cells_of
 from raytrace.studies.coverage_map import CoverageMap, with_plan
 from raytrace.studies.grids import Grid, area_to_map, grid_over, named_transmitters
 from raytrace.studies.links import found_among, rest_between
 from raytrace.studies.positioning import position_errors
 from raytrace.studies.progress import pace_of, progress_bar
+from raytrace.studies.provenance import plan_facts
 from raytrace.studies.setup import check_kinds, search_for, transmitter_in
 from raytrace.transport.remainder import remainder_of
 
@@ -94,7 +98,8 @@ class Mapper:
         self.plan, self.settings, self.band = plan, check_kinds(plan, settings, is_map=True), as_band(band)
         self.names, self.transmitters = named_transmitters(plan, tx)
         self._pairs = _antennas(tx_antenna, rx_antenna, len(self.names), self.band)
-        self._radio, is_named = radio_for(radio, self.band), len(self.names) > 1 or tx is None
+        self._emissions = [emission_of(radio, self.band, pair.sending) for pair in self._pairs]
+        self._radio, is_named = self._emissions[0].radio, len(self.names) > 1 or tx is None
         self._placed = [
             transmitter_in(plan, self.settings, point, f"transmitter {name!r}" if is_named else "tx")
             for name, point in zip(self.names, self.transmitters, strict=True)
@@ -130,7 +135,7 @@ class Mapper:
                     search._replace(watch=watch, lifting=pace.lifting / (pace.growing + pace.lifting)),
                     remainder and Surroundings(remainder, point, points, self.band),
                     pair,
-                    self._radio,
+                    self._emissions[number].radio,
                     searching,
                 )
                 if watch is not None:
@@ -147,6 +152,7 @@ class Mapper:
             "format_version": FORMAT_VERSION,
             "raytrace_version": __version__,
             "plan": self.plan.name or "",
+            **plan_facts(self.plan),
             "band": list(self.band),
             "height": grid.height,
             "spacing": grid.spacing,
@@ -161,17 +167,29 @@ class Mapper:
         }
         for axis, values in zip("xyz", self.transmitters.T, strict=True):
             coordinates[f"transmitter_{axis}"] = "transmitter", values, {"units": "m"}
+        sent = np.array([emission.power_dbm for emission in self._emissions])
+        coordinates["transmitter_power_dbm"] = "transmitter", sent, {"units": "dBm"}
         each = Cells(*layers.swapaxes(0, 1))
-        values_of, cut_off = _variables(each, self.transmitters, grid.cells(), self._radio)
+        values_of, cut_off = _variables(each, self.transmitters, grid.cells(), self._radio, sent)
         variables = {}
         for name, (title, unit) in _LAYERS.items():
             values = values_of[name].reshape(*values_of[name].shape[:-1], len(grid.y), len(grid.x))
             described = {"long_name": title} | ({"units": unit} if unit else {})
             variables[name] = ("transmitter", "y", "x")[-values.ndim :], values, described
         variables["best_server"][2]["comment"] = "-1 where there is none"
-        if notice := cut_off.notice(self.settings, "cell"):
+        if notice := self.notice(cut_off.notice(self.settings, "cell"), grid, values_of["path_loss_db"]):
             attributes["notice"] = notice
         return with_plan(CoverageMap(variables, coordinates, attributes), self.plan)
+
+    def notice(self, of_limits: str | None, grid: Grid, losses: np.ndarray) -> str | None:
+        """A line each on the search limits, the near field and the emission mask, if they need one."""
+        cells = grid.cells()[~np.isnan(losses).ravel()]
+        reaches = [far_field_distance(self.band, pair) for pair in self._pairs]
+        is_near = np.zeros(len(cells), bool)
+        for point, reach in zip(self.transmitters, reaches, strict=True):
+            is_near |= np.linalg.norm(cells - point, axis=1) < reach
+        near = near_field_notice(is_near, max(reaches), "cell")
+        return joined(of_limits, near, *(each.notice for each in self._emissions))
 
 
 def _check_open(holders: Sequence[Body | None], height: float) -> None:
@@ -194,12 +212,12 @@ def _antennas(tx_antenna: Any, rx_antenna: Any, count: int, band: Band) -> list[
 
 
 def _variables(
-    each: Cells, anchors: np.ndarray, places: np.ndarray, radio: Radio
+    each: Cells, anchors: np.ndarray, places: np.ndarray, radio: Radio, sent_dbm: np.ndarray
 ) -> tuple[dict[str, np.ndarray], CutOff]:
     """From (transmitter, cell) arrays. The cut-off is the best server's, in the cells outside solids."""
     best = np.nan_to_num(each.path_loss_db, nan=np.inf, posinf=np.inf).argmin(axis=0)
     served = Cells(*(layer[best, np.arange(len(best))] for layer in each))
-    powers = radio.power_dbm - each.path_loss_db
+    powers = sent_dbm[:, None] - each.path_loss_db
     biases = each.range - np.linalg.norm(places - anchors[:, None], axis=2)
     is_in_reach, is_open = powers >= radio.sensitivity_dbm, ~np.isnan(served.path_loss_db)
     variables = served._asdict() | {
