@@ -102,11 +102,24 @@ class Antenna(ABC):
         return None
 
     def _peak_gain(self, band: Band) -> float:
+        return float(peak_gains(self, band)[1].max())
+
+    def _peak_gains(self, band: Band) -> tuple[np.ndarray, np.ndarray]:
+        """Rising frequencies that span `band`, or one if it is flat, and the greatest gain at each."""
+        frequencies = np.unique(np.linspace(*band, min(len(self._nodes(band)), 17)))
         directions = direction_of(*np.mgrid[0:360:2, -90:91].reshape(2, -1)) @ self._frame().T
-        frequencies = np.linspace(*band, min(len(self._nodes(band)), 16))
-        return float(
-            max((np.abs(self._pattern(directions, each[None])) ** 2).sum(-1).max() for each in frequencies)
-        )
+        gains = [(np.abs(self._pattern(directions, each[None])) ** 2).sum(-1).max() for each in frequencies]
+        return frequencies, np.array(gains)
+
+
+def peak_gains(antenna: Antenna, band: Band) -> tuple[np.ndarray, np.ndarray]:
+    """`_peak_gains`, kept for the next call, whichever way the antenna then points."""
+    return _kept_peak_gains(antenna.antenna if isinstance(antenna, Pointed) else antenna, band)
+
+
+@functools.lru_cache(maxsize=8)
+def _kept_peak_gains(antenna: Antenna, band: Band) -> tuple[np.ndarray, np.ndarray]:
+    return antenna._peak_gains(band)
 
 
 def nodes_for(radius: float, band: Band) -> np.ndarray:
@@ -160,9 +173,6 @@ class Pointed(Antenna):
 
     def _complaint(self, band: Band) -> str | None:
         return self.antenna._complaint(band)
-
-    def _peak_gain(self, band: Band) -> float:
-        return self.antenna._peak_gain(band)
 
 
 def checked(antenna: Any, name: str) -> Antenna:

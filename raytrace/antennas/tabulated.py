@@ -178,10 +178,11 @@ class Tabulated(Antenna):
     def _frame(self) -> np.ndarray:
         return self._axes
 
-    def _peak_gain(self, band: Band) -> float:
+    def _peak_gains(self, band: Band) -> tuple[np.ndarray, np.ndarray]:
         if self._sweep is None:
-            return float(self._peaks[0])
-        return float(np.interp(self._frequencies.clip(*band), self._frequencies, self._peaks).max())
+            return np.array(band[:1]), self._peaks[:1]
+        frequencies = np.union1d(self._frequencies.clip(*band), band)
+        return frequencies, np.interp(frequencies, self._frequencies, self._peaks)
 
     def _complaint(self, band: Band) -> str | None:
         faults = []

@@ -1,11 +1,12 @@
 """The impulse response as a DW1000 or DW3000 ranging chip reports it."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from raytrace import hrp
+from raytrace.arguments import check_choice
 from raytrace.channel.reception import Links, Reception
 from raytrace.channel.statistics import frozen, loss_db
 from raytrace.channel.wording import many, spanned
@@ -15,20 +16,32 @@ from raytrace.signals.radio import Radio, pulse_energy
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Chip = Literal["dw1000", "dw3000"]
+
 TAP = 0.5 / hrp.CHIP_RATE
-TAPS = 1016
 
 _FIRST_PATH_TAP = 745
 _INDEX_STEPS = 64
-_PULSES_PER_SYMBOL = 64
-_LEVEL_OFFSET_DB = 121.74  # the DW1000's A at a pulse rate of 64 MHz
+_POWER_SCALES = {"dw1000": 2**17, "dw3000": 2**21}  # of the register C
+_GAIN_STEP_DB, _GAIN_STEPS, _FULL_SCALE = 6, 7, 2**17  # of the DW3000, whose samples have 18 bits
+
+
+class _Mode(NamedTuple):
+    taps: int
+    pulses_per_symbol: int
+    offsets_db: dict[str, float]
+    """Each chip's constant A."""
+
+
+_PRF_16 = _Mode(992, 16, {"dw1000": 113.77, "dw3000": 113.8})
+_PRF_64 = _Mode(1016, 64, {"dw1000": 121.74, "dw3000": 121.7})
 
 
 class Accumulator:
     """Made by `Rays.accumulator`. It holds one preamble symbol, so later echoes wrap round as on the chip."""
 
     taps: np.ndarray
-    """As (receivers, 1016), 1.0016 ns apart: complex counts, neither rounded nor clipped."""
+    """Complex counts 1.0016 ns apart, neither rounded nor clipped: 1,016 a receiver, or 992 at 16 MHz."""
     start: np.ndarray
     """The absolute delay of each receiver's tap 0, in seconds."""
     first_path_index: np.ndarray
@@ -39,11 +52,24 @@ class Accumulator:
     """The received power that the chip's formula gives, from all the taps with their noise."""
     first_path_power_dbm: np.ndarray
     """Its formula for the first path, from the three taps after `first_path_index`."""
+    cir_power: np.ndarray
+    """The register C: the taps' energy over 2^17, or on a DW3000 over 2^21."""
+    symbols: float
+    """N, the number of preamble symbols that were added up."""
+    dgc_decision: np.ndarray
+    """D: by how many steps of 6 dB a DW3000 has lowered its gain, here so that the taps fit in 18 bits."""
+    notice: str | None
+    """As that of `Rays.receive`."""
 
-    def __init__(self, links: Links, radio: Radio, random: np.random.Generator | None) -> None:
+    def __init__(self, links: Links, radio: Radio, random: np.random.Generator | None, chip: Chip) -> None:
+        check_choice(chip, "chip", _POWER_SCALES)
+        mode, self.notice = (
+            _PRF_16 if math.isclose(radio.pulse_rate, 16e6, rel_tol=0.1) else _PRF_64,
+            links.notice,
+        )
         # Whole symbols, so that the taps' folding is the chip's and the detector sees no wrapped echo.
-        symbols = math.ceil((links.arrivals[1] - links.arrivals[0]) / (TAPS * TAP) + 0.2)
-        heard = Reception(links, radio, random, symbols * TAPS * TAP)
+        symbols = math.ceil((links.arrivals[1] - links.arrivals[0]) / (mode.taps * TAP) + 0.2)
+        heard = Reception(links, radio, random, symbols * mode.taps * TAP)
         edges = (heard._times - heard._detector.rise) / TAP
         firsts = np.floor(np.where(np.isnan(edges), links.distances / SPEED_OF_LIGHT / TAP, edges))
         self.start, self.range = frozen((firsts - _FIRST_PATH_TAP) * TAP), heard.range
@@ -54,13 +80,22 @@ class Accumulator:
         # One line in `symbols` gives the sum of all the symbols' worth of delay.
         lines = lines[:, ::symbols] * symbols * np.exp(2j * np.pi * np.outer(self.start, offsets[::symbols]))
         folded = (
-            np.pad(lines, ((0, 0), (0, -lines.shape[1] % TAPS))).reshape(len(lines), -1, TAPS).sum(axis=1)
+            np.pad(lines, ((0, 0), (0, -lines.shape[1] % mode.taps)))
+            .reshape(len(lines), -1, mode.taps)
+            .sum(axis=1)
         )
-        taps = np.fft.ifft(folded, norm="forward") * np.exp(2j * np.pi * offsets[0] * TAP * np.arange(TAPS))
+        taps = np.fft.ifft(folded, norm="forward") * np.exp(
+            2j * np.pi * offsets[0] * TAP * np.arange(mode.taps)
+        )
         lone = (np.abs(heard._filter) ** 4).sum() * heard._step / TAP  # the taps' energy for an H of 1
         level = pulse_energy(radio) * radio.pulse_rate * 1e3 / lone
-        counts = radio.pulses / _PULSES_PER_SYMBOL * 10 ** (_LEVEL_OFFSET_DB / 20)
-        self.taps = frozen(taps * (math.sqrt(level) * counts))
+        self.symbols = radio.pulses / mode.pulses_per_symbol
+        counts = taps * (math.sqrt(level) * self.symbols * 10 ** (mode.offsets_db[chip] / 20))
+        over_db = -loss_db((np.abs(counts).max(axis=1) / _FULL_SCALE) ** 2)
+        steps = np.ceil(over_db / _GAIN_STEP_DB).clip(0, _GAIN_STEPS if chip == "dw3000" else 0)
+        self.dgc_decision = frozen(steps.astype(int))
+        self.taps = frozen(counts * 10 ** (-_GAIN_STEP_DB * steps[:, None] / 20))
+        self.cir_power = frozen((np.abs(self.taps) ** 2).sum(axis=1) / _POWER_SCALES[chip])
         powers = np.abs(taps) ** 2 * level
         self.power_dbm = frozen(-loss_db(powers.sum(axis=1)))
         after = np.floor(np.nan_to_num(self.first_path_index)).astype(int)[:, None] + [1, 2, 3]
@@ -75,6 +110,6 @@ class Accumulator:
 
     def __repr__(self) -> str:
         return (
-            f"<Accumulator: {many(len(self.taps), 'receiver')}, {TAPS:,} taps,"
+            f"<Accumulator: {many(len(self.taps), 'receiver')}, {self.taps.shape[1]:,} taps,"
             f" power {spanned(self.power_dbm, '.1f', 'dBm')}, range {spanned(self.range, '.2f', 'm')}>"
         )

@@ -99,10 +99,12 @@ class Shares:
         delays, widths = self.arrivals.delay, np.where(self._is_heard, np.inf, np.nan)
         means, spreads = self.mean(delays), self.spread(delays)
         # The others cannot cancel a ray that is strong enough.
-        for each in np.flatnonzero((2 * self.strongest() - 1 <= level) & (spreads > 1e-18)):
-            rays = slice(*self.bounds[each : each + 2])
-            scaled = (delays[rays] - means[each]) / spreads[each]
-            widths[each] = _first_fall(self.values[rays], scaled, level) / spreads[each]
+        can_fall = (2 * self.strongest() - 1 <= level) & (spreads > 1e-18)
+        rays = np.flatnonzero(can_fall[self.arrivals.receiver])
+        owners = self.arrivals.receiver[rays]
+        scaled = (delays[rays] - means[owners]) / spreads[owners]
+        correlations = _Correlations(self.values[rays], scaled, np.diff(self.bounds)[can_fall])
+        widths[can_fall] = _first_falls(correlations, level) / spreads[can_fall]
         return widths
 
     def delay_profile(self, resolution: float, also: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -119,19 +121,36 @@ class Shares:
         return np.arange(first, last + 1) * resolution, power
 
 
-def _first_fall(shares: np.ndarray, delays: np.ndarray, level: float) -> float:
-    """The least shift at which the correlation falls to `level`, for `delays` of no mean and unit spread."""
+class _Correlations(NamedTuple):
+    """Of H with itself, for receivers with `counts` rays each, whose delays have no mean and unit spread."""
 
-    def surplus(shift: float) -> float:
-        return abs(shares @ np.exp(-2j * np.pi * shift * delays)) - level
+    shares: np.ndarray
+    delays: np.ndarray
+    counts: np.ndarray
 
-    low = high = 0.0
-    while (left := surplus(high)) > 0:
-        if high > _FARTHEST_SHIFT:
-            return math.inf
+    def at(self, shifts: np.ndarray) -> np.ndarray:
+        terms = self.shares * np.exp(-2j * np.pi * (np.repeat(shifts, self.counts) * self.delays))
+        return np.abs(np.add.reduceat(terms, self.counts.cumsum() - self.counts))
+
+    def select(self, is_kept: np.ndarray) -> "_Correlations":
+        rays = np.repeat(is_kept, self.counts)
+        return _Correlations(self.shares[rays], self.delays[rays], self.counts[is_kept])
+
+
+def _first_falls(correlations: _Correlations, level: float) -> np.ndarray:
+    """The least shift at which each falls to `level`."""
+    low, high = np.zeros((2, len(correlations.counts)))
+    going, rest, is_endless = np.arange(len(low)), correlations, np.zeros(len(low), bool)
+    while len(going):
+        left = rest.at(high[going]) - level
+        is_endless[going] = (left > 0) & (high[going] > _FARTHEST_SHIFT)
+        if not (is_going := (left > 0) & ~is_endless[going]).all():
+            going, rest, left = going[is_going], rest.select(is_going), left[is_going]
         # The correlation changes by at most 2 pi to a unit of shift, so this step skips no deeper dip.
-        low, high = high, high + max(left, _FINEST_FALL) / (2 * math.pi)
+        low[going] = high[going]
+        high[going] += np.maximum(left, _FINEST_FALL) / (2 * math.pi)
     for _ in range(12):
         middle = (low + high) / 2
-        low, high = (middle, high) if surplus(middle) > 0 else (low, middle)
-    return (low + high) / 2
+        is_above = correlations.at(middle) > level
+        low, high = np.where(is_above, middle, low), np.where(is_above, high, middle)
+    return np.where(is_endless, np.inf, (low + high) / 2)

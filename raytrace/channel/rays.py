@@ -16,17 +16,19 @@ from raytrace.antennas.base import Antenna
 from raytrace.antennas.pair import Pair, pair_of
 from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import MOST_VALUES, Band, as_count, as_frequencies, as_generator, as_metres
-from raytrace.channel.accumulator import Accumulator
+from raytrace.channel.accumulator import Accumulator, Chip
 from raytrace.channel.array_channel import ArrayChannel, mirrorings, stretches
 from raytrace.channel.arrivals import Arrivals
 from raytrace.channel.channel import Channel
 from raytrace.channel.cut_off import CutOff
+from raytrace.channel.emission import emission_of
+from raytrace.channel.near_field import far_field_distance, near_field_notice
 from raytrace.channel.reception import Links, Reception, pulse_of
 from raytrace.channel.rest import Rest
 from raytrace.channel.statistics import frozen, loss_db
-from raytrace.channel.summing import add_transfers, path_powers
+from raytrace.channel.summing import FEW_VALUES, add_transfers, path_powers
 from raytrace.channel.table import Interaction, Ray, angles_deg, interactions_of, kinds_of, table_of
-from raytrace.channel.wording import many, spanned
+from raytrace.channel.wording import joined, many, spanned
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.errors import InputError
 from raytrace.fields.records import Paths
@@ -34,14 +36,14 @@ from raytrace.fields.slab import Stacks
 from raytrace.geometry.bodies import Body
 from raytrace.plan.model import Plan
 from raytrace.search.settings import Settings
-from raytrace.signals.radio import Radio, radio_for
+from raytrace.signals.radio import Radio
 from raytrace.transport.remainder import thresholds_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_DEFAULT_FREQUENCIES = 20_001
-_DESCRIBED_AT_ONCE = 200
+_DESCRIBED_AT_ONCE = 500
 
 
 class Found(NamedTuple):
@@ -83,7 +85,8 @@ class Rays:
     """For each receiver, about how far `settings` leave its power short. NaN if they let no ray in.
     It is 0 with the remainder."""
     notice: str | None
-    """For how many receivers that is over 0.5 dB or NaN, and which setting to raise. Otherwise None."""
+    """For how many receivers that is over 0.5 dB or NaN, and which setting to raise; and how many are in the
+    near field. Otherwise None."""
 
     def __init__(
         self,
@@ -99,7 +102,7 @@ class Rays:
 
         `plan` is only for drawing.
         """
-        self._plan = plan or Plan()
+        self._plan, self._few_values = plan or Plan(), FEW_VALUES
         self._parts, self._starts = parts, np.cumsum([0, *(len(part.paths.rays) for part in parts)])
         self._records = rays = _joined([part.paths.rays for part in parts])
         self._cut_off = CutOff(*map(np.concatenate, zip(*(part.cut_off for part in parts), strict=True)))
@@ -119,7 +122,7 @@ class Rays:
         shifts = _joined(closing) * (sum(band) / 2 / SPEED_OF_LIGHT) if closing else 0.0
         self.doppler = np.broadcast_to(shifts, len(rays))
         self.cut_off_db = frozen(self._cut_off.db)
-        self.notice = self._cut_off.notice(settings, "receiver")
+        self.notice = self._notice()
 
     @functools.cached_property
     def kinds(self) -> np.ndarray:
@@ -195,9 +198,11 @@ class Rays:
         rx_antenna: Antenna = VERTICAL,
         noise: bool = True,
         seed: int | np.random.Generator = 0,
+        chip: Chip = "dw1000",
     ) -> Accumulator:
-        """Like `receive`, as a DW1000 or DW3000 reports it."""
-        return Accumulator(*self._links(radio, tx_antenna, rx_antenna), as_generator(seed) if noise else None)
+        """Like `receive`, as a `"dw1000"` or a `"dw3000"` reports it."""
+        random = as_generator(seed) if noise else None
+        return Accumulator(*self._links(radio, tx_antenna, rx_antenna), random, chip)
 
     def table(self, receiver: int | None = None, *, strongest: int | None = 20) -> str:
         """Angles, walls and losses of the `strongest` rays (None for all) of one receiver or of each."""
@@ -238,8 +243,16 @@ class Rays:
             spanned(np.divide(self.band, 1e9), "g", "GHz"),
         ]
         parts += [f"delays {spanned(self.delay * 1e9, '.1f', 'ns')}"] if len(self) else []
-        parts += ["cut off by the limits (see .notice)"] if self.notice else []
-        return f"<Rays: {', '.join(parts)}>"
+        parts += ["cut off by the limits"] if self._cut_off.notice(self.settings, "receiver") else []
+        parts += ["in the near field"] if self._near_field() else []
+        return f"<Rays: {', '.join(parts)}{' (see .notice)' * bool(self.notice)}>"
+
+    def _notice(self, *antennas: Antenna) -> str | None:
+        return joined(self._cut_off.notice(self.settings, "receiver"), self._near_field(*antennas))
+
+    def _near_field(self, *antennas: Antenna) -> str | None:
+        least = far_field_distance(self.band, antennas)
+        return near_field_notice(np.linalg.norm(self.rx - self.tx, axis=1) < least, least, "receiver")
 
     def _described(self, numbers: Sequence[int]) -> list[Ray]:
         """Many at once cost far less than each alone."""
@@ -251,39 +264,55 @@ class Rays:
                 met += interactions_of(
                     found.paths.select(some), found.stacks, self.band, found.bodies, self.tx
                 )
-        return [self._ray(index, interactions) for index, interactions in zip(numbers, met, strict=True)]
-
-    def _ray(self, index: int, interactions: tuple[Interaction, ...]) -> Ray:
-        ray = self._records[index]
-        start, end = (tuple(point.tolist()) for point in (self.tx, self.rx[ray["receiver"]]))
-        return Ray(
-            receiver=int(ray["receiver"]),
-            kinds="".join(each.kind for each in interactions),
-            length=float(self.length[index]),
-            delay=float(self.delay[index]),
-            gain_db=float(self.gain_db[index]),
-            points=(start, *(each.point for each in interactions), end),
-            departure_deg=angles_deg(ray["departure"]),
-            arrival_deg=angles_deg(-ray["arrival"]),
-            interactions=interactions,
+        chosen, start = np.array(numbers, int), tuple(self.tx.tolist())
+        rays = self._records[chosen]
+        columns = (
+            *(each[chosen] for each in (self.receiver, self.length, self.delay, self.gain_db)),
+            *(self.rx[rays["receiver"]], rays["departure"], -rays["arrival"]),
         )
+        return [
+            Ray(
+                receiver=receiver,
+                kinds="".join(each.kind for each in interactions),
+                length=length,
+                delay=delay,
+                gain_db=gain_db,
+                points=(start, *(each.point for each in interactions), tuple(end)),
+                departure_deg=angles_deg(departure),
+                arrival_deg=angles_deg(arrival),
+                interactions=interactions,
+            )
+            for interactions, receiver, length, delay, gain_db, end, departure, arrival in zip(
+                met, *(each.tolist() for each in columns), strict=True
+            )
+        ]
+
+    @functools.cached_property
+    def _bounds(self) -> np.ndarray:
+        """Where each receiver's rays begin, and where the last end."""
+        return np.searchsorted(self.receiver, np.arange(len(self.rx) + 1))
 
     def _strongest(self, receiver: int, count: int | None) -> list[int]:
         """The numbers of so many of a receiver's rays, from its strongest down."""
         receiver = as_count(receiver, "receiver", 0, len(self.rx) - 1)
         count = None if count is None else as_count(count, "strongest", 0, 10**9)
-        first, last = np.searchsorted(self.receiver, [receiver, receiver + 1])
+        first, last = self._bounds[receiver : receiver + 2]
         return (first + np.argsort(-self.gain_db[first:last], kind="stable")[:count]).tolist()
 
     def _fine_grid(self) -> np.ndarray:
         low, high = self.band
         for_delays = (high - low) * 1.25 * np.append(self.delay, self._tail_span()).max(initial=0.0)
-        count = 100 * math.ceil(max(for_delays, 400 * high / low, 1000) / 100) + 1
-        return np.linspace(low, high, min(count, _MOST_DEFAULT_FREQUENCIES) if high > low else 1)
+        return np.linspace(low, high, least_frequencies(self.band, for_delays))
 
     def _tail_span(self) -> np.ndarray:
         """The earliest and the latest delay of the remainder, if there is any."""
         return np.empty(0) if self._rest is None else self._rest.bare.span
+
+    def _interpolated(self) -> "Rays":
+        """These rays, with H in single precision even for receivers that have few. It is far quicker."""
+        rays = copy.copy(self)
+        rays._few_values = 0
+        return rays
 
     def _reaching(self, grid: np.ndarray) -> "Rays":
         """These rays, with a remainder that holds over the grid."""
@@ -305,7 +334,17 @@ class Rays:
             own = slice(*ends)
             longer = None if stretch is None else stretch[own]
             powers.append(
-                add_transfers(part.stacks, part.paths, pair, grid, rows[own], transfer, longer, band)
+                add_transfers(
+                    part.stacks,
+                    part.paths,
+                    pair,
+                    grid,
+                    rows[own],
+                    transfer,
+                    longer,
+                    band,
+                    few_values=self._few_values,
+                )
             )
         return _joined(powers)
 
@@ -336,8 +375,8 @@ class Rays:
         return _joined([path_powers(part.stacks, part.paths, pair, grid, band, own) for part, own in ends])
 
     def _links(self, radio: Radio | None, tx_antenna: Antenna, rx_antenna: Antenna) -> tuple[Links, Radio]:
-        radio = radio_for(radio, self.band)
-        pair = pair_of(tx_antenna, rx_antenna, pulse_of(radio).band)
+        emission = emission_of(radio, self.band, tx_antenna)
+        pair = pair_of(tx_antenna, rx_antenna, pulse_of(emission.radio).band)
         distances = np.linalg.norm(self.rx - self.tx, axis=1)
         delays = np.append(self.delay + pair.delays(self._records), self._tail_span() + pair.delay)
         delays = delays if len(delays) else np.zeros(1)
@@ -348,8 +387,15 @@ class Rays:
             distances,
             self.length,
             self._records["excess"],
+            joined(self._near_field(*pair), emission.notice),
         )
-        return links, radio
+        return links, emission.radio
+
+
+def least_frequencies(band: Band, for_delays: float = 0.0) -> int:
+    """How many a channel has by default, if its delays need so many."""
+    count = 100 * math.ceil(max(for_delays, 400 * band[1] / band[0], 1000) / 100) + 1
+    return min(count, _MOST_DEFAULT_FREQUENCIES) if band[1] > band[0] else 1
 
 
 def _pair(tx_antenna: Antenna, rx_antenna: Antenna, grid: np.ndarray) -> Pair:
@@ -361,10 +407,14 @@ def _joined(arrays: list[np.ndarray]) -> np.ndarray:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
-def _room(rows: int, noun: str, grid: np.ndarray) -> np.ndarray:
-    if rows * len(grid) > MOST_VALUES:
+def check_room(rows: int, frequencies: int, noun: str) -> None:
+    if rows * frequencies > MOST_VALUES:
         raise InputError(
-            f"{rows:,} {noun} by {len(grid):,} frequencies is over the limit of {MOST_VALUES:,} values."
+            f"{rows:,} {noun} by {frequencies:,} frequencies is over the limit of {MOST_VALUES:,} values."
             " Use fewer frequencies, or trace fewer receivers at once."
         )
+
+
+def _room(rows: int, noun: str, grid: np.ndarray) -> np.ndarray:
+    check_room(rows, len(grid), noun)
     return np.zeros((rows, len(grid)), complex)

@@ -35,10 +35,11 @@ class Links(NamedTuple):
     lengths: np.ndarray
     """Of each ray, as are `wall_delays`, which are in metres."""
     wall_delays: np.ndarray
+    notice: str | None
 
 
 class Reception:
-    """Made by `Rays.receive`. Arrays run over the receivers. Ranges are NaN where nothing is heard."""
+    """Made by `Rays.receive`. Arrays run over the receivers. Ranges are NaN where no path is found."""
 
     radio: Radio
     """As used, with its pulse and its power."""
@@ -58,6 +59,10 @@ class Reception:
     """How much longer than the straight line that ray is."""
     pulse_error: np.ndarray
     """The rest: overlapping rays, a distorted pulse and noise."""
+    heard: np.ndarray
+    """Whether the power reaches the radio's sensitivity, and a first path is found."""
+    notice: str | None
+    """That the power breaks the emission mask, or that receivers are in the near field. Otherwise None."""
 
     def __init__(
         self, links: Links, radio: Radio, random: np.random.Generator | None, period: float | None = None
@@ -88,7 +93,8 @@ class Reception:
         self.time_of_arrival = frozen(self._times - links.antenna_delay)
         self.range = frozen(self.time_of_arrival * SPEED_OF_LIGHT)
         self.range_error = frozen(self.range - links.distances)
-        rays = self._detected_rays(channel)
+        self.heard = frozen((self.power_dbm >= radio.sensitivity_dbm) & np.isfinite(self._times))
+        self.notice, rays = links.notice, self._detected_rays(channel)
         self.wall_error = frozen(np.append(links.wall_delays, np.nan)[rays])
         self.missed_path_error = frozen(np.append(links.lengths, np.nan)[rays] - links.distances)
         self.pulse_error = frozen(self.range_error - self.wall_error - self.missed_path_error)
@@ -119,11 +125,11 @@ class Reception:
         return plot_detection(output.delays, output.values[0], times, ax, line)
 
     def __repr__(self) -> str:
-        heard = int(np.isfinite(self.range).sum())
+        heard = int(self.heard.sum())
         return (
             f"<Reception of pulse {self._pulse.name}: heard by {heard:,} of"
             f" {many(len(self.range), 'receiver')}, power {spanned(self.power_dbm, '.1f', 'dBm')},"
-            f" range error {spanned(self.range_error, '.2f', 'm')}>"
+            f" range error {spanned(self.range_error, '.2f', 'm')}{' (see .notice)' * bool(self.notice)}>"
         )
 
     def _lines(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """One ray in words and numbers, and a table of many."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -69,8 +70,8 @@ class Ray:
         return "\n  ".join(map(repr, (self, *self.interactions)))
 
 
-def angles_deg(direction: np.ndarray) -> tuple[float, float]:
-    x, y, z = direction.tolist()
+def angles_deg(direction: list[float]) -> tuple[float, float]:
+    x, y, z = direction
     return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
 
 
@@ -99,56 +100,67 @@ def interactions_of(
     paths: Paths, stacks: Stacks, band: Band, bodies: list[Body], start: np.ndarray
 ) -> list[tuple[Interaction, ...]]:
     """For each ray. An interaction's loss is what the ray up to it has lost beyond the ray before it."""
-    cuts = [_cuts(paths.interactions["kind"][ray["first"] : ray["last"]]) for ray in paths.rays]
-    counts = [len(each) for each in cuts]
-    beginnings = np.repeat(paths.rays, counts)
-    beginnings["last"] = beginnings["first"] + np.concatenate(cuts)
-    losses = np.split(loss_db(_gains(paths._replace(rays=beginnings), stacks, band)), np.cumsum(counts)[:-1])
-    return [
-        _described(paths, ray, starts, np.diff(own), bodies, start)
-        for ray, starts, own in zip(paths.rays, cuts, losses, strict=True)
-    ]
-
-
-def _cuts(kinds: np.ndarray) -> list[int]:
-    """Where each of a ray's interactions starts among its rows, and where the last one ends."""
+    rays, counts = paths.rays, paths.rays["last"] - paths.rays["first"]
+    numbers, owners = paths.rows(), np.repeat(np.arange(len(rays)), counts)
+    rows, is_first = paths.interactions[numbers], numbers == rays["first"][owners]
     # A passage's rows are in order of place, so the one that counts as its T need not come first.
-    return [0, *np.flatnonzero(kinds != SAME_PASSAGE)[1:].tolist(), len(kinds)] if len(kinds) else [0]
+    mains = np.flatnonzero(rows["kind"] != SAME_PASSAGE)
+    whose, row = owners[mains], rows[mains]
+    is_opening = np.diff(whose, prepend=-1) != 0
+    starts = np.where(is_opening, (counts.cumsum() - counts)[whose], mains)
+    ends = np.append(starts[1:], len(rows))[: len(starts)]
 
+    beginnings = np.concatenate([rays, rays[whose]])
+    beginnings["last"] = np.append(rays["first"], numbers[ends - 1] + 1)
+    bare, after = np.split(loss_db(_gains(paths._replace(rays=beginnings), stacks, band)), [len(rays)])
+    losses = after - np.where(is_opening, bare[whose], np.roll(after, 1))
 
-def _described(
-    paths: Paths, ray: np.void, starts: list[int], losses: np.ndarray, bodies: list[Body], start: np.ndarray
-) -> tuple[Interaction, ...]:
-    rows = paths.interactions[ray["first"] : ray["last"]]
     # Rays keep no places, to save memory. A micrometre hides the hair by which the search moves the ends.
-    legs = np.diff(rows["along"], prepend=0.0)[:, None] * np.vstack([ray["departure"], rows["onward"]])[:-1]
-    points, interactions = (start + legs.cumsum(axis=0)).round(6) + 0.0, []
-    for first, last, loss in zip(starts, starts[1:], losses.tolist(), strict=False):
-        group = rows[first:last]
-        number = first + np.argmax(group["kind"] != SAME_PASSAGE)
-        row = rows[number]
-        cosine = min(1.0, abs(float(_normal(paths, row) @ row["onward"])))
-        angle = math.degrees(math.asin(cosine) if row["kind"] == DIFFRACTION else math.acos(cosine))
-        met = [bodies[body] for body in ([row["body"]] if row["kind"] == REFLECTION else group["body"])]
-        names = (
-            " + ".join(dict.fromkeys(getattr(body, name) for body in met)) for name in ("label", "material")
-        )
-        x, y, z = points[number].tolist()
-        interactions.append(
-            Interaction(str(LETTERS[row["kind"]]), (x, y, z), next(names), next(names), angle, loss)
-        )
-    return tuple(interactions)
+    headings = np.where(is_first[:, None], rays["departure"][owners], np.roll(rows["onward"], 1, axis=0))
+    places = np.diff(rows["along"], prepend=0.0)[:, None] * headings
+    places[is_first] = (rows["along"][:, None] * headings)[is_first]
+    for depth in range(1, counts.max(initial=0)):
+        later = np.flatnonzero(numbers == rays["first"][owners] + depth)
+        places[later] += places[later - 1]
+    points = (start + places[mains]).round(6) + 0.0
+
+    cosines = np.abs(np.einsum("ij,ij->i", _normals(paths, row), row["onward"])).clip(max=1.0)
+    angles = np.degrees(np.where(row["kind"] == DIFFRACTION, np.arcsin(cosines), np.arccos(cosines)))
+    is_alone, met = row["kind"] == REFLECTION, rows["body"].tolist()
+    spans = zip(
+        np.where(is_alone, mains, starts).tolist(), np.where(is_alone, mains + 1, ends).tolist(), strict=True
+    )
+    columns = (each.tolist() for each in (LETTERS[row["kind"]], points, angles, losses))
+    described = (
+        Interaction(kind, tuple(point), *_names([bodies[body] for body in met[first:last]]), angle, loss)
+        for (first, last), kind, point, angle, loss in zip(spans, *columns, strict=True)
+    )
+    return [tuple(itertools.islice(described, count)) for count in np.bincount(whose, minlength=len(rays))]
 
 
-def _normal(paths: Paths, row: np.void) -> np.ndarray:
+def _names(met: list[Body]) -> tuple[str, str]:
+    """Of the items and of their materials."""
+    labels, materials = [body.label for body in met], [body.material for body in met]
+    return " + ".join(dict.fromkeys(labels)), " + ".join(dict.fromkeys(materials))
+
+
+def _normals(paths: Paths, rows: np.ndarray) -> np.ndarray:
     """Of a diffraction, the edge's direction."""
-    if row["kind"] == DIFFRACTION:
-        return paths.wedges["axis"][row["item"]]
-    if row["kind"] == REFLECTION:
-        panel = paths.panels[row["item"]] if row["item"] >= 0 else None
-        return np.array([0, 0, 1] if panel is None else [panel["normal_x"], panel["normal_y"], 0])
-    body = paths.bodies[row["body"]]
-    return row["onward"] if body["kind"] == BLOCK else body["normal"]
+    is_bent, is_mirrored, items = rows["kind"] == DIFFRACTION, rows["kind"] == REFLECTION, rows["item"]
+    normals, is_panel, is_through = (
+        np.zeros((len(rows), 3)),
+        is_mirrored & (items >= 0),
+        ~is_bent & ~is_mirrored,
+    )
+    normals[is_bent] = paths.wedges["axis"][items[is_bent]]
+    normals[is_mirrored & ~is_panel, 2] = 1
+    normals[is_panel, :2] = np.column_stack(
+        [paths.panels[f"normal_{axis}"][items[is_panel]] for axis in "xy"]
+    )
+    crossed = paths.bodies[rows["body"][is_through]]
+    is_block = (crossed["kind"] == BLOCK)[:, None]
+    normals[is_through] = np.where(is_block, rows["onward"][is_through], crossed["normal"])
+    return normals
 
 
 def table_of(rays: Iterable[tuple[int, Ray]]) -> str:

@@ -19,3 +19,8 @@ def spanned(values: np.ndarray, form: str, unit: str) -> str:
 def swept(frequencies: np.ndarray) -> str:
     span = spanned(frequencies / 1e9, "g", "GHz")
     return f"at {span}" if len(frequencies) == 1 else f"{len(frequencies):,} frequencies from {span}"
+
+
+def joined(*notices: str | None) -> str | None:
+    """A line for each that there is, or None."""
+    return "\n".join(dict.fromkeys(line for each in notices if each for line in each.splitlines())) or None

@@ -83,9 +83,9 @@ def run(arguments: Namespace) -> None:
 
     outputs.write_outputs(paths, write)
     if arguments.json:
-        outputs.print_json(coverage_summary.as_record(cells, conditions), paths)
+        outputs.print_json(coverage_summary.as_record(cells, plan, conditions), paths)
     else:
-        outputs.print_text(coverage_summary.as_text(cells, conditions), paths)
+        outputs.print_text(coverage_summary.as_text(cells, plan, conditions), paths)
 
 
 def _check_layers(

@@ -1,5 +1,6 @@
 """Write many labelled impulse responses to a Zarr store, on this machine or a cluster."""
 
+import dataclasses
 import shutil
 import sys
 import time
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from raytrace.cli import dataset_flags, options, outputs, radio, values
 from raytrace.cli.messages import in_flag_names
 from raytrace.errors import InputError
+from raytrace.report.origin import command_text, run_record
 
 if TYPE_CHECKING:
     from raytrace.studies.datasets.job import Job, Tally
@@ -76,11 +78,24 @@ def run(arguments: Namespace) -> None:
 
     from tqdm import tqdm
 
+    from raytrace.channel.emission import emission_of
+    from raytrace.report.conditions import antenna_text
+    from raytrace.report.power import power_text
+    from raytrace.signals.radio import radio_record
     from raytrace.studies.datasets.job import Job
     from raytrace.studies.workers import workers_for
 
     job = Job(recipe, passes, arguments.out)
+    emission = emission_of(recipe.radio, recipe.band, recipe.tx_antenna)
+    emission = emission._replace(is_default="power_dbm" not in arguments)
     record: dict[str, Any] = {"links": recipe.links, "draws": job.draws, "samples": recipe.sampling.count}
+    record |= {
+        "band": list(recipe.band),
+        "tx_antenna": antenna_text(recipe.tx_antenna),
+        "rx_antenna": antenna_text(recipe.rx_antenna),
+        "radio": radio_record(recipe.radio),
+        "settings": [dataclasses.asdict(site.settings) for site in recipe.sites],
+    }
     with workers_for(arguments.workers, arguments.scheduler) as workers, in_flag_names():
         size, seconds = job.bytes_left(), job.seconds_left(workers)
         record |= {"links_traced": job.links_left, "estimated_bytes": size, "estimated_seconds": seconds}
@@ -98,9 +113,9 @@ def run(arguments: Namespace) -> None:
         with tqdm(
             total=recipe.links, initial=done, bar_format=layout, smoothing=0, disable=not job.links_left
         ) as bar:
-            job.run(workers, bar.update)
+            job.run(workers, bar.update, run_record() | {"command": command_text(_deciding(arguments.words))})
     tally, size = job.tally(), job.store.size()
-    notice = " ".join(_notices(tally)) or None
+    notice = " ".join(filter(None, [*_notices(tally), emission.notice])) or None
     record |= {
         "bytes": size,
         "seconds": time.monotonic() - started,
@@ -108,8 +123,19 @@ def run(arguments: Namespace) -> None:
         "notice": notice,
     }
     shares = ", ".join(f"{count:,} {name}" for name, count in tally.categories.items())
-    summary = f"{_contents(job)}: {_size(size)}\n{shares}" + (f"\n\n{notice}" if notice else "")
+    summary = f"{_contents(job)}: {_size(size)}\n{shares}\nPower {power_text([emission], recipe.band)}"
+    summary += f"\n\n{notice}" if notice else ""
     _print(arguments, record, summary, [arguments.out] if job.links_left or arguments.json else [])
+
+
+def _deciding(words: list[str]) -> list[str]:
+    """Without the flags that may differ between the runs that make one set, whose bytes do not."""
+    flags = "--out", "--workers", "--scheduler"
+    return [
+        word
+        for before, word in zip(["", *words], words, strict=False)
+        if before not in flags and word.partition("=")[0] not in (*flags, "--json")
+    ]
 
 
 def _print(arguments: Namespace, record: dict[str, Any], text: str, paths: list[str]) -> None:
@@ -140,10 +166,12 @@ def _notices(tally: "Tally") -> list[str]:
     sentences = (
         (tally.categories.get(UNTRACED), "In {} an end is inside a solid, or at the other end."),
         (tally.without_rays, "In {} nothing arrives."),
+        (tally.unheard - tally.without_rays, "In {} the power is below the sensitivity: see heard."),
+        (tally.near, "In {} the receiver is in the near field, where rays do not hold."),
         (tally.cut_off, f"In {{}} the search limits cut off {NOTICED_DB:g} dB or more: see cut_off_db."),
         (tally.late, f"In {{}} over {LATE:.0%} of the power comes after the last sample: raise --max-delay."),
     )
-    return [sentence.format(_many(count, "link")) for count, sentence in sentences if count]
+    return [sentence.format(_many(count, "link")) for count, sentence in sentences if count and count > 0]
 
 
 def _many(count: int, noun: str) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from raytrace.cli import options, radio, values
 from raytrace.cli.messages import in_flag_names
 from raytrace.errors import InputError
+from raytrace.report.origin import note_plans
 
 if TYPE_CHECKING:
     from raytrace.studies.datasets.lists import Fan
@@ -111,6 +112,7 @@ def add_sampling(parser: ArgumentParser) -> None:
 def recipe_of(arguments: Namespace) -> "tuple[Recipe, list[list[Fan]]]":
     """With each plan's links, where they are listed."""
     from raytrace.antennas.pair import pair_of
+    from raytrace.channel.emission import emission_of
     from raytrace.studies.datasets import responses, sites
     from raytrace.studies.datasets.recipe import Recipe, Site
 
@@ -128,6 +130,7 @@ def recipe_of(arguments: Namespace) -> "tuple[Recipe, list[list[Fan]]]":
         with in_flag_names(path):
             fans = sites.checked(chosen[-1], layout, variation, arguments.band)
         passes += [fans] if fans else []
+    note_plans(*(site.plan for site in chosen))
     pair_of(conditions.tx_antenna, conditions.rx_antenna, given.pulse.band)
     sampling = responses.sampling_for(
         given,
@@ -148,7 +151,7 @@ def recipe_of(arguments: Namespace) -> "tuple[Recipe, list[list[Fan]]]":
         band=arguments.band,
         tx_antenna=conditions.tx_antenna,
         rx_antenna=conditions.rx_antenna,
-        radio=given,
+        radio=emission_of(given, arguments.band, conditions.tx_antenna).radio,
         sampling=sampling,
     ), passes
 

@@ -28,7 +28,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from raytrace.exporters.formats import export_plan
-    from raytrace.plan import load_plan
 
     if not arguments.out:
         raise InputError(f"give --out FILE, with a name that ends in one of {', '.join(_EXTENSIONS)}.")
@@ -36,7 +35,7 @@ def run(arguments: Namespace) -> None:
     if not any(is_map):
         options.refuse_given(arguments, ["origin"], "is for .geojson files. Leave it out.")
     outputs.check_outputs(arguments.out, _EXTENSIONS, arguments.plan)
-    plan, notes = load_plan(arguments.plan), []
+    plan, notes = options.plan_of(arguments), []
     for path, is_placed in zip(arguments.out, is_map, strict=True):
         notes += export_plan(plan, path, origin=arguments.origin if is_placed else None)
     if arguments.json:

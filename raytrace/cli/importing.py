@@ -4,6 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from raytrace.cli import options, outputs, values
+from raytrace.report.origin import note_plans
 
 EXAMPLES = """\
 raytrace import house.ifc --out house.json
@@ -82,6 +83,7 @@ def run(arguments: Namespace) -> None:
     for source in (arguments.file, arguments.materials):
         outputs.check_outputs(paths, (*outputs.PLANS, *outputs.PICTURES), source)
     result = import_plan(arguments.file, **given)
+    note_plans(result.plan)
 
     def write(path: Path) -> None:
         if outputs.extension_of(path) in outputs.PLANS:

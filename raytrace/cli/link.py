@@ -22,6 +22,7 @@ raytrace link plan.yaml --rx 6,3,1 --rx 2,3,1 --speed 1.2 --channel 5 --out walk
 MOST_LISTED_RAYS = 200_000
 
 _SHOWN_RAYS = 10
+_MOST_DETAILED_RECEIVERS = 100
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -74,24 +75,31 @@ def run(arguments: Namespace) -> None:
     sampling = link_outputs.sampling_of(arguments, conditions.band)
     link_outputs.check(arguments, is_route, sum(map(len, arrays)) if arrays else 2)
 
+    from raytrace.channel.rays import check_room, least_frequencies
     from raytrace.report import link_summary
     from raytrace.report.link import Link
 
+    if not is_route:
+        pairs = len(arrays[0]) * len(arrays[1]) if arrays else 1
+        check_room(
+            len(arguments.rx) * pairs, sampling.points or least_frequencies(conditions.band), "channels"
+        )
     with in_flag_names(arguments.plan, "--tx" if arguments.tx else f"transmitter {name or 'tx0'!r}"):
         rays = _traced(arguments, plan, position, conditions, is_route)
-        link = Link(conditions, name, rays, sampling, arrays)
     shown, saved = (arguments.rays, arguments.rays) if "rays" in arguments else (_SHOWN_RAYS, None)
     is_saved = arguments.json or (
         ".csv" in map(outputs.extension_of, arguments.out) and arguments.table == "rays"
     )
-    listed = saved if is_saved else 0 if is_route else shown
-    _check_listed(sum(len(link.strongest(each, listed)) for each in link.receivers))
+    is_brief = is_route or (len(rays.rx) > _MOST_DETAILED_RECEIVERS and "rays" not in arguments)
+    _check_listed(rays, saved if is_saved else 0 if is_brief else shown)
+    with in_flag_names(arguments.plan):
+        link = Link(conditions, name, rays, sampling, arrays)
 
     written = link_outputs.write(arguments, plan, link, shown, saved)
     if arguments.json:
         outputs.print_json(link_summary.as_record(link, saved), written)
     else:
-        outputs.print_text(link_summary.as_text(link, shown), written)
+        outputs.print_text(link_summary.as_text(link, shown, is_brief), written)
 
 
 def _traced(
@@ -137,7 +145,8 @@ def _arrays(arguments: Namespace, conditions: "Conditions") -> "tuple[Array, Arr
     return made[0], made[1]
 
 
-def _check_listed(count: int) -> None:
+def _check_listed(rays: "Rays", most_each: int | None) -> None:
+    count = sum(len(rays._strongest(each, most_each)) for each in range(len(rays.rx)))
     if count > MOST_LISTED_RAYS:
         raise InputError(
             f"listing {count:,} rays is over the limit of {MOST_LISTED_RAYS:,}. Give --rays N for each"

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from raytrace import hrp
 from raytrace.cli import options, outputs, values
 from raytrace.errors import InputError
 
@@ -17,6 +18,7 @@ MOST_DRAWN_RECEIVERS = 12
 MOST_TOUCHSTONES = 500
 
 _TABLES = ("rays", "receivers", "transfer", "impulse", "waveform")
+_CHIPS = ("dw1000", "dw3000")
 _WINDOWS = ("hann", "hamming", "blackman", "blackmanharris", "boxcar")
 _TOUCHSTONE = re.compile(r"\.s\d+p")
 
@@ -41,6 +43,9 @@ def add_sampling(parser: ArgumentParser) -> None:
     )
     flags.add_argument("--no-noise", action="store_true", help="leave the noise out of received waveforms")
     flags.add_argument(
+        "--chip", choices=_CHIPS, default="dw1000", help="whose accumulator to save (default: %(default)s)"
+    )
+    flags.add_argument(
         "--table", choices=_TABLES, default="rays", help="what a .csv file holds (default: %(default)s)"
     )
 
@@ -53,11 +58,15 @@ def sampling_of(arguments: Namespace, band: tuple[float, float]) -> "Sampling":
         options.refuse_given(arguments, ("points", "window", "passband", "step"), reason)
         if arguments.table in ("impulse", "waveform"):
             raise InputError(f"--table {arguments.table} {reason}")
+    if band not in hrp.BANDS:
+        options.refuse_given(arguments, ["chip"], "needs an HRP channel. Give --channel.")
     longest = 0.5 / band[1] if arguments.passband else 1 / max(band[1] - band[0], 1.0)
     if arguments.step and arguments.step > 1.001 * longest:
         raise InputError(f"--step is too long for this band. Give at most {longest * 1e12:.4g}ps.")
     seed = None if arguments.no_noise else arguments.seed
-    return Sampling(arguments.points, arguments.window, arguments.passband, arguments.step, seed)
+    return Sampling(
+        arguments.points, arguments.window, arguments.passband, arguments.step, seed, arguments.chip
+    )
 
 
 def check(arguments: Namespace, is_route: bool, ports: int) -> None:

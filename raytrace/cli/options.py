@@ -10,6 +10,7 @@ from raytrace.cli import antennas, values
 from raytrace.cli.messages import in_flag_names
 from raytrace.errors import InputError
 from raytrace.report.flags import flag_for
+from raytrace.report.origin import note_plans
 from raytrace.search.settings import Adjustable, Settings
 
 if TYPE_CHECKING:
@@ -199,10 +200,11 @@ def plan_of(arguments: Namespace) -> "Plan":
     from raytrace.plan import load_plan
 
     plan = load_plan(arguments.plan)
-    if "clutter" not in arguments:
-        return plan
-    rooms = [room.model_copy(update={"clutter": None}) for room in plan.rooms]
-    return plan.model_copy(update={"clutter": arguments.clutter, "rooms": rooms})
+    if "clutter" in arguments:
+        rooms = [room.model_copy(update={"clutter": None}) for room in plan.rooms]
+        plan = plan.model_copy(update={"clutter": arguments.clutter, "rooms": rooms})
+    note_plans(plan)
+    return plan
 
 
 def conditions_of(

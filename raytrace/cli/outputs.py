@@ -11,11 +11,12 @@ from typing import Any
 from raytrace.errors import InputError
 from raytrace.files import check_writable, written_whole
 from raytrace.report.finite import with_nulls
-from raytrace.report.versions import VERSIONS
+from raytrace.report.origin import origin
 
 PICTURES = (".png", ".svg", ".pdf")
 PLANS = (".json", ".yaml", ".yml")
 
+_MOST_INDENTED = 100
 _ELSEWHERE = {
     ".json": " For JSON, give --json and redirect what it prints.",
     ".html": " For a page, use `raytrace report`.",
@@ -69,7 +70,23 @@ def write_outputs(paths: Sequence[str], write: Callable[[Path], None]) -> None:
 
 
 def print_json(summary: dict[str, Any], paths: Sequence[str]) -> None:
-    print(json.dumps(with_nulls(VERSIONS | summary | {"files": list(paths)}), indent=2, allow_nan=False))
+    record = origin() | summary | {"files": list(paths)}
+    members = ",\n".join(f"{json.dumps(key)}: {_json_of(value)}" for key, value in record.items())
+    print("{\n  " + members.replace("\n", "\n  ") + "\n}")
+
+
+def _json_of(value: Any) -> str:
+    """A long list has an item on each line, since Python takes ten times as long to indent them."""
+    if isinstance(value, list) and len(value) > _MOST_INDENTED:
+        return "[\n  " + ",\n  ".join(map(_line_of, value)) + "\n]"
+    return json.dumps(with_nulls(value), indent=2, allow_nan=False)
+
+
+def _line_of(item: Any) -> str:
+    try:
+        return json.dumps(item, allow_nan=False)
+    except ValueError:
+        return json.dumps(with_nulls(item), allow_nan=False)
 
 
 def print_text(summary: str, paths: Sequence[str]) -> None:

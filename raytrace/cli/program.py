@@ -26,6 +26,7 @@ from raytrace.cli import (
 )
 from raytrace.cli.parser import Parser, nearest
 from raytrace.errors import InputError
+from raytrace.report.origin import recording
 
 COMMANDS = {
     "coverage": coverage,
@@ -105,7 +106,8 @@ def _run(words: Sequence[str]) -> None:
         arguments = parser.read(words)
     except SystemExit:  # How argparse ends after --help and --version.
         return
-    COMMANDS[arguments.command].run(arguments)
+    with recording(words):
+        COMMANDS[arguments.command].run(arguments)
 
 
 def _parser() -> Parser:

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
     from raytrace.signals.radio import Radio
 
 _FIELDS: dict[str, tuple[Any, str, str]] = {
-    "power_dbm": (values.number, "X", "mean power into the antenna (default: -41.3 dBm/MHz over the band)"),
+    "power_dbm": (
+        values.number,
+        "X",
+        "mean power into the antenna (default: the most for -41.3 dBm/MHz EIRP)",
+    ),
     "sensitivity_dbm": (values.number, "X", "the least received power that works (default: -93)"),
     "noise_figure_db": (values.number, "X", "of the receiver (default: 6)"),
     "pulse_rate": (values.rate, "RATE", "of the pulses that share that power (default: 62.4MHz)"),
@@ -39,8 +43,8 @@ def add_radio(parser: ArgumentParser, *, positions: bool) -> None:
 
 
 def radio_of(arguments: Namespace) -> "Radio":
-    """With its defaults filled in. A pulse becomes `arguments.band` unless that was given."""
-    from raytrace.signals.radio import Radio, radio_for
+    """With its pulse filled in. A pulse becomes `arguments.band` unless that was given."""
+    from raytrace.signals.radio import Radio, with_pulse
 
     try:
         pulse = None if arguments.pulse is None else _pulse(arguments.pulse)
@@ -50,7 +54,7 @@ def radio_of(arguments: Namespace) -> "Radio":
         arguments.band = pulse.band
     try:
         given = {name: getattr(arguments, name) for name in _FIELDS if name in arguments}
-        return radio_for(Radio(pulse=pulse, **given), arguments.band)
+        return with_pulse(Radio(pulse=pulse, **given), arguments.band)
     except InputError as error:
         raise InputError(
             re.sub(rf"^({'|'.join(_FIELDS)})\b", lambda name: flag_for(name[0]), str(error))

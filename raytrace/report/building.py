@@ -91,7 +91,7 @@ def as_record(report: Report) -> dict[str, Any]:
         {"name": each.storey.name}
         | {
             key: value
-            for key, value in coverage_summary.as_record(each.cells, report.conditions).items()
+            for key, value in coverage_summary.as_record(each.cells, report.plan, report.conditions).items()
             if key not in shared
         }
         | {"rooms": rooms}
@@ -112,7 +112,7 @@ def as_text(report: Report) -> str:
     conditions, maps, probes = report.conditions, report.building.maps, len(report.building.probes)
     lines = [
         f"{conditions.plan}: {conditions.radio_text()}",
-        f"Searched with {conditions.search_text()}",
+        *conditions.lines(),
         f"Cells of {maps[0].grid.spacing:g} m, and {probes} probe{'s' * (probes != 1)}."
         f" A cell is covered at a link margin of {report.margin_db:g} dB or more.",
     ]
@@ -128,7 +128,7 @@ def as_text(report: Report) -> str:
                 ]
             )
         lines += ["", title_of(each), *(f"  {line}" for line in aligned(rows) if rooms)]
-        lines += [f"  {notice}"] if (notice := coverage_summary.notice_of(each.cells)) else []
+        lines += [f"  {line}" for line in (coverage_summary.notice_of(each.cells) or "").splitlines()]
     if validation := report.validations.get(report.environment):
         title, rows, words = table_2_of(validation)
         guess = ", guessed from the floor area" * report.is_guessed

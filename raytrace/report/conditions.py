@@ -10,8 +10,10 @@ from raytrace._version import __version__
 from raytrace.antennas.base import Antenna, Pointed
 from raytrace.antennas.simple import Dipole
 from raytrace.arguments import Band
+from raytrace.channel.emission import Emission, emission_of
 from raytrace.report.flags import flag_for
-from raytrace.report.versions import VERSIONS
+from raytrace.report.origin import origin, plan_text
+from raytrace.report.power import power_text
 from raytrace.search.settings import Settings
 from raytrace.signals.radio import Radio, radio_record
 
@@ -23,6 +25,7 @@ class Conditions(NamedTuple):
     rx_antenna: Antenna
     settings: Settings
     radio: Radio | None = None
+    """As given, so perhaps with no power."""
     later_tx_antennas: tuple[Antenna, ...] = ()
     """Of the transmitters after the first, if each has its own."""
     arrays: tuple[tuple[str, str], ...] = ()
@@ -35,8 +38,12 @@ class Conditions(NamedTuple):
         """As a map takes it: one for all the transmitters, or one for each."""
         return self.tx_antennas() if self.later_tx_antennas else self.tx_antenna
 
+    def emissions(self) -> list[Emission]:
+        """Of each of `tx_antennas`, if there is a radio."""
+        return [emission_of(self.radio, self.band, each) for each in self.tx_antennas() if self.radio]
+
     def as_record(self) -> dict[str, Any]:
-        record = VERSIONS | {
+        record = origin() | {
             "plan": self.plan,
             "band": list(self.band),
             **self._antennas(),
@@ -44,12 +51,12 @@ class Conditions(NamedTuple):
         }
         notes = [note for each in (*self.tx_antennas(), self.rx_antenna) for note in each.notes]
         record |= {"antenna_notes": " ".join(dict.fromkeys(notes))} if notes else {}
-        record |= {"radio": radio_record(self.radio)} if self.radio else {}
+        record |= {"radio": self.radio_record()} if self.radio else {}
         return record | {"settings": dataclasses.asdict(self.settings)}
 
     def as_columns(self) -> dict[str, Any]:
         """Flat, to repeat on each row of a table."""
-        radio = radio_record(self.radio) if self.radio else {}
+        radio = self.radio_record() if self.radio else {}
         return {
             "plan": self.plan,
             "band_low": self.band[0],
@@ -61,6 +68,18 @@ class Conditions(NamedTuple):
             "raytrace_version": __version__,
         }
 
+    def radio_record(self) -> dict[str, Any]:
+        """With the power of the first transmitter."""
+        return radio_record(self.emissions()[0].radio)
+
+    def power_text(self) -> str:
+        return power_text(self.emissions(), self.band)
+
+    def lines(self) -> list[str]:
+        """For under a summary's title."""
+        power = [f"Power {self.power_text()}"] if self.radio else []
+        return [f"Searched with {self.search_text()}", *filter(None, [plan_text()]), *power]
+
     def radio_text(self) -> str:
         band = f"channel {hrp.BANDS.index(self.band)}" if self.band in hrp.BANDS else band_text(self.band)
         return f"{band}, {' to '.join(dict.fromkeys(self._antennas().values()))} antennas"
@@ -70,9 +89,6 @@ class Conditions(NamedTuple):
         flags = {name: f"{flag_for(name)} {value}" for name, value in self._settings().items()}
         flags["remainder"] = flag_for("remainder" if self.settings.remainder else "no_remainder")
         return " ".join(flags.values())
-
-    def small_print(self) -> str:
-        return f"raytrace {__version__}  {self.search_text()}"
 
     def _antennas(self) -> dict[str, str]:
         sending = "; ".join(map(antenna_text, self.tx_antennas()))

@@ -10,13 +10,14 @@ import xarray as xr
 
 from raytrace.report.conditions import Conditions
 from raytrace.report.coverage_summary import transmitters_of
+from raytrace.report.origin import run_record
 from raytrace.report.spreadsheet import write_table
 
 
 def write_netcdf(path: Path, cells: xr.Dataset) -> None:
     # Built in memory, because HDF5 does not survive a full disk.
     content: Any = io.BytesIO()
-    cells.to_netcdf(content, engine="h5netcdf")
+    cells.assign_attrs(run_record()).to_netcdf(content, engine="h5netcdf")
     path.write_bytes(content.getbuffer())
 
 
@@ -43,7 +44,12 @@ def write_csv(path: Path, cells: xr.Dataset, conditions: Conditions) -> None:
 
     names = ["x", "y", "z", "status", *(name for name, _ in measures), "best_server", "tx_x", "tx_y", "tx_z"]
     is_ascii = all(name.isascii() for name, _ in transmitters)
-    write_table(path, names, rows(), conditions.as_columns(), is_ascii=is_ascii)
+    constants = conditions.as_columns()
+    if len(set(powers := cells["transmitter_power_dbm"].values.tolist())) > 1:
+        constants |= {
+            f"power_dbm_of_{name}": each for (name, _), each in zip(transmitters, powers, strict=True)
+        }
+    write_table(path, names, rows(), constants, is_ascii=is_ascii)
 
 
 def _is_measure(layer: xr.DataArray) -> bool:

@@ -3,12 +3,16 @@
 from typing import Any
 
 import numpy as np
+import shapely
 import xarray as xr
 
 from raytrace.arguments import shown_point
+from raytrace.plan.model import Plan
 from raytrace.report.conditions import Conditions
 from raytrace.report.flags import with_flags
 from raytrace.report.layers import LAYERS, LEAST_TRANSMITTERS
+from raytrace.report.power import powers_text
+from raytrace.studies.places import indoors_at
 
 _PERCENTILES = {"min": 0, "p10": 10, "median": 50, "p90": 90, "max": 100}
 _MEASURES = [name for name in LAYERS.values() if name != "best_server"]
@@ -44,8 +48,13 @@ def notice_of(cells: xr.Dataset) -> str | None:
     return with_flags(cells.attrs["notice"]) if "notice" in cells.attrs else None
 
 
-def as_record(cells: xr.Dataset, conditions: Conditions) -> dict[str, Any]:
+def as_record(cells: xr.Dataset, plan: Plan, conditions: Conditions) -> dict[str, Any]:
     loss, servers = cells["path_loss_db"].values, cells["best_server"].values
+    is_indoors = shapely.intersects_xy(
+        indoors_at(plan, cells.attrs["height"]), *np.meshgrid(cells.x, cells.y)
+    )
+    is_open, is_covered = ~np.isnan(loss), cells["link_margin_db"].values >= 0
+    powers = cells["transmitter_power_dbm"].values.tolist()
     return conditions.as_record() | {
         "notice": notice_of(cells),
         "height": cells.attrs["height"],
@@ -57,21 +66,29 @@ def as_record(cells: xr.Dataset, conditions: Conditions) -> dict[str, Any]:
             "reached": int(np.isfinite(loss).sum()),
             "no_ray": int(np.isinf(loss).sum()),
             "inside_solid": int(np.isnan(loss).sum()),
+            "indoors": int((is_open & is_indoors).sum()),
         },
+        "covered_share": _share(is_covered[is_open]),
+        "indoor_covered_share": _share(is_covered[is_open & is_indoors]),
         "transmitters": [
-            {"name": name, "position": position.tolist(), "cells_served": int((servers == number).sum())}
+            {
+                "name": name,
+                "position": position.tolist(),
+                "power_dbm": powers[number],
+                "cells_served": int((servers == number).sum()),
+            }
             for number, (name, position) in enumerate(transmitters_of(cells))
         ],
         **{name: _percentiles(cells[name].values[np.isfinite(loss)]) for name in (*_MEASURES, *_CHECKS)},
     }
 
 
-def as_text(cells: xr.Dataset, conditions: Conditions) -> str:
-    record = as_record(cells, conditions)
+def as_text(cells: xr.Dataset, plan: Plan, conditions: Conditions) -> str:
+    record = as_record(cells, plan, conditions)
     counts = record["cells"]
     lines = [
         f"{conditions.plan}: coverage at z = {record['height']:g} m, {conditions.radio_text()}",
-        f"Searched with {conditions.search_text()}",
+        *conditions.lines(),
         f"{counts['x']} x {counts['y']} cells of {record['spacing']:g} m: {counts['reached']:,} reached,"
         f" {counts['no_ray']:,} with no ray, {counts['inside_solid']:,} inside solids",
     ]
@@ -81,11 +98,11 @@ def as_text(cells: xr.Dataset, conditions: Conditions) -> str:
             line += f", best server of {each['cells_served'] / counts['reached']:.0%}"
         lines.append(line)
     if conditions.radio and counts["reached"]:
-        served = float((cells["link_margin_db"] >= 0).sum()) / (counts["reached"] + counts["no_ray"])
-        lines.append(
-            f"At {conditions.radio.power_dbm:.1f} dBm, {served:.0%} of cells get"
-            f" {conditions.radio.sensitivity_dbm:g} dBm or more"
-        )
+        shares = f"{_percent(record['covered_share'])} of all cells"
+        if counts["indoors"]:
+            shares = f"{_percent(record['indoor_covered_share'])} of the indoor cells and {shares}"
+        level = conditions.radio.sensitivity_dbm
+        lines.append(f"At {powers_text(conditions.emissions())}, {shares} get {level:g} dBm or more")
     if counts["reached"]:
         lines += ["", f"{'Over the reached cells':24}" + "".join(f"{name:>8}" for name in _PERCENTILES)]
         for name in (each for each in telling_layers(cells) if each in _MEASURES):
@@ -98,6 +115,15 @@ def as_text(cells: xr.Dataset, conditions: Conditions) -> str:
     if record["notice"]:
         lines += ["", record["notice"]]
     return "\n".join(lines)
+
+
+def _share(flags: np.ndarray) -> float:
+    return float(flags.mean()) if flags.size else np.nan
+
+
+def _percent(share: float) -> str:
+    """Only all the cells are 100%."""
+    return f"{min(share, 0.99) if share < 1 else 1:.0%}"
 
 
 def _percentiles(values: np.ndarray) -> dict[str, float]:

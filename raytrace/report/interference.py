@@ -13,8 +13,8 @@ from raytrace.models.catalogue import Named
 from raytrace.report.columns import aligned, distance_text, figure
 from raytrace.report.conditions import Conditions
 from raytrace.report.flags import with_flags
+from raytrace.report.origin import origin
 from raytrace.report.spreadsheet import write_table
-from raytrace.report.versions import VERSIONS
 from raytrace.studies.interference import Coupling, Layout, Odds, desensitisation_db, summed_db
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class Study(NamedTuple):
 
 def as_record(study: Study) -> dict[str, Any]:
     coupling, victim, model, site = study.coupling, study.coupling.victim, study.model.model, study.site
-    record = (site.conditions.as_record() if site and site.conditions else VERSIONS) | _constants(study)
+    record = (site.conditions.as_record() if site and site.conditions else origin()) | _constants(study)
     record |= {
         "band": list(victim.band),
         "required_loss_db": coupling.lossless_db - victim.limit_db,
@@ -159,7 +159,7 @@ def as_text(study: Study) -> str:
     lines = [f"{site.name + ': i' if site else 'I'}nterference in {study.receiver_text()}"]
     lines += [f"Spectrum: {record['spectrum']}", f"Path loss: {study.path}"]
     if site and site.conditions:
-        lines.append(f"Searched with {site.conditions.search_text()}")
+        lines += site.conditions.lines()
     rows = [
         ("EIRP of a device in that band", record["emitted_dbm"], "dBm"),
         ("Activity", 10 * math.log10(record["activity"]), "dB "),
@@ -256,7 +256,7 @@ def write_csv(path: Path, study: Study, distances: Sequence[float]) -> None:
         row.tolist() for row in np.column_stack([each.ravel() for each in columns]).round(4)
     )
     write_table(
-        path, names, rows, constants | {"raytrace_version": VERSIONS["raytrace_version"]}, is_ascii=True
+        path, names, rows, constants | {"raytrace_version": origin()["raytrace_version"]}, is_ascii=True
     )
 
 
@@ -265,7 +265,7 @@ def labelled_map(study: Study) -> "xr.Dataset":
     assert study.site is not None
     assert study.site.cells is not None
     record = (
-        study.site.conditions.as_record() if study.site.conditions else VERSIONS | {"plan": study.site.name}
+        study.site.conditions.as_record() if study.site.conditions else origin() | {"plan": study.site.name}
     )
     record |= {"band": list(study.coupling.victim.band), **_constants(study)}
     flat = {name: json.dumps(value) if isinstance(value, dict) else value for name, value in record.items()}

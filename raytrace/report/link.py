@@ -7,16 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytrace.antennas.arrays import Array
+from raytrace.channel.accumulator import Chip
 from raytrace.channel.array_channel import ArrayChannel
+from raytrace.channel.emission import emission_of
 from raytrace.channel.impulse import taper
 from raytrace.channel.rays import Rays
 from raytrace.channel.statistics import loss_db
+from raytrace.channel.table import Ray
+from raytrace.channel.wording import joined
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.report.conditions import Conditions
-from raytrace.signals.radio import radio_for
 from raytrace.signals.waveform import Waveform
 
 RAKE_FINGERS = 4
+
+_MOST_EXACT_RECEIVERS = 500
 
 
 class Sampling(NamedTuple):
@@ -28,6 +33,7 @@ class Sampling(NamedTuple):
     step: float | None = None
     seed: int | None = 0
     """Of the noise, or None for none."""
+    chip: Chip = "dw1000"
 
 
 class Link:
@@ -41,8 +47,11 @@ class Link:
         sampling: Sampling,
         arrays: tuple[Array, Array] | None,
     ) -> None:
+        rays = rays._interpolated() if len(rays.rx) > _MOST_EXACT_RECEIVERS else rays
         self.conditions, self.transmitter_name, self.rays = conditions, transmitter_name, rays
-        self.sampling, self.arrays, self.radio = sampling, arrays, radio_for(conditions.radio, rays.band)
+        emission = emission_of(conditions.radio, rays.band, conditions.tx_antenna)
+        self.sampling, self.arrays, self.radio = sampling, arrays, emission.radio
+        self.notice = joined(rays._notice(conditions.tx_antenna, conditions.rx_antenna), emission.notice)
         self.antennas: dict[str, Any] = {
             "tx_antenna": conditions.tx_antenna,
             "rx_antenna": conditions.rx_antenna,
@@ -59,8 +68,13 @@ class Link:
 
     def strongest(self, receiver: int, count: int | None) -> list[int]:
         """The numbers of a receiver's `count` strongest rays, or of all for None, in order of delay."""
-        first, last = np.searchsorted(self.rays.receiver, [receiver, receiver + 1])
-        return sorted((first + np.argsort(-self.rays.gain_db[first:last], kind="stable")[:count]).tolist())
+        return sorted(self.rays._strongest(receiver, count))
+
+    def listed(self, count: int | None) -> list[list[tuple[int, Ray]]]:
+        """Each receiver's `strongest` rays with their numbers. All at once cost far less than each alone."""
+        numbers = [self.strongest(receiver, count) for receiver in self.receivers]
+        described = iter(self.rays._described([number for own in numbers for number in own]))
+        return [list(zip(own, described, strict=False)) for own in numbers]
 
     def levels_db(self) -> np.ndarray:
         """How high each ray alone would peak in the impulse response: its windowed mean |H|."""
@@ -92,17 +106,19 @@ class Link:
         return {name: values[receiver].tolist() for name, values in self.columns.items()}
 
     @functools.cached_property
-    def columns(self) -> dict[str, np.ndarray]:
-        """Each figure of every receiver. Where no ray arrives, losses are infinite and delays are NaN."""
+    def main_columns(self) -> dict[str, np.ndarray]:
+        """Those of `columns` that cost little."""
         rays, channel = self.rays, self.channel
         distances = np.linalg.norm(rays.rx - rays.tx, axis=1)
         # ITU-R P.1791 equation 2: the band's mean gain is the gain at the geometric mean of its ends.
         free_space = 20 * np.log10(4 * np.pi * distances * math.sqrt(math.prod(rays.band)) / SPEED_OF_LIGHT)
         powers = self.radio.power_dbm - channel.path_loss_db
         columns = {} if rays.times is None else {"time": rays.times}
-        columns |= {
+        return columns | {
             "distance": distances,
-            "line_of_sight": np.isin(self.receivers, rays.receiver[rays.kinds == ""]),
+            "line_of_sight": np.isin(
+                self.receivers, rays.receiver[rays._records["first"] == rays._records["last"]]
+            ),
             "ray_count": np.bincount(rays.receiver, minlength=len(distances)),
             "path_loss_db": channel.path_loss_db,
             "local_mean_loss_db": channel.local_mean_loss_db,
@@ -115,8 +131,13 @@ class Link:
             "rms_delay_spread_ns": channel.rms_delay_spread * 1e9,
             "diffuse_share": channel.diffuse_share,
             "k_factor_db": channel.k_factor_db,
-            "coherence_bandwidth": channel.coherence_bandwidth(),
         }
+
+    @functools.cached_property
+    def columns(self) -> dict[str, np.ndarray]:
+        """Each figure of every receiver. Where no ray arrives, losses are infinite and delays are NaN."""
+        rays, channel = self.rays, self.channel
+        columns = self.main_columns | {"coherence_bandwidth": channel.coherence_bandwidth()}
         for end, spreads in (
             ("departure", channel.departure_spread_deg),
             ("arrival", channel.arrival_spread_deg),
@@ -134,7 +155,14 @@ class Link:
                 "partial_rake_capture": channel.rake_capture(RAKE_FINGERS, partial=True),
                 **{
                     name: getattr(heard, name)
-                    for name in ("range", "range_error", "wall_error", "missed_path_error", "pulse_error")
+                    for name in (
+                        "heard",
+                        "range",
+                        "range_error",
+                        "wall_error",
+                        "missed_path_error",
+                        "pulse_error",
+                    )
                 },
             }
         if rays.times is not None:

@@ -30,7 +30,7 @@ def contents(link: Link) -> tuple[dict[str, Variable], dict[str, Any]]:
     """The arrays, and what they were worked out from."""
     rays, channel = link.rays, link.channel
     record = link.conditions.as_record() | {"tx": rays.tx.tolist()}
-    record |= {"notice": rays.notice} if rays.notice else {}
+    record |= {"notice": link.notice} if link.notice else {}
     variables = {
         "receiver": Variable(("receiver",), np.array(link.receivers)),
         "frequency": Variable(("frequency",), channel.frequencies),
@@ -49,11 +49,14 @@ def contents(link: Link) -> tuple[dict[str, Variable], dict[str, Any]]:
         }
         record |= {} if link.sampling.seed is None else {"noise_seed": link.sampling.seed}
     if rays.band in hrp.BANDS:
-        chip = rays.accumulator(link.radio, **link.antennas, **link.noise())
+        chip = rays.accumulator(link.radio, **link.antennas, **link.noise(), chip=link.sampling.chip)
+        record |= {"chip": link.sampling.chip, "accumulated_symbols": chip.symbols}
         variables |= {
             "accumulator": Variable(("receiver", "tap"), chip.taps),
             "first_path_index": Variable(("receiver",), chip.first_path_index),
             "accumulator_start_ns": Variable(("receiver",), chip.start * 1e9),
+            "cir_power": Variable(("receiver",), chip.cir_power),
+            "dgc_decision": Variable(("receiver",), chip.dgc_decision),
         }
     if link.elements and link.arrays:
         pairs = "receiver", "rx_element", "tx_element"

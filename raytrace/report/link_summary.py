@@ -5,6 +5,7 @@ from typing import Any
 
 from raytrace.arguments import shown_point
 from raytrace.channel.cut_off import NOTICED_DB
+from raytrace.channel.table import Ray, table_of
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.report.columns import aligned, figure
 from raytrace.report.flags import with_flags
@@ -42,6 +43,16 @@ _LINES = {  # Each title's figure, which a link may lack, and its words.
         " ({wall_error:+z.2f} wall delay, {missed_path_error:+z.2f} missed first path)",
     ),
 }
+_MORE = "For every figure and the strongest rays of each receiver, give --rays N."
+_BRIEF = {
+    "distance m": ("distance", ".2f"),
+    "rays": ("ray_count", ".0f"),
+    "loss dB": ("path_loss_db", ".1f"),
+    "local mean dB": ("local_mean_loss_db", ".1f"),
+    "margin dB": ("link_margin_db", "+.1f"),
+    "first path ns": ("first_path_delay_ns", ".2f"),
+    "spread ns": ("rms_delay_spread_ns", ".2f"),
+}
 _ROUTE = {
     "time s": ("time", ".6g"),
     "loss dB": ("path_loss_db", ".1f"),
@@ -55,43 +66,50 @@ _ROUTE = {
 
 def as_record(link: Link, strongest: int | None) -> dict[str, Any]:
     return link.conditions.as_record() | {
-        "notice": link.rays.notice and with_flags(link.rays.notice),
+        "notice": link.notice and with_flags(link.notice),
         "transmitter": {"name": link.transmitter_name, "position": link.rays.tx.tolist()},
         "receivers": [
             {
                 "position": link.rays.rx[receiver].tolist(),
                 **link.figures(receiver),
                 **_phases(link, receiver),
-                "rays": [_ray_record(each, link) for each in link.strongest(receiver, strongest)],
+                "rays": [_ray_record(*each, link) for each in listed],
             }
-            for receiver in link.receivers
+            for receiver, listed in enumerate(link.listed(strongest))
         ],
     }
 
 
-def as_text(link: Link, strongest: int | None) -> str:
+def as_text(link: Link, strongest: int | None, is_brief: bool) -> str:
+    """One that `is_brief` has a row for each receiver, and no rays."""
     name = f" {link.transmitter_name}" if link.transmitter_name else ""
     lines = [
         f"{link.conditions.plan}: {link.conditions.radio_text()}",
-        f"Searched with {link.conditions.search_text()}",
+        *link.conditions.lines(),
         f"Transmitter{name} at {shown_point(link.rays.tx)}",
     ]
+    if link.arrays and (count := len(link.arrays[0])) > 1:
+        lines.append(
+            f"The power and the figures are for one element at a time. Fed in phase, the {count} must share"
+            f" {10 * math.log10(count):.1f} dB less for the same EIRP."
+        )
     if notes := link.conditions.as_record().get("antenna_notes"):
         lines.append(f"Antennas: {notes}")
-    is_route = link.rays.times is not None
-    lines += ["", *_route_table(link)] if is_route else []
-    for receiver in () if is_route else link.receivers:
+    if link.rays.times is not None:
+        lines += ["", *_table(link, link.columns, _ROUTE)]
+    elif is_brief:
+        lines += ["", *_table(link, link.main_columns, _BRIEF), "", _MORE]
+    for receiver, listed in enumerate([] if is_brief else link.listed(strongest)):
         figures = link.figures(receiver)
         lines += ["", f"Receiver {receiver} at {shown_point(link.rays.rx[receiver])}"]
         lines += [f"  {title:18}{value}" for title, value in _described(figures).items()]
-        listed = len(link.strongest(receiver, strongest))
         if listed:
-            which = "Rays" if listed == figures["ray_count"] else f"The strongest {listed}"
-            lines += ["", f"{which}, in order of delay:", link.rays.table(receiver, strongest=strongest)]
-    if len(link.rays) and strongest != 0 and not is_route:
+            which = "Rays" if len(listed) == figures["ray_count"] else f"The strongest {len(listed)}"
+            lines += ["", f"{which}, in order of delay:", table_of(listed)]
+    if len(link.rays) and strongest != 0 and not is_brief:
         lines += ["", _KEY]
-    if link.rays.notice:
-        lines += ["", with_flags(link.rays.notice)]
+    if link.notice:
+        lines += ["", with_flags(link.notice)]
     return "\n".join(lines)
 
 
@@ -120,14 +138,16 @@ def _described(figures: dict[str, Any]) -> dict[str, str]:
         lines["Sampling error"] = f"{figures['sampling_error_db']:.2f} dB in the local mean"
     if math.isnan(figures.get("range", 0)):
         lines["Range"] = "none: no path stands above the noise"
+    elif not figures.get("heard", True):
+        lines["Range"] += ", but not heard: the power is below the sensitivity"
     return lines
 
 
-def _route_table(link: Link) -> list[str]:
-    shown = {title: link.columns[name] for title, (name, _) in _ROUTE.items() if name in link.columns}
+def _table(link: Link, columns: dict[str, Any], layout: dict[str, tuple[str, str]]) -> list[str]:
+    shown = {title: columns[name].tolist() for title, (name, _) in layout.items() if name in columns}
     rows = [
         [
-            *(figure(values[each], _ROUTE[title][1]) for title, values in shown.items()),
+            *(figure(values[each], layout[title][1]) for title, values in shown.items()),
             "({:.2f}, {:.2f}, {:.2f})".format(*link.rays.rx[each]),
         ]
         for each in link.receivers
@@ -143,8 +163,7 @@ def _phases(link: Link, receiver: int) -> dict[str, Any]:
     )
 
 
-def _ray_record(number: int, link: Link) -> dict[str, Any]:
-    ray = link.rays[number]
+def _ray_record(number: int, ray: Ray, link: Link) -> dict[str, Any]:
     return {
         "ray": number,
         "kinds": ray.kinds,

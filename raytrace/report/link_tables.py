@@ -33,11 +33,8 @@ def write_csv(path: Path, link: Link, kind: str, strongest: int | None) -> None:
 
 def _ray_table(link: Link, strongest: int | None) -> _Table:
     """A column that describes interactions has an entry for each, with " | " between."""
-    rays, numbers = (
-        link.rays,
-        [each for receiver in link.receivers for each in link.strongest(receiver, strongest)],
-    )
-    rows = [_row(number, rays[number]) for number in numbers]
+    rays, listed = link.rays, [each for own in link.listed(strongest) for each in own]
+    numbers, rows = [number for number, _ in listed], [_row(*each) for each in listed]
     if rays.times is None:
         return list(_COLUMNS), rows
     motion = np.column_stack([rays.times[rays.receiver[numbers]], rays.doppler[numbers].round(4)]).tolist()

@@ -1,6 +1,7 @@
 """What all pictures share: a page laid out in inches, plan views, markers and saving."""
 
 import io
+import json
 import logging
 import warnings
 from collections.abc import Iterable, Iterator
@@ -19,6 +20,7 @@ from raytrace._version import __version__
 from raytrace.plan import Plan
 from raytrace.report.conditions import Conditions
 from raytrace.report.fonts import families_for
+from raytrace.report.origin import origin, plan_text
 
 INK, FAINT = "#1c1c1c", "#666666"
 TRANSMITTER: dict[str, Any] = {"marker": "^", "markersize": 10, "markerfacecolor": "#e8112d"}
@@ -47,6 +49,8 @@ class Page:
     def __init__(self) -> None:
         # One inch square, so that the figure's own coordinates are inches.
         self.figure = Figure(figsize=(1, 1), dpi=_DOTS_PER_INCH)
+        self.record = origin()
+        """For the file's metadata."""
 
     def axes(self, left: float, top: float, width: float, height: float) -> Axes:
         return self.figure.add_axes((left, -top - height, width, height))
@@ -77,9 +81,11 @@ class Page:
         return top + legend.get_window_extent().height / self.figure.dpi + 0.14
 
     def small_print(self, top: float, conditions: Conditions | None) -> None:
-        self.text(
-            top, conditions.small_print() if conditions else f"raytrace {__version__}", size=7, color=FAINT
-        )
+        search = f"  {conditions.search_text()}" if conditions else ""
+        power = f"Power {conditions.power_text()}" if conditions and conditions.radio else ""
+        given = ". ".join(filter(None, [plan_text(), power]))
+        self.text(top, f"raytrace {__version__}{search}\n{given}".strip(), size=7, color=FAINT)
+        self.record |= conditions.as_record() if conditions else {}
 
 
 @contextmanager
@@ -91,9 +97,9 @@ def page_for(path: Path, plan: Plan | None, names: Iterable[str]) -> Iterator[Pa
         yield page
         # Built in memory, because the PDF writer hides a full disk behind an error of its own.
         kind, content = path.suffix[1:].lower(), io.BytesIO()
-        page.figure.savefig(
-            content, format=kind, bbox_inches="tight", pad_inches=0.2, metadata=_UNDATED.get(kind)
-        )
+        metadata = {"Subject" if kind == "pdf" else "Description": json.dumps(page.record)}
+        metadata |= _UNDATED.get(kind, {})
+        page.figure.savefig(content, format=kind, bbox_inches="tight", pad_inches=0.2, metadata=metadata)
     path.write_bytes(content.getbuffer())
 
 

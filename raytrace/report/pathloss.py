@@ -17,8 +17,8 @@ from raytrace.models.p1791 import P1791
 from raytrace.models.siwiak import Siwiak, shed_db
 from raytrace.report.columns import aligned, distance_text, figure
 from raytrace.report.conditions import band_text
+from raytrace.report.origin import origin
 from raytrace.report.spreadsheet import write_table
-from raytrace.report.versions import VERSIONS
 
 _TITLES = {
     "loss_db": "Loss (dB)",
@@ -70,7 +70,7 @@ class Comparison(NamedTuple):
 
 def as_record(comparison: Comparison) -> dict[str, Any]:
     budget = comparison.budget
-    return VERSIONS | {
+    return origin() | {
         "band": list(comparison.band),
         "distance": comparison.distances.tolist(),
         "seed": comparison.seed if comparison.draws else None,
@@ -130,7 +130,7 @@ def write_csv(path: Path, comparison: Comparison) -> None:
 
 
 def catalogue_record() -> dict[str, Any]:
-    return VERSIONS | {"models": [_described(Named(*each)) for each in CATALOGUE.items()]}
+    return origin() | {"models": [_described(Named(*each)) for each in CATALOGUE.items()]}
 
 
 def catalogue_text() -> str:

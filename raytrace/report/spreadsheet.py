@@ -8,8 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from raytrace.report.origin import run_record
+
 # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=\s*[=+\-@])")
+_LONGEST_REPEATED, _LONGEST_CELL = 1000, 32_000  # characters; a cell of Excel holds 32,767
 
 
 def write_table(
@@ -20,16 +23,24 @@ def write_table(
     *,
     is_ascii: bool,
 ) -> None:
-    """`constants` become the last columns, since a comment line would trip most readers.
+    """`constants` and the run's record become the last columns, since a comment line would trip most readers.
 
     Unless the rows' text `is_ascii`, the file gets the byte-order mark that Excel needs to see UTF-8.
     """
+    constants = {**constants, **run_record()}
     header, ending = list(map(_cell, [*names, *constants])), list(map(_cell, constants.values()))
+    # A command that lists thousands of points would outweigh the table, so only the first row has it.
+    endings = itertools.chain(
+        [[cell if len(cell) <= _LONGEST_CELL else cell[:_LONGEST_CELL] + "..." for cell in ending]],
+        itertools.repeat([cell * (len(cell) <= _LONGEST_REPEATED) for cell in ending]),
+    )
     encoding = "ascii" if is_ascii and "".join(header + ending).isascii() else "utf-8-sig"
     with path.open("w", encoding=encoding, newline="") as stream:
         writer = csv.writer(stream)
         writer.writerow(header)
-        writer.writerows(itertools.chain(map(_cell, row), ending) for row in rows)
+        writer.writerows(
+            itertools.chain(map(_cell, row), last) for row, last in zip(rows, endings, strict=False)
+        )
 
 
 def _cell(value: Any) -> str:

@@ -14,8 +14,8 @@ from raytrace.models.ieee802154a import IEEE802154a
 from raytrace.models.p1238 import P1238
 from raytrace.report.conditions import Conditions, band_text
 from raytrace.report.flags import with_flags
+from raytrace.report.origin import origin
 from raytrace.report.spreadsheet import write_table
-from raytrace.report.versions import VERSIONS
 from raytrace.studies.extraction import Extracts
 from raytrace.studies.survey import ENDS, Survey
 from raytrace.studies.validation import Category, Validation, channel_models
@@ -74,8 +74,8 @@ def _channel_spread_ns(name: str) -> float:
 
 def as_record(validation: Validation, source: Source) -> dict[str, Any]:
     survey = validation.survey
-    origin = VERSIONS | {"measured": source.name, "band": list(survey.band)}
-    return (source.conditions.as_record() if source.conditions else origin) | {
+    measured = origin() | {"measured": source.name, "band": list(survey.band)}
+    return (source.conditions.as_record() if source.conditions else measured) | {
         "environment": validation.environment,
         "distance": source.distances,
         "campaign": source.campaign,

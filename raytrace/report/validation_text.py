@@ -23,7 +23,7 @@ class Section(NamedTuple):
 def as_text(validation: Validation, source: Source) -> str:
     lines = [f"{source.name}: {source.description(validation)}"]
     if source.conditions:
-        lines.append(f"Searched with {source.conditions.search_text()}")
+        lines += source.conditions.lines()
     for section in sections_of(validation):
         lines += ["", section.title, *(f"  {line}" for line in aligned(section.rows, section.words))]
     if validation.notices:

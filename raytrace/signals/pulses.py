@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +28,20 @@ _MOST_LOST = 0.1  # of the energy, below the lowest frequency that is traced
 _REACH = 12  # over the bandwidth: seconds from a pulse's middle to where its tails are 60 dB down
 
 
+class _Lengths(NamedTuple):
+    """Of a row of samples, in seconds."""
+
+    core: float
+    """Holds the middle nine tenths of the energy, so that noise beside a lone pulse does not count."""
+    active: float
+    """Without the silence at each end."""
+    whole: float
+
+    def period(self, asked: float) -> float | None:
+        """After which a burst can be sent again, or None if it is short enough for the period `asked`."""
+        return min(self.active + asked, self.whole) if self.core > asked * (1 + 1e-9) else None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Pulse:
     """A pulse's shape. Make one with `hrp`, `filling`, `gaussian`, `from_samples` or `load_pulse`."""
@@ -39,6 +54,7 @@ class Pulse:
     """The seconds at which it begins and ends."""
     _shape: Callable[[np.ndarray], np.ndarray]
     """In proportion to its spectrum, at evenly spaced frequencies."""
+    _samples: _Lengths | None = None
 
     @classmethod
     def hrp(cls, channel: int) -> "Pulse":
@@ -81,7 +97,8 @@ class Pulse:
         is_real = (frequencies >= 0) | (carrier is not None)
         mend = "If it is baseband, give its carrier; otherwise check its times and take out any offset"
         bands = _bands_of(name, frequencies[is_real], powers[is_real], mend)
-        return cls(name, *bands, (0.0, len(values) * step), functools.partial(_sampled, values, step, centre))
+        shape, lengths = functools.partial(_sampled, values, step, centre), _lengths_of(values, step)
+        return cls(name, *bands, (0.0, lengths.whole), shape, lengths)
 
     def waveform(self, *, passband: bool = False, step: float | None = None) -> Waveform:
         """The pulse as it is sent, with unit energy: complex baseband, or real with `passband`."""
@@ -137,6 +154,12 @@ def _sampled(values: np.ndarray, step: float, carrier: float, frequencies: np.nd
     shifted = values * np.exp(-2j * np.pi * (frequencies[0] - carrier) * step * np.arange(len(values)))
     apart = (frequencies[-1] - frequencies[0]) / (len(frequencies) - 1)
     return turned_sums(shifted, -apart * step, len(frequencies))
+
+
+def _lengths_of(values: np.ndarray, step: float) -> _Lengths:
+    energies = (np.abs(values) ** 2).cumsum()
+    first, early, late, last = np.searchsorted(energies / energies[-1], [1e-4, 0.05, 0.95, 1 - 1e-4]).tolist()
+    return _Lengths((late - early) * step, (last + 1 - first) * step, len(values) * step)
 
 
 def _as_samples(samples: ArrayLike) -> np.ndarray:

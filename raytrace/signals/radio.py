@@ -7,7 +7,7 @@ from typing import Any
 
 from raytrace import hrp
 from raytrace.arguments import Band, as_count, as_scalar
-from raytrace.constants import BOLTZMANN, LIMIT_DBM_PER_MHZ, REFERENCE_TEMPERATURE
+from raytrace.constants import BOLTZMANN, REFERENCE_TEMPERATURE
 from raytrace.errors import InputError
 from raytrace.signals.pulses import Pulse
 
@@ -28,12 +28,12 @@ class Radio:
     pulse: Pulse | None = None
     """By default the reference pulse if the band is an HRP channel, and otherwise one that fills the band."""
     power_dbm: float | None = None
-    """The mean power into the antenna. By default -41.3 dBm/MHz over the band."""
+    """The mean power into the antenna. By default the most at which the EIRP stays within -41.3 dBm/MHz."""
     sensitivity_dbm: float = -93.0
     """The least received power at which the link works."""
     noise_figure_db: float = 6.0
     pulse_rate: float = 62.4e6
-    """In hertz. A pulse's energy is the power over this."""
+    """In hertz. A pulse's energy is the power over this. A longer burst of samples repeats end to end."""
     pulses: int = 8192
     """How many the receiver averages: here a preamble of 128 symbols."""
     detection_range_db: float = 20.0
@@ -50,12 +50,12 @@ class Radio:
         object.__setattr__(self, "pulses", as_count(self.pulses, "pulses", 1, 10**12))
 
 
-def radio_for(radio: Any, band: Band) -> Radio:
-    """With the defaults that depend on the band filled in. At one frequency there may be no pulse."""
+def with_pulse(radio: Any, band: Band) -> Radio:
+    """With its pulse filled in, at a rate that the pulse allows. At one frequency there may be no pulse."""
     if radio is not None and not isinstance(radio, Radio):
         raise InputError(f"radio is {radio!r:.60}. Give a Radio, such as Radio(power_dbm=-14.3).")
     radio, (low, high) = radio or Radio(), band
-    pulse, power = radio.pulse, radio.power_dbm
+    pulse, rate, count = radio.pulse, radio.pulse_rate, radio.pulses
     if pulse is None and high > low:
         channels = [number for number, each in enumerate(hrp.BANDS) if math.dist(each, band) < 1e3]
         pulse = Pulse.hrp(channels[0]) if channels else Pulse.filling(band)
@@ -64,13 +64,14 @@ def radio_for(radio: Any, band: Band) -> Radio:
             f"the pulse lies from {pulse.band[0] / 1e9:.4g} to {pulse.band[1] / 1e9:.4g} GHz, outside the"
             f" band of {low / 1e9:.4g} to {high / 1e9:.4g} GHz. Trace the pulse's band."
         )
-    if power is None:
-        power = LIMIT_DBM_PER_MHZ + 10 * math.log10((high - low or hrp.CHIP_RATE) / 1e6)
-    return dataclasses.replace(radio, pulse=pulse, power_dbm=power)
+    if pulse is not None and pulse._samples is not None and (period := pulse._samples.period(1 / rate)):
+        # The receiver listens for as long as it would have, but to at least one whole burst.
+        rate, count = 1 / period, max(round(count / rate / period), 1)
+    return dataclasses.replace(radio, pulse=pulse, pulse_rate=rate, pulses=count)
 
 
 def pulse_energy(radio: Radio) -> float:
-    """In joules, once `radio_for` has given it a power."""
+    """In joules, once `emission_of` has given it a power."""
     assert radio.power_dbm is not None
     return 10 ** (radio.power_dbm / 10 - 3) / radio.pulse_rate
 

@@ -171,6 +171,16 @@ def has_indoors(plan: Plan) -> bool:
     return any(_inside(plan, floor).area > 1 for floor in _floors(plan))
 
 
+def indoors_at(plan: Plan, z: float) -> shapely.Geometry:
+    """The part of the level plane at `z` that is inside a building. A terrace or a flat roof is not."""
+    inside, attics = shapely.Polygon(), {attic.z: attic.ground for attic in attics_of(plan) if attic.z <= z}
+    for floor in (each for each in _floors(plan) if each.z <= z):
+        inside = (inside - floor.ground) | attics.get(floor.z, _inside(plan, floor))
+    overhead = [shapely.Polygon(slab.outline) for slab in plan.slabs if slab.z[0] >= z]
+    lofts = [ground for level, ground in attics.items() if z < level + HEADROOM]
+    return inside & shapely.union_all([_enclosed(plan, z), *overhead, *lofts])
+
+
 def attics_of(plan: Plan) -> list[Level]:
     """Floors whose pitched roof is not drawn. Gables span them, as they do not span a flat roof's parapet.
 

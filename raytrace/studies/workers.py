@@ -4,6 +4,7 @@ import functools
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -23,6 +24,7 @@ Task = Callable[[], Any]
 Done = Callable[[int, Any], object]
 """Takes a task's number and its result."""
 
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there
 _DEATHS = 3  # in a row, with no task finished between them
 
 
@@ -74,7 +76,7 @@ def result_of(outcome: tuple[Any, Exception | None]) -> Any:
 
 class _Processes:
     def __init__(self, count: int) -> None:
-        self.count = count
+        self.count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
     def one(self, task: Task) -> Any:
         with threadpool_limits(1):

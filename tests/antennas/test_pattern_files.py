@@ -330,6 +330,14 @@ def test_the_fields_of_a_cst_table_are_for_half_a_watt(load):
     assert load(text, power=1).peak_gain_dbi == pytest.approx(10 * np.log10(1.5 * 0.4), abs=0.05)
 
 
+def test_the_default_power_allows_for_a_files_gain_at_the_pulses_frequency(load):
+    rays = rt.trace(rt.Plan(), (0, 0, 0), (9, 0, 0), rt.Pulse.hrp(2).band)
+    # The wire's gain rises with frequency, so the EIRP peaks near the upper end of the pulse's flat top.
+    gain_dbi = 10 * np.log10((np.abs(wire(4.12e9, np.array([90]), 0)) ** 2).max())
+    power = rays.receive(tx_antenna=load(ffd(wire)).pointed(40, 10)).radio.power_dbm
+    assert power == pytest.approx(-41.3 + 10 * np.log10(499.2) - gain_dbi, abs=0.05)
+
+
 def test_outside_the_table_the_nearest_pattern_holds(load):
     antenna = load(ffd(wire))
     np.testing.assert_allclose(antenna.gain_dbi([1e9, 9e9], 0, 20), antenna.gain_dbi([3e9, 5e9], 0, 20))

@@ -11,6 +11,7 @@ from raytrace.plan.model import Plan, is_layered, solids_of
 from raytrace.report.building import Report
 from raytrace.report.conditions import antenna_text, band_text
 from raytrace.report.coverage_summary import transmitters_of
+from raytrace.report.origin import run_record
 
 
 def settings_of(report: Report) -> list[tuple[str, str]]:
@@ -22,13 +23,15 @@ def settings_of(report: Report) -> list[tuple[str, str]]:
     cluttered = [room for room in report.plan.rooms if room.clutter is not None]
     rows = {
         "Plan": conditions.plan,
+        "Plan digest": run_record().get("plan_digest", ""),
+        "Command": run_record().get("command", ""),
         "Version": f"raytrace {__version__}",
         "Band": band_text(conditions.band),
         "Transmitters": "; ".join(f"{name} at {shown_point(point)} m" for name, point in transmitters),
         "Transmit antenna": "; ".join(map(antenna_text, conditions.tx_antennas())),
         "Receive antenna": antenna_text(conditions.rx_antenna),
         "Antenna notes": conditions.as_record().get("antenna_notes", ""),
-        "Power": f"{radio.power_dbm:.1f} dBm",
+        "Power": conditions.power_text(),
         "Sensitivity": f"{radio.sensitivity_dbm:g} dBm",
         "Pulse": f"{pulse}, repeated at {radio.pulse_rate / 1e6:g} MHz" if pulse else "",
         "Receiver": f"noise figure {radio.noise_figure_db:g} dB, {radio.pulses:,} pulses averaged, first path"

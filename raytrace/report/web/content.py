@@ -13,12 +13,12 @@ from raytrace.report import scales
 from raytrace.report.building import Report, title_of
 from raytrace.report.coverage_summary import area_of, notice_of, telling_layers, transmitters_of
 from raytrace.report.layers import LAYERS
+from raytrace.report.origin import run_record
 from raytrace.report.web.about import materials_of, settings_of
 from raytrace.report.web.comparison import comparison_of
 from raytrace.report.web.drawing import Draughtsman
 from raytrace.report.web.packing import packed
 from raytrace.report.web.probes import probes_of, pulse_reach_ns
-from raytrace.signals.radio import radio_for, radio_record
 from raytrace.studies.building import StoreyMap, storey_at
 from raytrace.studies.storeys import Space
 
@@ -59,7 +59,9 @@ def content_of(report: Report) -> dict[str, Any]:
         ],
         "shapes": draughtsman.shapes,
         "pulseReach": pulse_reach_ns(band),
-        "radio": radio_record(radio_for(report.conditions.radio, band)),
+        "radio": report.conditions.radio_record(),
+        "hasOnePower": len({each.power_dbm for each in report.conditions.emissions()}) == 1,
+        "record": report.conditions.as_columns() | run_record(),
         "margin": report.margin_db,
         "comparison": comparison_of(report),
         "settings": settings_of(report),

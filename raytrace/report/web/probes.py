@@ -40,7 +40,9 @@ def probes_of(report: Report, draughtsman: Draughtsman) -> list[dict[str, Any]]:
     probes: dict[int, dict[str, Any]] = {}
     least = np.full(len(building.probes), np.inf)
     for server, rays in enumerate(building.rays):
-        conditions = report.conditions._replace(tx_antenna=antennas[server % len(antennas)])
+        conditions = report.conditions._replace(
+            tx_antenna=antennas[server % len(antennas)], later_tx_antennas=()
+        )
         link = Link(conditions, None, rays, Sampling(), None)
         served = np.flatnonzero((link.channel.path_loss_db < least) | (server == 0)).tolist()
         least = np.minimum(least, link.channel.path_loss_db)

@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from raytrace.antennas.pair import Pair
 from raytrace.arguments import Band
 from raytrace.channel.arrivals import Arrivals, Shares
+from raytrace.channel.emission import emission_of
 from raytrace.channel.rays import Found, Rays
 from raytrace.channel.rest import Rest
 from raytrace.compiled import in_threads
@@ -22,7 +23,6 @@ from raytrace.geometry.records import BLOCK
 from raytrace.geometry.scene import Scene
 from raytrace.search.settings import Settings
 from raytrace.signals.leading_edge import detector_for
-from raytrace.signals.radio import radio_for
 from raytrace.studies.calibration.measurements import LEVEL, RANGE, SPREAD, Measurements
 from raytrace.studies.calibration.parameters import Parameters
 from raytrace.studies.calibration.stretches import STRETCHES, Stretches
@@ -142,7 +142,7 @@ class Traced:
 
     def _spreads(self, powers: np.ndarray, cuts_db: tuple[float, ...]) -> np.ndarray:
         """Through the main lobe of the band's pulse, as (cut, link)."""
-        radio = radio_for(None, self._setup.band)
+        radio = emission_of(None, self._setup.band, self._antennas.sending).radio
         width = detector_for(radio, radio.pulse).rise / math.sqrt(4 * math.log(2)) if radio.pulse else 0.0
         room = math.ceil(5 * width / _BIN) + 1
         powers = gaussian_filter1d(np.pad(powers, ((0, 0), (room, room))), max(width / _BIN, 0.5), axis=1)

@@ -5,11 +5,12 @@ import math
 import os
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from raytrace.channel.cut_off import NOTICED_DB
+from raytrace.channel.near_field import far_field_distance
 from raytrace.studies.datasets import estimate
 from raytrace.studies.datasets.chunks import chunk_of
 from raytrace.studies.datasets.draws import Piece, draw_count, pieces_of
@@ -27,6 +28,8 @@ class Tally(NamedTuple):
     without_rays: int
     cut_off: int
     late: int
+    unheard: int
+    near: int
 
 
 class Job:
@@ -66,16 +69,18 @@ class Job:
         rounds = math.ceil(len(chunks) / workers.count)
         return estimate.STARTING + rounds * (float(np.mean(chunks)) + estimate.STORING)
 
-    def run(self, workers: Workers, advance: Callable[[int], object]) -> None:
-        """`advance` is told how many more links are safe in the store."""
+    def run(self, workers: Workers, advance: Callable[[int], object], origin: dict[str, Any]) -> None:
+        """`advance` is told how many more links are safe in the store. A new store records its `origin`."""
         if self._left:
-            self.store.begin(self.draws)
+            self.store.begin(self.draws, origin)
             tasks = (functools.partial(_make, self._light, self.store, *each) for each in self._left.items())
             workers.run(tasks, lambda number, links: advance(links))
         self.store.finish()
 
     def tally(self) -> Tally:
-        categories, counts = Counter[str](), np.zeros(3, int)
+        categories, counts = Counter[str](), np.zeros(5, int)
+        recipe = self.recipe
+        far_field = far_field_distance(recipe.band, (recipe.tx_antenna, recipe.rx_antenna))
         for chunk in range(self.recipe.chunks):
             column = functools.partial(self.store.column, chunk=chunk)
             categories.update(column("category").tolist())
@@ -83,6 +88,8 @@ class Job:
                 np.isinf(column("path_loss_db")),
                 column("cut_off_db") > NOTICED_DB,
                 column("late_share") > LATE,
+                column("received_power_dbm") < recipe.radio.sensitivity_dbm,
+                column("distance") < far_field,
             )
             counts += np.sum(flags, axis=1)
         return Tally(dict(sorted(categories.items())), *counts.tolist())

@@ -7,16 +7,21 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from raytrace.antennas.pair import Pair
+from raytrace.arguments import Band
+from raytrace.channel.arrivals import Arrivals
 from raytrace.channel.channel import Channel
 from raytrace.channel.rays import Rays
 from raytrace.channel.reception import Reception, pulse_of
+from raytrace.channel.statistics import loss_db
 from raytrace.errors import InputError
-from raytrace.signals.radio import Radio
+from raytrace.signals.pulses import Pulse
+from raytrace.signals.radio import Radio, noise_density
 from raytrace.studies.datasets.draws import Drawn
 from raytrace.studies.datasets.recipe import Recipe, Sampling
 
 _LEAD = 16  # over the bandwidth: seconds before zero, for the front of a near link's pulse
 _RINGING = 40e-9  # seconds for the echoes in walls and antennas to die down
+_REMAINDER_BLUR = 1e-9  # seconds
 _MOST_SAMPLES = 2_000_000
 
 
@@ -74,13 +79,17 @@ def figures_of(
         signal = heard.waveform(passband=sampling.is_passband, step=sampling.step)
     skipped = sampling.first - round(signal.delays[0] / sampling.step)
     channel = made[0] if band else rays.channel(tx_antenna=draw.tx_antenna, rx_antenna=draw.rx_antenna)
-    shares = channel._timed
+    shares, sent = channel._timed, recipe.radio.power_dbm
+    first_dbm = sent - loss_db(_first_path_gains(channel, recipe.band) * _tilt(pulse_of(radio), recipe.band))
     return {
         "impulse_response": signal.values[:, skipped : skipped + sampling.count],
         "path_loss_db": channel.path_loss_db,
         "local_mean_loss_db": channel.local_mean_loss_db,
         "received_power_dbm": heard.power_dbm,
         "snr_db": heard.snr_db,
+        "heard": heard.heard,
+        "first_path_power_dbm": first_dbm,
+        "first_path_snr_db": first_dbm - 30 + loss_db(np.array(noise_density(radio) * radio.pulse_rate)),
         "first_path_delay_ns": channel.first_path_delay * 1e9,
         "mean_excess_delay_ns": channel.mean_excess_delay * 1e9,
         "rms_delay_spread_ns": channel.rms_delay_spread * 1e9,
@@ -94,6 +103,29 @@ def figures_of(
         "sampling_error_db": channel.sampling_error_db,
         "late_share": shares.mean(shares.arrivals.delay > delays[-1]),
     }
+
+
+def _first_path_gains(channel: Channel, band: Band) -> np.ndarray:
+    """Of the ray at `first_path_delay`, with those within a wavelength of it, which cannot be told from it.
+
+    Where the remainder comes first, it is all that arrives until one over the bandwidth later.
+    """
+    first, count = channel.first_path_delay, len(channel.transfer)
+
+    def gains(paths: Arrivals, within: float) -> np.ndarray:
+        return np.bincount(
+            paths.receiver, paths.power * (paths.delay <= first[paths.receiver] + within), count
+        )
+
+    of_rays = gains(channel._shares.arrivals, 2 / sum(band))
+    of_all = gains(channel._timed.arrivals, max(1 / max(band[1] - band[0], 1e8), _REMAINDER_BLUR))
+    return np.where(of_rays > 0, of_rays, of_all)
+
+
+def _tilt(pulse: Pulse, band: Band) -> float:
+    """Free space's gain for the pulse's spectrum, over its mean gain in the band."""
+    frequencies = np.linspace(*pulse._support, 1025)
+    return float(np.average(math.prod(band) / frequencies**2, weights=np.abs(pulse._shape(frequencies)) ** 2))
 
 
 def _period(radio: Radio, span: tuple[float, float], step: float) -> float:

@@ -9,6 +9,7 @@ import errno
 import hashlib
 import json
 import os
+import secrets
 import shutil
 import warnings
 from collections.abc import Iterator
@@ -30,6 +31,7 @@ from raytrace.studies.datasets.variables import AXES, FINISHED, FORMAT_VERSION, 
 DRAWN_PLAN = "drawn_plan"
 
 _FORMAT, _ROOT = "raytrace dataset", "zarr.json"
+_TRIES = 3
 _CODEC = ZstdCodec(level=1, checksum=True)
 _UNRECORDED = {"remainder": False, "tolerance_db": 0.5}  # what a set without these settings was made with
 _FULL = {errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC)}
@@ -69,21 +71,27 @@ class Store:
             )
         return missing
 
-    def begin(self, draws: int) -> None:
-        """Make the store, with every link blank, unless it is there."""
-        if (self.path / _ROOT).exists():
+    def begin(self, draws: int, origin: dict[str, Any]) -> None:
+        """Make the store, with every link blank, unless it is there or another run makes it first."""
+        prefix = f".raytrace-{hashlib.sha256(os.fsencode(self.path.name)).hexdigest()[:12]}-"
+        if not (self.path / _ROOT).exists():
+            self._make(self.path.with_name(f"{prefix}{secrets.token_hex(6)}.zarr"), draws, origin)
+        # No draft can take the place of a store, so these are needless, whether or not their runs are alive.
+        for draft in self.path.parent.glob(f"{prefix}*.zarr"):
+            shutil.rmtree(draft, ignore_errors=True)
+        if self.missing():
             self._set_status("unfinished")
-            return
-        # The name is this set's own, so that the same command clears away what a killed one left.
-        digest = hashlib.sha256(json.dumps(self._wanted).encode()).hexdigest()
-        draft = self.path.with_name(f".raytrace-{digest[:16]}.zarr")
-        shutil.rmtree(draft, ignore_errors=True)
+
+    def _make(self, draft: Path, draws: int, origin: dict[str, Any]) -> None:
         try:
             with self._writing():
-                self._lay_out(draft, draws)
+                self._lay_out(draft, draws, origin)
                 with suppress(FileNotFoundError):
                     self.path.rmdir()
                 draft.rename(self.path)
+        except Exception:  # Zarr raises errors of several kinds when its folder goes.
+            if not (self.path / _ROOT).exists():
+                raise
         finally:
             shutil.rmtree(draft, ignore_errors=True)
 
@@ -127,7 +135,8 @@ class Store:
         return np.asarray(zarr.open_array(self.path / name, mode="r")[rows.start : rows.stop])
 
     def size(self) -> int:
-        return sum(file.stat().st_size for file in self.path.rglob("*") if file.is_file())
+        files = (file for file in self.path.rglob("*") if file.suffix != ".partial" and file.is_file())
+        return sum(file.stat().st_size for file in files)
 
     def _has(self, chunk: int) -> bool:
         return (self.path / FINISHED / f"c.{chunk}").exists()
@@ -139,8 +148,10 @@ class Store:
             return {}
 
     def _set_status(self, status: str) -> None:
-        if self._attributes().get("status") != status:
-            with self._writing():
+        for _ in range(_TRIES):  # Another run that finishes may tidy away the file that is being written.
+            if self._attributes().get("status") == status:
+                return
+            with self._writing(), suppress(FileNotFoundError):
                 zarr.open_group(self.path, mode="r+").attrs["status"] = status
                 _flush(self.path / _ROOT)
 
@@ -150,12 +161,13 @@ class Store:
         with suppress(FileNotFoundError):  # Zarr stores no chunk that is all blank.
             _flush(self.path / name / (f"c.{chunk}" + ".0" * (array.ndim - 1)))
 
-    def _lay_out(self, path: Path, draws: int) -> None:
+    def _lay_out(self, path: Path, draws: int, origin: dict[str, Any]) -> None:
         recipe = self._recipe
         attributes = {
             "status": "unfinished",
             "raytrace_version": __version__,
             "build": build(),
+            **origin,
         } | self._wanted
         group = zarr.create_group(path, zarr_format=3, attributes=attributes)
         sizes = {"link": recipe.links, "delay_ns": recipe.sampling.count, "draw_number": draws}

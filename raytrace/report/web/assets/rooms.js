@@ -49,13 +49,15 @@ export function listRooms(margin, visit) {
     }
   });
   const power = report.radio.sensitivity_dbm + margin;
+  const loss = `, or a path loss of at most ${figure(report.radio.power_dbm - power, 1, "dB")}`;
   byId("threshold-meaning").textContent =
-    `That is a received power of ${figure(power, 1, "dBm")} or more, or a path loss of at most ` +
-    `${figure(report.radio.power_dbm - power, 1, "dB")}. Click a room to find it on the map.`;
+    `That is a received power of ${figure(power, 1, "dBm")} or more${report.hasOnePower ? loss : ""}. ` +
+    "Click a room to find it on the map.";
 }
 
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe, as in the command's own CSV. */
 function csvCell(value) {
+  if (typeof value === "boolean") return value ? "True" : "False";
   if (typeof value !== "string") return Number.isFinite(value) ? `${value}` : "";
   return `"${value.replace(/(^|[;\t\r\n])(?=\s*[=+\-@])/g, "$1'").replaceAll('"', '""')}"`;
 }
@@ -64,9 +66,9 @@ export function saveRooms(margin) {
   const figures = ["area", "cells", "median_path_loss_db", "least_margin_db", "median_delay_spread_ns"];
   const rows = roomsAt(margin).map(({ storey, room, covered }) => [
     ...[storey.name, storey.height, room.name, covered / room.cells],
-    ...[...figures.map((name) => room[name]), margin],
+    ...[...figures.map((name) => room[name]), margin, ...Object.values(report.record)],
   ]);
-  const heading = ["storey", "z", "room", "covered_share", ...figures, "margin_db"];
+  const heading = ["storey", "z", "room", "covered_share", ...figures, "margin_db", ...Object.keys(report.record)];
   const lines = [heading, ...rows].map((row) => `${row.map(csvCell).join(",")}\r\n`);
   // Excel needs the byte-order mark to see UTF-8.
   const href = URL.createObjectURL(new Blob(["\uFEFF", ...lines], { type: "text/csv" }));
