@@ -39,7 +39,8 @@ class _Lengths(NamedTuple):
 
     def period(self, asked: float) -> float | None:
         """After which a burst can be sent again, or None if it is short enough for the period `asked`."""
-        return min(self.active + asked, self.whole) if self.core > asked * (1 + 1e-9) else None
+        is_burst = self.core > asked * (1 + 1e-9)
+        return min(math.ceil(self.active / asked) * asked, self.whole) if is_burst else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -131,7 +131,8 @@ def test_a_radio_takes_its_pulse_and_power_from_the_band():
     radio = free([3]).receive().radio
     assert (radio.pulse.name, radio.power_dbm) == ("hrp:9", pytest.approx(-14.3, abs=0.02))
     wide = free([3], (3.1e9, 10.6e9)).receive().radio
-    assert (wide.pulse.band, wide.power_dbm) == ((3.1e9, 10.6e9), pytest.approx(-2.55, abs=0.01))
+    # Its raised cosine has the area of a flat spectrum 5 GHz wide.
+    assert (wide.pulse.band, wide.power_dbm) == ((3.1e9, 10.6e9), pytest.approx(-41.3 + 10 * np.log10(5000)))
 
 
 def test_the_accumulator_reads_as_the_chips_manual_says():

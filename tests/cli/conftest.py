@@ -21,6 +21,11 @@ class Outcome(NamedTuple):
         return json.loads(self.out, parse_constant=lambda token: pytest.fail(f"{token} is not JSON"))
 
     @property
+    def result(self):
+        """The JSON without the command, to compare two ways of asking for one thing."""
+        return {key: value for key, value in self.json.items() if key != "command"}
+
+    @property
     def refusal(self):
         """The one message of a command that was given bad input."""
         assert (self.status, self.out) == (2, "")

@@ -54,7 +54,7 @@ def test_an_output_that_is_made_another_way_is_pointed_to(raytrace, line, name, 
 def test_interference_reads_receivers_from_a_file_as_link_does(raytrace):
     Path("tags.csv").write_text("x,y,z\n1,1,1.2\n-1,2,1.2\n")
     line = f"interference flat.json {HEARING} --model friis --json"
-    assert raytrace(f"{line} --rx tags.csv").json == raytrace(f"{line} --rx 1,1,1.2 --rx -1,2,1.2").json
+    assert raytrace(f"{line} --rx tags.csv").result == raytrace(f"{line} --rx 1,1,1.2 --rx -1,2,1.2").result
 
 
 def test_a_bundled_plan_exports_as_a_plan_file(raytrace):

@@ -26,7 +26,7 @@ def test_the_command_and_python_give_the_same_map(raytrace):
     assert raytrace(f"coverage flat.json {QUICK} --out map.nc").status == 0
     expected = rt.coverage(rt.load_plan("flat.json"), settings=SETTINGS)
     with xr.open_dataset("map.nc") as saved:
-        assert saved.identical(expected)
+        assert saved.identical(expected.assign_attrs(command=saved.command))
         assert json.loads(saved.attrs["settings"]) == used()
 
 
@@ -47,7 +47,8 @@ def test_every_flag_reaches_the_map(raytrace):
         tx_antenna=rt.Dipole((1, 0, 1)),
         rx_antenna=rt.Isotropic("H"),
     )
-    assert xr.load_dataset("map.nc").identical(expected)
+    saved = xr.load_dataset("map.nc")
+    assert saved.identical(expected.assign_attrs(command=saved.command))
 
 
 def test_the_table_has_one_row_per_cell_and_says_how_it_was_made(raytrace):

@@ -35,8 +35,8 @@ def traced(band=CHANNEL_9, rx=RX):
 )
 def test_a_channel_stands_for_its_band(raytrace, command):
     assert (
-        raytrace(f"{command} --channel 9 --json").json
-        == raytrace(f"{command} --band 7737.6-8236.8MHz --json").json
+        raytrace(f"{command} --channel 9 --json").result
+        == raytrace(f"{command} --band 7737.6-8236.8MHz --json").result
     )
 
 
@@ -197,7 +197,7 @@ def test_a_route(raytrace, flat):
 
 def test_receivers_from_a_file(raytrace):
     Path("tags.csv").write_text("Tags\n\nName;X (m);Y (m);Height\na;-1;3;1,2\n;;;\nb;1,5;1;1,2\n", "utf-16")
-    assert raytrace(f"link flat.json --rx tags.csv {QUICK} --json").json == raytrace(f"{TWO} --json").json
+    assert raytrace(f"link flat.json --rx tags.csv {QUICK} --json").result == raytrace(f"{TWO} --json").result
 
 
 def test_a_map_has_pythons_radio_layers(raytrace):

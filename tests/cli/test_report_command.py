@@ -29,7 +29,8 @@ def test_it_writes_one_page_that_names_no_other_file(raytrace):
 
 def test_the_same_command_writes_the_same_page(raytrace):
     for name in "one", "two":
-        raytrace(f"report flat.json {QUICK} --probes 4 --clutter light --out {name}.html")
+        raytrace(f"report flat.json {QUICK} --probes 4 --clutter light --out page.html")
+        Path("page.html").rename(f"{name}.html")
     assert Path("one.html").read_bytes() == Path("two.html").read_bytes()
 
 

@@ -107,7 +107,7 @@ def test_a_cluster_gives_the_same_map_and_the_same_set_though_a_worker_is_killed
         assert here.out.replace("here.nc", "there.nc") == there.out
         maps = xr.load_dataset("here.nc"), xr.load_dataset("there.nc")
         assert "notice" in maps[0].attrs
-        xr.testing.assert_identical(*maps)
+        xr.testing.assert_identical(*(each.assign_attrs(command="") for each in maps))
 
         killer = threading.Thread(target=lambda: (wait_for(has_a_chunk), workers[0].kill()), daemon=True)
         killer.start()
