@@ -9,6 +9,7 @@ from raytrace.search.batches import MOST_RAYS
 from raytrace.search.driver import Search, too_many_rays
 
 _SEEN_FIRST = 0.005  # of the limit: the rays after which their rate is trusted enough to take a sample
+_ALWAYS_SAMPLED = 20_000  # receivers, beside whose search a sample's is short
 _SAMPLES = 200, 2000  # receivers
 _STANDARD_ERRORS = 5
 
@@ -19,7 +20,9 @@ def refused_early(search: Search, batches: Iterable[Paths]) -> Iterator[Paths]:
     The first batches cannot, since they are all for one corner of the plan.
     """
     rays = reached = 0
-    is_checked, total = False, len(search.receivers.inside)
+    total = len(search.receivers.inside)
+    if is_checked := total >= _ALWAYS_SAMPLED:
+        _check_sample(search)
     for paths in batches:
         rays, reached = rays + len(paths.rays), reached + len(np.unique(paths.rays["receiver"]))
         if not is_checked and rays > _SEEN_FIRST * MOST_RAYS and rays * total > MOST_RAYS * reached:
