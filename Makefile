@@ -1,15 +1,17 @@
 # make        set up, and map the townhouse into map.png
 # make test   run the tests
 # make lint   check style, types and the layering of imports
+# make lowest try the package with the lowest versions of its dependencies
 #
 # Each sets up what it needs in .venv. Choose the Python that makes it with PYTHON=python3.12.
 
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
 
-.PHONY: map install test lint wheel clean
+.PHONY: map install test lint lowest wheel clean
 .NOTPARALLEL:
 
 map: install
@@ -25,6 +27,13 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest_pins.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/python -m pip install --disable-pip-version-check --quiet --no-compile \
+		--only-binary :all: --requirement $(LOWEST)/pins.txt .
+	PYTHONPATH= NUMBA_CACHE_DIR=$(abspath $(LOWEST)) $(LOWEST)/bin/python .ci/smoke.py
 
 wheel: | $(BIN)/pip
 	$(BIN)/python -m pip wheel --disable-pip-version-check --no-deps --wheel-dir dist .
