@@ -83,6 +83,12 @@ def test_the_power_follows_the_mask_unless_it_is_given(raytrace, command):
     assert pd.read_csv("a.csv").power_dbm[0] == -14.3
 
 
+def test_an_arrays_power_is_that_of_one_element(raytrace):
+    text = raytrace(f"{LINK} --tx-antenna dipole --tx-array line:4,0.018").out
+    assert f"Power {FLAT_DBM - 1.76:.1f} dBm" in text
+    assert "the 4 must share 6.0 dB less" in text
+
+
 def test_coverage_is_given_indoors_and_over_all(raytrace, flat):
     flat["objects"], flat["walls"][0]["material"] = [], "metal"
     line = f"coverage flat.json --spacing 1 --area -6,0,6,4 {QUICK}"
