@@ -31,8 +31,8 @@ lint: $(VENV)/.installed-lint
 lowest:
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest_pins.py > $(LOWEST)/pins.txt
-	$(LOWEST)/bin/python -m pip install --disable-pip-version-check --quiet --no-compile \
-		--only-binary :all: --requirement $(LOWEST)/pins.txt .
+	$(LOWEST)/bin/python -m pip install --disable-pip-version-check --quiet "uv>=0.13"
+	$(LOWEST)/bin/uv pip install --python $(LOWEST) --system-certs --quiet --requirement $(LOWEST)/pins.txt .
 	PYTHONPATH= NUMBA_CACHE_DIR=$(abspath $(LOWEST)) $(LOWEST)/bin/python .ci/smoke.py
 
 wheel: | $(BIN)/pip
