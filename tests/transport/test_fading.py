@@ -129,12 +129,16 @@ def test_statistics_of_a_purely_diffuse_channel(hidden):
 
 
 def test_power_from_all_round_is_spread_evenly_in_doppler_and_elevation():
-    """In the middle of a cube, whose transmitter is walled off in a corner."""
+    """In the middle of a cube, whose transmitter is walled off in a corner.
+
+    Some power flows away from that corner, so the route crosses the flow at right angles.
+    """
     screen = rt.Wall(points=[[0.1, 0.6], [0.6, 0.1]], z=[0.1, 0.9], material="lining", thickness=0.02)
     lining = {"lining": LINING["lining"].model_copy(update={"conductivity": 3000})}
     cube = box((4, 4, 4), "lining", materials=lining)
     plan = cube.model_copy(update={"walls": [*cube.walls, screen]})
-    rays = rt.trace_route(plan, [0.2, 0.2, 0.3], [[2, 2, 2], [2, 1, 2]], BAND, DIRECT, speed=2, times=[0.01])
+    route, settings = [[2, 2, 2], [3, 1, 2]], dataclasses.replace(DIRECT, tolerance_db=0.2)
+    rays = rt.trace_route(plan, [0.2, 0.2, 0.3], route, BAND, settings, speed=2, times=[0.01])
     channel, most = rays.channel([6.5e9]), 2 * 6.5e9 / C
     assert len(rays) == 0
     assert channel.mean_doppler == pytest.approx(0, abs=0.03 * most)
