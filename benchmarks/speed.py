@@ -141,22 +141,15 @@ def rays(plan: rt.Plan) -> None:
 def maps(plan: rt.Plan) -> None:
     theirs = measured(rivals.sionna_map, plan, TX, AREA, HEIGHT, SPACING, FREQUENCY)
     print(f"Sionna RT's map: {theirs}")
-    finer = {
-        "the draft's limits": rt.Settings.draft(tolerance_db=0.2),
-        "the default limits": rt.Settings(tolerance_db=0.2),
-    }
     for name, own in bare_and_furnished(plan).items():
         default, draft = measured(our_map, own, None), measured(our_map, own, DRAFT)
         print(f"  Default settings, {name}: {default}, {_ratio(theirs, default)}")
         print(f"  The draft at one frequency, {name}: {draft}, {_ratio(theirs, draft)}")
-        for limits, settings in finer.items():
-            fine = our_map(own, settings)()["local_mean_loss_db"].to_numpy()
-            errors = (
-                draft.result["local_mean_loss_db"].to_numpy()[np.isfinite(fine)] - fine[np.isfinite(fine)]
-            )
-            print(
-                f"    {np.mean(np.abs(errors) < 1.5):.1%} within 1.5 dB of {limits} at a tolerance of 0.2 dB"
-            )
+        fine = our_map(own, rt.Settings(tolerance_db=0.2))()["local_mean_loss_db"].to_numpy()
+        errors = draft.result["local_mean_loss_db"].to_numpy()[np.isfinite(fine)] - fine[np.isfinite(fine)]
+        print(
+            f"    {np.mean(np.abs(errors) < 1.5):.1%} within 1.5 dB of the default map at 0.2 dB of tolerance"
+        )
 
 
 def large(plans: list[list[str]]) -> None:

@@ -9,7 +9,7 @@ from raytrace.compiled import in_threads, kernel
 from raytrace.geometry.records import Geometry
 from raytrace.search.bounds import Bounds
 from raytrace.search.flood import mapped_worth
-from raytrace.search.records import LEAD, TURN, Goal
+from raytrace.search.records import LEAD, TURN, Goal, Limits
 from raytrace.search.tree import grow
 from raytrace.search.worth import uniform_worth
 
@@ -20,6 +20,11 @@ _SHARES = 16  # the same for any number of threads, so that results are too
 
 class TooManyLeadsError(Exception):
     pass
+
+
+def has_backward_pass(limits: Limits) -> bool:
+    """A small tree grows in less time than it would take to find out where to prune it."""
+    return limits.reflections > 2 or min(limits.diffractions, limits.reflections_if_diffracted) > 0
 
 
 class Leads:
@@ -40,12 +45,9 @@ class Leads:
         self, geometry: Geometry, bounds: Bounds, goal: Goal, progress: Callable[[float], object]
     ) -> None:
         """Add those of one tree. `progress` is told each further part of it that is done."""
-        limits = goal.limits
-        is_deep = limits.reflections + 2 * limits.diffractions > 1
-        # A small tree grows in less time than it would take to find out where to prune it.
-        is_large = limits.reflections > 2 or min(limits.diffractions, limits.reflections_if_diffracted) > 0
-        is_pruned = goal.receivers["threshold"].all()
-        worth = mapped_worth(geometry, bounds, goal) if is_large and is_pruned else uniform_worth(goal)
+        is_deep = goal.limits.reflections + 2 * goal.limits.diffractions > 1
+        is_pruned = has_backward_pass(goal.limits) and goal.receivers["threshold"].all()
+        worth = mapped_worth(geometry, bounds, goal) if is_pruned else uniform_worth(goal)
         shares, is_over = _SHARES if is_deep else 1, threading.Event()
 
         def work(share: int) -> list[tuple[np.ndarray, np.ndarray]]:

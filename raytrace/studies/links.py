@@ -47,8 +47,8 @@ def trace(
             f"rx has {len(receivers):,} points, over the limit of {MOST_RECEIVERS:,}. Trace them in parts."
         )
     name = "rx[{}]".format if len(receivers) > 1 else "rx".format
+    scene = transmitter_in(plan, settings, transmitter, "tx")[0]
     with progress_bar(len(receivers), progress) as advance:
-        scene = transmitter_in(plan, settings, transmitter, "tx")[0]
         launching, searching = pace_of(scene, settings, len(receivers)).parts(advance)
         found = found_between(plan, (transmitter, "tx"), (receivers, name), band, settings, searching)
         rest = rest_between([(plan, receivers)], transmitter, settings, band, launching)

@@ -6,18 +6,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import numpy as np
+
 from raytrace.arguments import Band
 from raytrace.geometry.scene import Scene
 from raytrace.search.depth import work_in
+from raytrace.search.driver import limits_of
+from raytrace.search.leads import has_backward_pass
 from raytrace.search.settings import Settings
 from raytrace.transport.remainder import has_remainder
 
 Advance = Callable[[float], object]
 
 # Processor seconds, as they are on real buildings. Only their ratios matter.
-_LAUNCH, _PANEL = 0.2, 2e-4  # at the default tolerance
+_LAUNCH, _METRE, _PANEL = 0.1, 0.025, 1e-4  # at the default tolerance; metres count up to `_WIDEST`
+_WIDEST = 50.0
 _TREE, _SHINING = 8e-4, 2.5e-5  # for a unit of the search's work; the second times the root of the receivers
-_CELL = {True: 4e-5, False: 1.3e-4}  # at one frequency, and over a band
+_WITHOUT_BACKWARD_PASS = 0.35
+_MANY = 300  # receivers, whose rays take as long to lift as the trees take to grow
+_CELL = {True: 4e-5, False: 1.5e-4}  # at one frequency, and over a band
 
 
 class Pace(NamedTuple):
@@ -35,11 +42,15 @@ class Pace(NamedTuple):
 
 def pace_of(scene: Scene, settings: Settings, receivers: int, map_band: Band | None = None) -> Pace:
     """A map sums its cells as it lifts their rays."""
-    launching = (_LAUNCH + _PANEL * len(scene.geometry.panels)) * (0.5 / settings.tolerance_db) ** 2
+    panels = scene.geometry.panels
+    across = min(math.sqrt(np.ptp(panels["x"]) * np.ptp(panels["y"])), _WIDEST) if len(panels) else 0.0
+    launching = (_LAUNCH + _METRE * across + _PANEL * len(panels)) * (0.5 / settings.tolerance_db) ** 2
     growing = (work_in(scene.geometry, settings) + 1) * (_TREE + _SHINING * math.sqrt(receivers))
-    lifting = growing * (1.0 if settings.max_diffractions and settings.max_reflections_if_diffracted else 0.3)
+    if not has_backward_pass(limits_of(settings)):
+        growing *= _WITHOUT_BACKWARD_PASS
+    lifting = growing * min(receivers / _MANY, 1.0)
     if not has_remainder(scene, settings):
-        return Pace(0.0, growing, growing)
+        return Pace(0.0, growing, lifting)
     return Pace(
         launching, growing, lifting + (_CELL[map_band[0] == map_band[1]] * receivers if map_band else 0)
     )
