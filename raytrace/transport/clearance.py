@@ -103,7 +103,7 @@ def _crosses(work: _Work, body: Record, along: float) -> bool:
 
 
 @routine
-def _factor(work: _Work, number: int, point: Vector, triangles: tuple[int, int]) -> float:
+def _factor(work: _Work, number: int, point: Vector, triangles: tuple) -> float:
     """On the ray's power, of the wedge whose edge goes through this point beside the leg."""
     leg, wedge, table = work.leg[0], work.paths.wedges[number], work.table
     direction, axis, offset = vector(leg.direction), vector(wedge.axis), moved(point, vector(leg.start), -1.0)
