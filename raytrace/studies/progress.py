@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
+from numba.core import event
 
 from raytrace.arguments import Band
 from raytrace.geometry.scene import Scene
@@ -66,7 +67,7 @@ def progress_bar(total: int, is_shown: bool) -> Iterator[Advance]:
 
     layout = "Tracing {percentage:3.0f}%|{bar}| {elapsed}, about {remaining} to go"
     interval = 0.1 if sys.stderr.isatty() else 10.0  # A log keeps every update.
-    with tqdm(
+    bar = tqdm(
         total=1.0,
         delay=1.0,
         leave=False,
@@ -74,5 +75,14 @@ def progress_bar(total: int, is_shown: bool) -> Iterator[Advance]:
         bar_format=layout,
         smoothing=0,
         mininterval=interval,
-    ) as bar:
-        yield lambda done: bar.update(min(done / max(total, 1), 1.0 - 1e-9 - bar.n))
+    )
+    compiling, started = event.TimingListener(), bar.start_t
+
+    def advance(done: float) -> None:
+        if compiling.done:  # A first run's compiling says nothing of the time to come.
+            shift = started + compiling.duration - bar.start_t
+            bar.start_t, bar.last_print_t = bar.start_t + shift, bar.last_print_t + shift
+        bar.update(min(done / max(total, 1), 1.0 - 1e-9 - bar.n))
+
+    with bar, event.install_listener("numba:compile", compiling):
+        yield advance
