@@ -12,7 +12,7 @@ import numpy as np
 
 from raytrace.compiled import inlined, kernel
 from raytrace.constants import SPEED_OF_LIGHT
-from raytrace.transport.knife_edge import IN_STEP
+from raytrace.transport.knife_edge import IN_STEP, falling
 from raytrace.vectors import dot, vector
 
 _ALIKE = math.cos(math.radians(15)), math.cos(math.radians(30))
@@ -61,12 +61,6 @@ def companions_among(rays: np.ndarray, frequency: float) -> Companions:
 
 
 @inlined
-def _falling(value: float, span: tuple[float, float]) -> float:
-    """From 1 at the start of the span to 0 at its end."""
-    return min(max((span[1] - value) / (span[1] - span[0]), 0.0), 1.0)
-
-
-@inlined
 def _leader(leaders: np.ndarray, place: int) -> int:
     while leaders[place] != place:
         leaders[place] = leaders[leaders[place]]
@@ -92,7 +86,7 @@ def _join(
                 dot(vector(ray.departure), vector(other.departure)),
             )
             if (ray.order or other.order) and alike > _ALIKE[1]:
-                share = _falling(ways[place] - ways[before], IN_STEP) * _falling(alike, _ALIKE)
+                share = falling(ways[place] - ways[before], IN_STEP) * falling(alike, _ALIKE)
                 shares[place], shares[before] = max(shares[place], share), max(shares[before], share)
                 one, another = _leader(leaders, place), _leader(leaders, before)
                 leaders[max(one, another)] = min(one, another)

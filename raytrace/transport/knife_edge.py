@@ -31,9 +31,15 @@ def passage(table: Coefficients, body: Record, direction: Vector) -> tuple[Lanes
 
 
 @inlined
+def falling(value: float, span: tuple[float, float]) -> float:
+    """From 1 at the start of the span to 0 at its end."""
+    return min(max((span[1] - value) / (span[1] - span[0]), 0.0), 1.0)
+
+
+@inlined
 def _in_step(table: Coefficients, metres: float) -> float:
     """The weight of the term that two waves so far apart have in common."""
-    return min(max((IN_STEP[1] - abs(metres) / table.wavelength) / (IN_STEP[1] - IN_STEP[0]), 0.0), 1.0) ** 2
+    return falling(abs(metres) / table.wavelength, IN_STEP) ** 2
 
 
 @routine

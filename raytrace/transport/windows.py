@@ -10,7 +10,7 @@ from raytrace.compiled import Record, inlined, routine
 from raytrace.lanes import high_half, load, low_half, total
 from raytrace.transport.jones import Jones
 from raytrace.transport.records import LATE, POWER, SQUARES, Bench, Launch
-from raytrace.vectors import Vector
+from raytrace.vectors import Vector, moved, vector
 
 _WINDOW = 0.3  # of the power that a ray was launched with, in free space
 _MOST_LATE = 12.0
@@ -37,8 +37,7 @@ def square_distance(launch: Launch, point: Vector) -> float:
 
 @inlined
 def point_on(ray: Record, metres: float) -> Vector:
-    start, way = ray.start, ray.direction
-    return start[0] + metres * way[0], start[1] + metres * way[1], start[2] + metres * way[2]
+    return moved(vector(ray.start), vector(ray.direction), metres)
 
 
 @inlined
