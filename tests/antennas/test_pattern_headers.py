@@ -12,15 +12,6 @@ LOSSY = dipole(efficiency=0.25)
 JOINT = r"// Radiated/Accepted/Stimulated Power , Frequency \n[^/]*"
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(text):
-        (tmp_path / "antenna.txt").write_text(text)
-        return rt.load_antenna(tmp_path / "antenna.txt")
-
-    return load
-
-
 @pytest.mark.parametrize(
     "heading", ["Number of Frequency Samples", "No. of frequencies", "# Frequency samples"]
 )

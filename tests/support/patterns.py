@@ -203,3 +203,7 @@ def error(loaded, antenna, frequencies=(3e9, 3.2e9, 4.25e9, 5e9), theta=THETAS, 
     exact = np.stack([antenna(each, theta, phi) for each in frequencies], axis=1)
     got = loaded.field(frequencies, phi, 90 - theta)
     return np.abs(got - exact).max()
+
+
+def notes(antenna):
+    return " ".join(antenna.notes)
