@@ -51,13 +51,13 @@ class Traced(NamedTuple):
     """Their receivers are those links, in turn."""
 
 
-def _columns(folder: Path) -> Table:
+def columns_of(folder: Path) -> Table:
     with (folder / "links.csv").open(newline="") as stream:
         rows = list(csv.DictReader(stream))
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
-def _ends(links: Table, end: str) -> np.ndarray:
+def ends_of(links: Table, end: str) -> np.ndarray:
     return np.column_stack([links[f"{end}_{axis}"] for axis in "xyz"]).astype(float)
 
 
@@ -68,8 +68,8 @@ def _rows(links: Table, rows: np.ndarray) -> Table:
 def _traced(
     folder: Path, band: tuple[float, float], plan: rt.Plan | None = None, seeds: Sequence[int] = (0,)
 ) -> Traced:
-    links, plan = _columns(folder), plan or rt.load_plan(folder / "plan.json")
-    tx, rx = _ends(links, "tx"), _ends(links, "rx")
+    links, plan = columns_of(folder), plan or rt.load_plan(folder / "plan.json")
+    tx, rx = ends_of(links, "tx"), ends_of(links, "rx")
     groups = [np.flatnonzero((tx == point).all(axis=1)) for point in np.unique(tx, axis=0)]
     rays = [
         rt.trace(plan, tx[own[0]], rx[own], band, rt.Settings(seed=seed)) for seed in seeds for own in groups
@@ -116,7 +116,7 @@ def range_errors(flat: Traced, radio: rt.Radio | None = None, antenna: rt.Antenn
 def traced_obstacles(surveys: Path, names: Sequence[str] | None = None) -> Traced:
     """The links past these obstacles, by default all, and the same links in the empty trial."""
     folder = surveys / "util_obstacles"
-    links = _columns(folder)
+    links = columns_of(folder)
     # The trials whose names end in -mp saw reflectors that no plan shows.
     is_blocked = (links["los"] == "0") & ~np.char.endswith(links["trial"], "-mp")
     is_blocked &= np.isin(links["obstacle"], links["obstacle"] if names is None else names)
@@ -124,7 +124,7 @@ def traced_obstacles(surveys: Path, names: Sequence[str] | None = None) -> Trace
     links = _rows(links, is_blocked | is_empty)
     rays = [
         rt.trace(rt.load_plan(folder / "plans" / f"{trial}.json"), tx, rx, DW1000_BAND)
-        for trial, tx, rx in zip(links["trial"], _ends(links, "tx"), _ends(links, "rx"), strict=True)
+        for trial, tx, rx in zip(links["trial"], ends_of(links, "tx"), ends_of(links, "rx"), strict=True)
     ]
     return Traced(links, rays)
 
@@ -139,7 +139,7 @@ def obstacle_effects(traced: Traced, radio: rt.Radio | None = None, antenna: rt.
     read = [
         each.accumulator(radio, tx_antenna=antenna, rx_antenna=antenna, noise=False) for each in traced.rays
     ]
-    distances = np.linalg.norm(_ends(links, "tx") - _ends(links, "rx"), axis=1)
+    distances = np.linalg.norm(ends_of(links, "tx") - ends_of(links, "rx"), axis=1)
     ranges, differences = (
         np.array([float(each or "nan") for each in links[name]]) for name in ("range_m", "tdoa_error_m")
     )

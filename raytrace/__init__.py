@@ -49,6 +49,8 @@ if TYPE_CHECKING:
     from raytrace.studies.link.trace import trace
     from raytrace.studies.materials.listing import materials
     from raytrace.studies.materials.wall_loss import wall_loss
+    from raytrace.studies.placement.study import place
+    from raytrace.studies.positioning.study import positioning
     from raytrace.studies.route.trace import trace_route
     from raytrace.studies.validation.study import validate
 
@@ -92,6 +94,8 @@ _HOMES = {
     "studies.interference.study": ("interference",),
     "studies.datasets.study": ("dataset",),
     "studies.building.study": ("report",),
+    "studies.positioning.study": ("positioning",),
+    "studies.placement.study": ("place",),
 }
 
 __all__ = [
@@ -132,6 +136,8 @@ __all__ = [
     "load_pulse",
     "materials",
     "models",
+    "place",
+    "positioning",
     "report",
     "trace",
     "trace_route",

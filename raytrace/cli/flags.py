@@ -17,6 +17,7 @@ _OTHERWISE = {
     "regions": "--region",
     "rules": "--rule",
     "to_dict()": "--json and redirect what it prints",
+    "rt.place": "`raytrace place`",
     "rt.report": "`raytrace report`",
     "rt.trace": "`raytrace link`",
 }

@@ -49,7 +49,7 @@ def add_places(flags: Flags, flag: str, meaning: str, *, required: bool = False)
     flags.add_argument(flag, action="append", metavar="X,Y,Z", required=required, help=meaning)
 
 
-def add_scheduler(parser: ArgumentParser, work: str = "run") -> None:
+def add_scheduler(parser: Flags, work: str = "run") -> None:
     parser.add_argument(
         "--scheduler",
         metavar="ADDRESS",
@@ -120,6 +120,17 @@ def add_grid(grid: Flags) -> None:
             help=f"{meaning} (default: {default})",
         )
     add_area(grid, "the part to map (default: the whole plan)")
+
+
+def add_heights(maps: Flags) -> None:
+    maps.add_argument(
+        "--height",
+        type=notation.metres,
+        action="append",
+        default=[],
+        metavar="METRES",
+        help="z of a map, in place of one for each storey; repeat for several",
+    )
 
 
 def add_area(flags: Flags, meaning: str) -> None:

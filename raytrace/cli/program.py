@@ -21,6 +21,8 @@ from raytrace.cli import (
     interference,
     link,
     pathloss,
+    place,
+    positioning,
     report,
     validate,
 )
@@ -33,6 +35,8 @@ from raytrace.studies.outputs.origin import recording, spelling_as, worded
 COMMANDS = {
     "coverage": coverage,
     "report": report,
+    "positioning": positioning,
+    "place": place,
     "link": link,
     "pathloss": pathloss,
     "validate": validate,

@@ -21,14 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_outputs(parser, FORMATS["report"], "PLAN-report.html, or none with --json")
     maps = parser.add_argument_group("maps")
     options.add_number(maps, "--rx-height", "height above each storey's floor", 1.2, "METRES")
-    maps.add_argument(
-        "--height",
-        type=notation.metres,
-        action="append",
-        default=[],
-        metavar="METRES",
-        help="z of a map, in place of one for each storey; repeat for several",
-    )
+    options.add_heights(maps)
     maps.add_argument(
         "--spacing",
         type=notation.metres,
@@ -50,6 +43,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "one more probe, in metres, or a CSV file with the columns x, y and z; repeat for several",
     )
     options.add_number(page, "--margin-db", "the least link margin that counts as covered", 0)
+    page.add_argument(
+        "--within",
+        type=notation.metres,
+        metavar="METRES",
+        help="with three transmitters or more, the target for positioning by two-way ranging (default: 0.3)",
+    )
     options.add_environment(page, "guessed from the plan")
     options.add_conditions(parser)
     options.add_seed(parser)

@@ -9,7 +9,7 @@ from raytrace.plan.model import Plan
 
 _WRITERS = {".geojson": "geojson", ".glb": "glb", ".xml": "sionna"}
 _PLANS = (".json", ".yaml", ".yml")
-_HELD_BY_ALL = ("version", "name", "materials", "walls", "slabs", "objects")
+_HELD_BY_ALL = ("version", "name", "materials", "walls", "slabs", "objects", "drawing_frames")
 _ALSO_HELD = {".geojson": "transmitters", ".glb": "people", ".xml": "people"}
 
 

@@ -113,6 +113,8 @@ class Draft:
         self.materials: dict[str, Material] = dict(options.table.own)
         self.storeys: list[Storey] = []
         self.units = "m"
+        self.cad_unit: float | None = None
+        """The metres in the unit of a CAD drawing or a building model."""
         self.origin: tuple[float, float] | None = None
         """The longitude and latitude of x = y = 0."""
         self.tracings: list[Tracing] = []

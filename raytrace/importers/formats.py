@@ -20,6 +20,7 @@ from raytrace.importers.repairs import printable
 from raytrace.importers.rooms import rooms_of
 from raytrace.importers.transmitters import transmitters_of
 from raytrace.importers.wall_materials import choose_materials
+from raytrace.plan.frames import DrawingFrame
 from raytrace.plan.model import Plan
 
 
@@ -188,8 +189,19 @@ def _made_ready(plan: Plan, draft: Draft) -> Plan:
             "clutter": clutter if rooms else None,
             "transmitters": transmitters_of(draft),
             "backdrops": backdrops_of(plan, draft) if draft.options.keeps_backdrop else (),
+            "drawing_frames": _frames_of(draft),
         }
     )
+
+
+def _frames_of(draft: Draft) -> list[DrawingFrame]:
+    """None if the plan's coordinates are the drawing's. A page or a picture keeps to metres."""
+    shifts = {each.z: each.shift for each in draft.regions if each.z is not None} or {0.0: (0.0, 0.0)}
+    frames = [
+        DrawingFrame(unit=draft.cad_unit or 1.0, origin=np.round(shift, 6) + 0.0, floor=round(z, 4))
+        for z, shift in sorted(shifts.items())
+    ]
+    return [] if frames == [DrawingFrame()] else frames
 
 
 def _format_of(file: Path) -> Format:

@@ -7,7 +7,7 @@ from raytrace.importers.draft import Draft
 from raytrace.importers.recovery.envelope import footprints
 from raytrace.importers.recovery.shapes import area_of, filled, grown, polygons_in
 from raytrace.importers.repairs import printable
-from raytrace.plan.items import Transmitter
+from raytrace.plan.transmitters import SUGGESTED, Transmitter
 
 _CLEARANCE = 0.05
 _HEIGHT = 2.0
@@ -58,7 +58,7 @@ def _suggested(draft: Draft) -> list[Transmitter]:
     draft.repairs.say(
         "guessed", f"The file has no transmitter. One is suggested at ({where}), for a first map."
     )
-    return [Transmitter("suggested", position)]
+    return [Transmitter(SUGGESTED, position)]
 
 
 def _solid_at(draft: Draft, z: float) -> shapely.Geometry:

@@ -7,6 +7,7 @@ from raytrace.io.files import read_text
 from raytrace.plan.limits import MAX_FILE_BYTES
 from raytrace.plan.model import Plan
 from raytrace.plan.syntax import syntax_of
+from raytrace.plan.transmitters import as_read_in
 
 
 def bundled_plans() -> dict[str, Path]:
@@ -29,6 +30,8 @@ def read_plan(path: str) -> Plan:
         fields = syntax.read(text) if text.strip() else None
         if fields is None:
             raise InputError("the file is empty. A plan needs at least `version: 1`; then add its walls.")
-        return Plan.model_validate(fields)
+        plan, folder = Plan.model_validate(fields), Path(path).expanduser().parent
+        located = tuple(as_read_in(folder, each) for each in plan.transmitters)
+        return plan if located == plan.transmitters else plan.model_copy(update={"transmitters": located})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Mapping
-from numbers import Real
 from typing import Annotated, Any, Self
 
 import shapely
@@ -13,7 +12,7 @@ from raytrace.errors import InputError
 from raytrace.plan.base import Record
 from raytrace.plan.limits import DRAWING_TOLERANCE, MIN_LENGTH
 from raytrace.plan.materials import FILM, LEAST_SHEET_RESISTANCE
-from raytrace.plan.messages import FaultError, shown
+from raytrace.plan.messages import FaultError
 from raytrace.plan.values import (
     AS_ITEMS,
     AS_NUMBER,
@@ -22,10 +21,8 @@ from raytrace.plan.values import (
     Name,
     Point,
     Points,
-    Position,
     Span,
     Thickness,
-    is_list,
 )
 
 
@@ -248,28 +245,3 @@ class Object(Record):
     """The name of a material."""
     thickness: Thickness | None = None
     """Of a hollow shell, in metres. Omitted for a solid, or for a shell of layered material."""
-
-
-class Transmitter(Record):
-    """A place to transmit from when a command is given none."""
-
-    name: Name | None = None
-    """Shown on maps and in results."""
-    position: Position
-    """[x, y, z] in metres."""
-
-    def __init__(self, name: str | None = None, position: Any = None, **unknown: Any) -> None:
-        if position is None and is_list(name):
-            name, position = None, name
-        super().__init__(name=name, position=position, **unknown)
-
-    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_bare_position(cls, value: Any) -> Any:
-        if isinstance(value, Real | str):
-            raise InputError(
-                f"{shown(value)} is not a transmitter. Give a list of them, such as [[x, y, z]]."
-            )
-        return {"position": value} if is_list(value) and not isinstance(value, Record) else value

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -14,7 +15,8 @@ from raytrace.plan.areas import Room, Vegetation
 from raytrace.plan.backdrops import Backdrop
 from raytrace.plan.base import Record
 from raytrace.plan.clutter import ALBEDO, HEIGHT, Albedo, Clutter, ClutterHeight, ClutterLayer, level_of
-from raytrace.plan.items import Layer, Material, Object, Opening, Slab, Transmitter, Wall
+from raytrace.plan.frames import DrawingFrame
+from raytrace.plan.items import Layer, Material, Object, Opening, Slab, Wall
 from raytrace.plan.layers import has_layers, resolve
 from raytrace.plan.limits import VERSION
 from raytrace.plan.materials import Stack
@@ -22,6 +24,7 @@ from raytrace.plan.messages import FaultError, named, shown
 from raytrace.plan.parts import Parts
 from raytrace.plan.people import Person, solid_of, standing_at
 from raytrace.plan.syntax import syntax_of
+from raytrace.plan.transmitters import Transmitter, as_saved_in
 from raytrace.plan.units import check_units
 from raytrace.plan.values import AS_ITEMS, AS_NUMBER, FIRST_ERROR, FrozenDict, Name, as_number
 from raytrace.views import view
@@ -87,6 +90,8 @@ class Plan(Record):
     """The drawings that maps show under the walls. They change no result."""
     residual_sigma_db: Annotated[float, Field(ge=0, le=30), AS_NUMBER] | None = None
     """The part of the error bars that comes from what the plan does not show. Calibration sets it."""
+    drawing_frames: Annotated[tuple[DrawingFrame, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """The unit and origin of the drawing that it was imported from. A DXF file is written in them."""
 
     @model_validator(mode="before")
     @classmethod
@@ -120,6 +125,9 @@ class Plan(Record):
         """Write the plan, whole or not at all, as JSON (.json) or YAML (.yaml, .yml)."""
         with written_whole(path) as temporary:
             fields = {"version": self.version, **self.model_dump(mode="json", exclude_defaults=True)}
+            folder = Path(os.path.abspath(os.path.expanduser(path))).parent
+            for entry, transmitter in zip(fields.get("transmitters", ()), self.transmitters, strict=True):
+                entry |= {"antenna": as_saved_in(folder, transmitter).antenna} if transmitter.antenna else {}
             temporary.write_text(syntax_of(path).write(fields), encoding="utf-8")
 
     def to_trimesh(self) -> "trimesh.Trimesh":

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from raytrace.plan.areas import Room, Vegetation
-from raytrace.plan.items import Material, Object, Slab, Transmitter, Wall
+from raytrace.plan.items import Material, Object, Slab, Wall
 from raytrace.plan.people import Person
+from raytrace.plan.transmitters import Transmitter
 
 
 class Parts(NamedTuple):

@@ -90,6 +90,8 @@ class Search(NamedTuple):
     watch: Watch | None = None
     lifting: float = 0.5
     """About how much of the time comes after the trees have grown, for the progress bar."""
+    envelopes: Callable[[], Envelopes] | None = None
+    """Gives those of its scene and tables, if they are kept from one search to the next."""
 
     def run(
         self, use: Callable[[Batch], Result], progress: Callable[[float], object], *, matrices: bool
@@ -102,7 +104,7 @@ class Search(NamedTuple):
         progress(len(self.receivers.inside) - len(in_air))
         most = int(np.clip(4 * len(self.scene.geometry.panels), *_RECEIVERS_AT_ONCE))
         chunks = _in_chunks(self.receivers.records, in_air, most)
-        envelopes = Envelopes(self.scene, self.tables)
+        envelopes = self.envelopes() if self.envelopes else Envelopes(self.scene, self.tables)
         while chunks:
             chunk = chunks.pop(0)
             try:

@@ -8,7 +8,7 @@ import numpy as np
 from raytrace.fields.exponential import phasor
 from raytrace.jit.compiling import inlined, kernel
 from raytrace.jit.references import by_reference
-from raytrace.jit.simd import WIDTH, aligned, load, load_complex, parts, root, spread, store
+from raytrace.jit.simd import WIDTH, Simd, aligned, load, load_complex, parts, root, spread, store
 from raytrace.signals.leading_edge import FINER, Detector, leading_edge
 
 
@@ -64,22 +64,37 @@ def _first_paths(
             first - (reach + 2) * detector.step,
             int((last - first) / detector.step) + 2 * reach + 4,
         )
-        for index in range(0, count, WIDTH):
-            store(output, (0, index), spread(0.0))
-            store(output, (1, index), spread(0.0))
+        clear_output(output, count)
         for paths in both:
             for path in range(paths.starts[receiver], paths.starts[receiver + 1]):
-                place, turns = (paths.delays[path] - origin) / detector.step, carrier * paths.delays[path]
-                start, fraction = math.ceil(place) - reach, int((math.ceil(place) - place) * FINER + 0.5)
-                if start >= count:
-                    continue
+                turns = carrier * paths.delays[path]
                 peak = phasor(spread(math.floor(turns) - turns)) * paths.peaks[path]
-                for block in range(detector.shape.shape[1]):
-                    real, imaginary = parts(load_complex(detector.shape, (fraction, block)) * peak)
-                    index = start + block * WIDTH
-                    store(output, (0, index), load(output, (0, index)) + real)
-                    store(output, (1, index), load(output, (1, index)) + imaginary)
-        for index in range(0, count, WIDTH):
-            real, imaginary = load(output, (0, index)), load(output, (1, index))
-            store(output, (2, index), root(real * real + imaginary * imaginary))
-        times[receiver] = origin + leading_edge(detector, envelope, count)
+                add_path(detector, output, count, (paths.delays[path] - origin) / detector.step, peak)
+        set_envelope(output, count)
+        times[receiver] = origin + leading_edge(detector, envelope, count, 0.0)
+
+
+@inlined
+def clear_output(output: np.ndarray, count: int) -> None:
+    for index in range(0, count, WIDTH):
+        store(output, (0, index), spread(0.0))
+        store(output, (1, index), spread(0.0))
+
+
+@inlined
+def add_path(detector: Detector, output: np.ndarray, count: int, place: float, peak: Simd) -> None:
+    """`place` is in samples, and at least the detector's reach. `peak` is the same in every lane."""
+    start = math.ceil(place) - (len(detector.side_lobes) - 1)
+    fraction = int((math.ceil(place) - place) * FINER + 0.5)
+    for block in range(detector.shape.shape[1] if start < count else 0):
+        real, imaginary = parts(load_complex(detector.shape, (fraction, block)) * peak)
+        index = start + block * WIDTH
+        store(output, (0, index), load(output, (0, index)) + real)
+        store(output, (1, index), load(output, (1, index)) + imaginary)
+
+
+@inlined
+def set_envelope(output: np.ndarray, count: int) -> None:
+    for index in range(0, count, WIDTH):
+        real, imaginary = load(output, (0, index)), load(output, (1, index))
+        store(output, (2, index), root(real * real + imaginary * imaginary))

@@ -78,15 +78,20 @@ def detector_for(radio: Radio, pulse: Pulse) -> Detector:
 @kernel
 def first_path(detector: Detector, envelope: np.ndarray) -> float:
     """Seconds from the envelope's first sample, or NaN if nothing is heard."""
-    return leading_edge(detector, envelope, len(envelope))
+    return leading_edge(detector, envelope, len(envelope), 0.0)
+
+
+@inlined
+def least_peak(detector: Detector, strongest: float) -> float:
+    return max(math.hypot(detector.floor, detector.own_floor * strongest), detector.share * strongest)
 
 
 @routine
-def leading_edge(detector: Detector, envelope: np.ndarray, count: int) -> float:
-    strongest = 0.0
+def leading_edge(detector: Detector, envelope: np.ndarray, count: int, strongest: float) -> float:
+    """`strongest` is the highest peak after the `count` samples, if there are more."""
     for index in range(count):
         strongest = max(strongest, envelope[index])
-    least = max(math.hypot(detector.floor, detector.own_floor * strongest), detector.share * strongest)
+    least = least_peak(detector, strongest)
     for index in range(1, count - 1):
         height = envelope[index]
         if height < least or height <= envelope[index - 1] or height < envelope[index + 1]:

@@ -42,6 +42,20 @@ _FAINTEST = 1e-3  # of the mean field
 _AT_ONCE = 4096  # rays
 
 
+def passed_in_draws(depths: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
+    """The power that a ray keeps up to each of some rising depths, as (arrangement, depth).
+
+    Each piece is met whole, anywhere within its rim.
+    """
+    rate = math.pi * _RIM**2 / _CROSS_SECTION
+    most = math.ceil(3 * rate * depths[-1]) + 10
+    places = generator.exponential(1 / rate, (count, most)).cumsum(axis=1)
+    covers = np.minimum(generator.random(places.shape) * _RIM**2 / (_RIM**2 - _CORE**2), 1.0)
+    passed = 1.0 - covers * (1.0 - np.exp(-generator.uniform(*_LOSSES, places.shape)))
+    kept = np.column_stack([np.ones(count), passed.cumprod(axis=1)])
+    return np.take_along_axis(kept, (places[:, :, None] < depths).sum(axis=1), axis=1)
+
+
 def set_blocking(scene: Scene, transmitter: Ends, paths: Paths, seed: int) -> None:
     """Set each ray's `blocking`, from its `depth`."""
     origin = scene.origin.astype(np.int64)

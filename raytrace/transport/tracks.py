@@ -37,6 +37,7 @@ _NEAR = 4.0, 13.0  # metres: the least and the most of `Widths.near`
 _HALF_WIDTHS = (0.4, 0.5, 0.7, 1.0), (0.3, 0.4, 0.7, 0.8)  # at these tolerances: less blur, or less noise
 _PILOTS = 256, 1024, 2048, 4096  # rays
 _PILOT_BATCHES = 4
+_ROUGH_DB = 3.0  # a tolerance from which the later pilots would cost more than the launch
 # At a tolerance of 1 dB:
 _RAYS = 6.0  # the least, over the square of `near` in half widths
 _TRACKS = 100.0  # that should pass a receiver
@@ -105,7 +106,9 @@ class Launcher:
             np.column_stack([compartments.box, heights]),
             True,
         )
-        self._shares, self._per_ray, variance = self._run_pilots(volumes)
+        self._shares, self._per_ray, variance = self._run_pilots(
+            volumes, _PILOTS[:2] if settings.tolerance_db >= _ROUGH_DB else _PILOTS
+        )
         floors = (volumes * windows["importance"])[windows["level"] > 0].sum() / 3
         wanted = max(_RAYS * (near / half) ** 2, _SWAY * variance * (10 / math.log(10)) ** 2)
         least, per_metre = _FLIGHTS[_is_under_a_ceiling(layout, transmitter)]
@@ -138,10 +141,10 @@ class Launcher:
                 return Launched(batches, launch.widths)
             wanted = 0.7 * rays * self._room / count
 
-    def _run_pilots(self, volumes: np.ndarray) -> tuple[np.ndarray, float, float]:
+    def _run_pilots(self, volumes: np.ndarray, pilots: tuple[int, ...]) -> tuple[np.ndarray, float, float]:
         """Gives each patch's part of the rays, the flights to a ray, and the relative variance of one ray."""
         windows, shares, scores = self._launch.windows, shares_for(None), np.zeros(PATCHES)
-        for number, rays in enumerate(_PILOTS, 1):
+        for number, rays in enumerate(pilots, 1):
             launch = self._launch._replace(rays=shares * (rays / _PILOT_BATCHES))
             batches = range(number * BATCHES, number * BATCHES + _PILOT_BATCHES)
             workspaces = list(in_threads(functools.partial(_launched, launch, room=0), batches))

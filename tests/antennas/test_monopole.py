@@ -5,8 +5,7 @@ import pytest
 from scipy import signal
 
 import raytrace as rt
-from raytrace.report.text.conditions import antenna_text
-from raytrace.studies.inputs.antennas import antenna
+from raytrace.studies.inputs.antennas import antenna, antenna_text
 
 C = 299_792_458.0
 MONOPOLES = [rt.Monopole(), rt.Monopole(0.4, 6e9, 7e9, -6), rt.Monopole(1, 1e9, 12e9, -30)]

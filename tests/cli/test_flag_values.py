@@ -6,8 +6,8 @@ import pytest
 
 import raytrace as rt
 from raytrace.plan.files import bundled_plans
-from raytrace.report.text.conditions import antenna_text
 from raytrace.studies.inputs import antennas, notation
+from raytrace.studies.inputs.antennas import antenna_text
 
 
 @pytest.mark.parametrize(

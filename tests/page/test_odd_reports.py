@@ -7,9 +7,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support.houses import at, box, house
 
+import raytrace as rt
 from raytrace.cli import main
 
 QUICK = "--max-reflections 1 --max-diffractions 0 --spacing 0.8 --probes 6"
@@ -117,3 +119,43 @@ def test_free_space_has_a_page(report):
     reading = report(house(walls=[], slabs=[], rooms=[]), f"--area {','.join(map(str, at(0, 0) + at(7, 4)))}")
     assert [row[4] for row in reading.table("ray-table")] == ["direct"]
     assert reading.terms("figures")["Over free space"] == "0.0 dB"
+
+
+def test_a_covered_room_whose_tags_are_not_found_says_so(report):
+    """The anchors are in a row through the middle, so every fix has a mirror image."""
+    corners = [(0, 0), (12, 0), (12, 8), (0, 8), (0, 0)]
+    plan = rt.Plan(
+        walls=[rt.Wall(points=corners, z=(0, 3), material="brick", thickness=0.2)],
+        rooms=[rt.Room(name=MARKUP, outline=corners[:4])],
+        transmitters=[(x, 4, 2.5) for x in (1, 6, 11)],
+    )
+    reading = report(plan, "--channel 5 --within 0.25 --out rooms.csv")
+    name, verdict, within, _, covered, *_ = reading.table("room-table")[0]
+    assert (name, verdict, covered) == (MARKUP, "fails: geometry", "100%")
+    assert reading.texts("#room-table th")[2] == "Within 0.25 m"
+    assert reading.table("reason-table")[0][0] == "geometry"
+    pixel = reading.pixel((6.1, 6.0), (-0.1, -0.1, 12.1, 8.1))
+    reading.page.uncheck("#show-probes")
+    reading.choose(layer="95% position error (m)")
+    metres, room, place = reading.tip_at(pixel)
+    assert room == MARKUP
+    assert float(metres.split()[0]) == pytest.approx(2 * (float(place.split()[1][:-1]) - 4), abs=0.3)
+    reading.choose(layer="Why a cell fails")
+    assert reading.tip_at(np.add(pixel, 1))[0] == "geometry"
+    with reading.page.expect_download() as download:
+        reading.page.click("#save-rooms")
+    for path in download.value.path(), "rooms.csv":
+        (row,) = csv.DictReader(Path(path).read_text(encoding="utf-8-sig").splitlines())
+        assert (row["passes"], row["reason"]) == ("False", "geometry")
+        assert f"{int(100 * float(row['share_within']))}%" == within
+
+
+def test_the_page_of_a_design_opens_on_its_errors(opened, tmp_path):
+    anchors = [at(0.6, 0.6, 2.2), at(3.1, 0.7, 2.2), at(2.9, 3.1, 2.2), at(0.7, 3.2, 2.2)]
+    quick = {"max_reflections": 0, "max_diffractions": 0, "spacing": 1}
+    result = rt.positioning(house(), tx=anchors, method="tdoa", out=tmp_path / "page.html", **quick)
+    reading = opened(tmp_path / "page.html")
+    assert reading.texts("#scale .title") == ["95% position error (m)"]
+    assert f"Sync masters: {result.sync['masters'][0]}." in reading.texts("#findings")[0]
+    verdicts = {row[0]: row[1] == "pass" for row in reading.table("room-table") if len(row) > 1}
+    assert {room["room"]: room["passes"] for room in result.rooms}.items() <= verdicts.items()

@@ -3,8 +3,8 @@
 import pytest
 from support.houses import at, box, house
 
-from raytrace.studies.building.storeys import storeys_of
 from raytrace.studies.inputs.places import Places
+from raytrace.studies.inputs.storeys import storeys_of
 
 
 def areas_in(plan, above_floor=1.2):

@@ -9,7 +9,8 @@ import accuracy
 import drawings
 import full_wave
 import measured
+import positioning
 import ranging
 import round_trip
 
-__all__ = ["accuracy", "drawings", "full_wave", "measured", "ranging", "round_trip"]
+__all__ = ["accuracy", "drawings", "full_wave", "measured", "positioning", "ranging", "round_trip"]

@@ -36,7 +36,8 @@ def read(path: Path, draft: Draft) -> None:
         # ezdxf fills in a header that the file lacks, and R12 has no unit.
         declared = DECLARED.get(drawing.header.get("$INSUNITS", 0)) if b"$INSUNITS" in _head(path) else None
         draft.units = options.units or _unit(piles, declared, draft)
-    add_sheet(draft, piles, texts_of(flattener.space, switches), options.scale or METRES[draft.units])
+    draft.cad_unit = options.scale or METRES[draft.units]
+    add_sheet(draft, piles, texts_of(flattener.space, switches), draft.cad_unit)
 
 
 def _unit(piles: list[Pile], declared: str | None, draft: Draft) -> str:

@@ -33,7 +33,7 @@ class Model:
         """Metres to the file's unit."""
         self._correction = self.scale / declared
         named = (unit for unit, metres in METRES.items() if np.isclose(metres, self.scale, rtol=1e-4))
-        draft.units = next(named, f"units of {self.scale:g} m")
+        draft.units, draft.cad_unit = next(named, f"units of {self.scale:g} m"), self.scale
 
     def all(self, *kinds: str) -> list[Any]:
         return [each for kind in kinds for each in self.file.by_type(kind)]

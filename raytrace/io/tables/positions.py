@@ -10,7 +10,7 @@ from raytrace.io.tables.reading import read_table
 from raytrace.io.tables.table import Column, Quantity, Table
 from raytrace.io.tables.units import LENGTH
 
-_PLACE_WORDS = (
+PLACE_WORDS = (
     r"(^|_)([xyzh]\d?|units?|scale|offset|floor|storey|story|level|height|alt|altitude|elev|elevation)(_|$)"
 )
 """In the name of a column that could move a point."""
@@ -40,6 +40,7 @@ def _point(owners: Sequence[str]) -> list[Quantity]:
 ENDS = [*_point(_TX), *_point(_RX)]
 """tx_x to rx_z."""
 POINT = _point((_RX[0], "|point", *_RX[1:]))
+ANCHOR = _point(("", *_TX))
 
 
 def note_mixed_units(table: Table, columns: Sequence[Column]) -> None:
@@ -62,5 +63,5 @@ def read_coordinates(
     columns = [column for each in quantities if (column := table.column(each))]
     coordinates = np.column_stack([table.filled(each, table.values(each)) for each in columns])
     note_mixed_units(table, columns)
-    table.warn(_PLACE_WORDS)
+    table.warn(PLACE_WORDS)
     return coordinates

@@ -18,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 
 from raytrace.plan import Plan
 from raytrace.report.figures.floorplan import draw_plan
+from raytrace.report.figures.labels import name_points
 from raytrace.report.figures.page import (
     FAINT,
     TRANSMITTER,
@@ -37,7 +38,7 @@ from raytrace.studies.coverage.summary import area_of, telling_layers, transmitt
 from raytrace.studies.inputs.conditions import Conditions
 
 _NO_RAY: dict[str, Any] = {"facecolor": "white", "edgecolor": "#8a8a8a", "hatch": "/////", "linewidth": 0}
-_MOST_NAMED = 24
+_FEW, _MOST_NAMED, _MOST_LABELLED = 8, 24, 150  # transmitters: with large marks, on a scale, and on a map
 
 
 def write_picture(
@@ -187,8 +188,17 @@ def draw_cells(ax: Axes, cells: xr.Dataset, loss: np.ndarray, colours: np.ndarra
 def mark_transmitters(ax: Axes, cells: xr.Dataset) -> Artist:
     """Returns their legend handle, which gives their heights."""
     transmitters = transmitters_of(cells)
+    is_crowded = len(transmitters) > _FEW
     for name, position in transmitters:
-        mark(ax, position, literal(name, 24) if len(transmitters) <= _MOST_NAMED else "", TRANSMITTER)
+        mark(
+            ax,
+            position,
+            "" if is_crowded else literal(name, 24),
+            TRANSMITTER | ({"markersize": 7} if is_crowded else {}),
+        )
+    if is_crowded and len(transmitters) <= _MOST_LABELLED:
+        points = np.array([position[:2] for _, position in transmitters]).clip(*ax.viewLim.get_points())
+        name_points(ax, points, [literal(name, 24) for name, _ in transmitters])
     heights = " to ".join(dict.fromkeys(f"{z:g}" for z in np.sort(cells["transmitter_z"].values)[[0, -1]]))
     label = f"transmitter, z = {heights} m"
     return Line2D([], [], linestyle="", markeredgecolor="white", label=label, **TRANSMITTER)

@@ -83,7 +83,7 @@ class Page:
         self.text(0.28, subtitle, size=9.5, color=FAINT)
         return 0.55
 
-    def legend(self, top: float, width: float, handles: list[Artist]) -> float:
+    def legend(self, top: float, width: float, handles: list[Artist], left: float = 0.0) -> float:
         """As many columns as fit in `width`. Returns where the room below it starts."""
         if not handles:
             return top
@@ -93,7 +93,7 @@ class Page:
             handles=handles,
             ncols=-(-len(handles) // rows),
             loc="upper left",
-            bbox_to_anchor=(0, -top),
+            bbox_to_anchor=(left, -top),
             borderaxespad=0,
             borderpad=0,
         )
@@ -146,6 +146,30 @@ def panel_for(
         yield figure.add_subplot()
         if path is not None:
             _save(figure, path, conditions_record(conditions) if conditions else origin(), dpi=_DOTS_IN_PRINT)
+
+
+@contextmanager
+def sheets_for(
+    path: Path, plan: Plan, names: Iterable[str], record: dict[str, Any]
+) -> Iterator[Iterator[Figure]]:
+    """Yield as many figures as are taken, and then save them as the pages of one PDF file."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    figures: list[Figure] = []
+
+    def more() -> Iterator[Figure]:
+        while True:
+            figures.append(_Figure())
+            yield figures[-1]
+
+    with _styled_figure(path, plan, names, _STYLE | _REAL_FONTS):
+        yield more()
+        with PdfPages(
+            content := io.BytesIO(), metadata={"Subject": json.dumps(record)} | _UNDATED["pdf"]
+        ) as pages:
+            for figure in figures:
+                pages.savefig(figure, dpi=_DOTS_IN_PRINT // 2)
+    path.write_bytes(content.getbuffer())
 
 
 @contextmanager

@@ -7,14 +7,21 @@ from raytrace.report.files.spreadsheet import write_table
 from raytrace.report.text.conditions import (
     conditions_columns,
 )
-from raytrace.studies.building.rooms import Report
+from raytrace.studies.building.rooms import VERDICT, Report
 
 _ROOM_FIGURES = "area", "cells", "median_path_loss_db", "least_margin_db", "median_delay_spread_ns"
 
 
 def write_csv(path: Path, report: Report) -> None:
     """One row for each room."""
-    names = "room", "covered_share", *_ROOM_FIGURES, "covered_share_low", "covered_share_high"
+    names: tuple[str, ...] = (
+        "room",
+        "covered_share",
+        *_ROOM_FIGURES,
+        "covered_share_low",
+        "covered_share_high",
+    )
+    names += VERDICT if report.design else ()
     rows = [
         [each.storey.name, each.grid.height, *(_rounded(room[name]) for name in names)]
         for each, rooms in zip(report.building.maps, report.rooms, strict=True)
@@ -32,4 +39,4 @@ def write_csv(path: Path, report: Report) -> None:
 
 
 def _rounded(value: Any) -> Any:
-    return round(value, 4) if isinstance(value, float) else value
+    return round(value, 4) if isinstance(value, float) else "" if value is None else value

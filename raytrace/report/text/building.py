@@ -6,11 +6,13 @@ from typing import Any
 from raytrace.report.text.columns import aligned, figure
 from raytrace.report.text.conditions import conditions_lines, conditions_record, radio_text
 from raytrace.report.text.coverage import notice_of
+from raytrace.report.text.positioning import VERDICTS, findings_of, percent
 from raytrace.report.text.validation import table_2_of
 from raytrace.report.text.validation_record import category_record
 from raytrace.studies.building.building import StoreyMap
 from raytrace.studies.building.rooms import Report
 from raytrace.studies.coverage.summary import summary_of
+from raytrace.studies.positioning.design import Design
 
 
 def as_record(report: Report) -> dict[str, Any]:
@@ -28,11 +30,17 @@ def as_record(report: Report) -> dict[str, Any]:
         "margin_db": report.margin_db,
         "storeys": storeys,
         "probes": [probe.position.tolist() for probe in report.building.probes],
+        **({"positioning": _positioning_record(report.design)} if report.design else {}),
         "environment": report.environment,
         "categories": {each.name: category_record(each, validation.survey) for each in validation.categories}
         if validation
         else {},
     }
+
+
+def _positioning_record(design: Design) -> dict[str, Any]:
+    system = design.system
+    return {"method": system.method, "within": system.within} | design.figures_of(slice(None))
 
 
 def as_text(report: Report) -> str:
@@ -42,9 +50,11 @@ def as_text(report: Report) -> str:
         *conditions_lines(conditions),
         f"Cells of {maps[0].grid.spacing:g} m, and {probes} probe{'s' * (probes != 1)}."
         f" A cell is covered at a link margin of {report.margin_db:g} dB or more.",
+        *(findings_of(report.design, None) if report.design else ()),
     ]
     for each, rooms in zip(maps, report.rooms, strict=True):
         rows = [["Room", "Covered", "90% interval", "Median loss (dB)", "Least margin (dB)"]]
+        rows[0] += [f"Within {report.design.system.within:g} m", "Positioning"] if report.design else []
         for room in rooms:
             share, low, high = (room[f"covered_share{end}"] for end in ("", "_low", "_high"))
             rows.append(
@@ -53,6 +63,7 @@ def as_text(report: Report) -> str:
                     f"{_percent(share)}%" if room["cells"] else "no cell",
                     f"{_percent(low)} to {_percent(high)}%" if room["cells"] else "",
                     *(_level(room[name]) for name in ("median_path_loss_db", "least_margin_db")),
+                    *([percent(room["share_within"]), VERDICTS[room["passes"]]] if report.design else []),
                 ]
             )
         lines += ["", title_of(each), *(f"  {line}" for line in aligned(rows) if rooms)]

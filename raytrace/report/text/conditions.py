@@ -4,15 +4,13 @@ import dataclasses
 from typing import Any
 
 from raytrace._version import __version__
-from raytrace.antennas.base import Antenna, Pointed
-from raytrace.antennas.simple import Dipole
 from raytrace.report.text.columns import band_text
 from raytrace.report.text.power import power_text
 from raytrace.signals import hrp
 from raytrace.signals.chips import rate_text
 from raytrace.signals.radio import ChipRadio, radio_record
+from raytrace.studies.inputs.antennas import antenna_text
 from raytrace.studies.inputs.conditions import Conditions
-from raytrace.studies.inputs.plans import name_of_file
 from raytrace.studies.outputs.origin import origin, run_record, spelling
 
 
@@ -56,13 +54,14 @@ def conditions_lines(conditions: Conditions) -> list[str]:
 
 
 def radio_text(conditions: Conditions) -> str:
-    band, antennas = conditions.band, " to ".join(dict.fromkeys(_antennas(conditions).values()))
-    radio, where = (
-        conditions.radio,
-        f"channel {hrp.BANDS.index(band)}" if band in hrp.BANDS else band_text(band),
-    )
+    return f"{chip_text(conditions)}, {' to '.join(dict.fromkeys(_antennas(conditions).values()))} antennas"
+
+
+def chip_text(conditions: Conditions) -> str:
+    """The band, and the chip if there is one."""
+    band, radio = conditions.band, conditions.radio
     chip = f"{radio.chip.upper()} at {rate_text(radio.data_rate)}, " if isinstance(radio, ChipRadio) else ""
-    return f"{chip}{where}, {antennas} antennas"
+    return chip + (f"channel {hrp.BANDS.index(band)}" if band in hrp.BANDS else band_text(band))
 
 
 def search_text(conditions: Conditions, separator: str | None = None) -> str:
@@ -83,17 +82,3 @@ def plan_text() -> str:
 def _antennas(conditions: Conditions) -> dict[str, str]:
     sending = "; ".join(map(antenna_text, conditions.tx_antennas()))
     return {"tx_antenna": sending, "rx_antenna": antenna_text(conditions.rx_antenna)}
-
-
-def antenna_text(antenna: Antenna) -> str:
-    """In the notation that `tx_antenna` takes."""
-    if isinstance(antenna, Pointed):
-        angles = antenna.azimuth_deg, antenna.elevation_deg, antenna.roll_deg
-        return antenna_text(antenna.antenna) + "@{:g},{:g},{:g}".format(*angles)
-    if hasattr(antenna, "source"):
-        return name_of_file(antenna.source)
-    values = list(vars(antenna).values())
-    if isinstance(antenna, Dipole):
-        values = [*(() if antenna.axis == Dipole().axis else antenna.axis), *filter(None, [antenna.length])]
-    detail = ",".join(each if isinstance(each, str) else f"{each:g}" for each in values)
-    return f"{type(antenna).__name__.lower()}:{detail}".rstrip(":")

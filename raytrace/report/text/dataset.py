@@ -6,12 +6,12 @@ from typing import Any
 from raytrace.channel.cut_off import NOTICED_DB
 from raytrace.channel.wording import many
 from raytrace.errors import Argument
-from raytrace.report.text.conditions import antenna_text
 from raytrace.report.text.power import power_text
 from raytrace.signals.radio import radio_record
 from raytrace.studies.datasets.chunks import UNTRACED
 from raytrace.studies.datasets.job import LATE, Tally
 from raytrace.studies.datasets.result import Made, Outlook
+from raytrace.studies.inputs.antennas import antenna_text
 from raytrace.studies.outputs.origin import worded
 
 

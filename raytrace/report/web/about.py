@@ -11,7 +11,6 @@ from raytrace.plan.layers import layers_of, loss_spread_of, medium_of, scatterin
 from raytrace.plan.model import Plan, solids_of
 from raytrace.report.text.columns import band_text
 from raytrace.report.text.conditions import (
-    antenna_text,
     conditions_record,
     search_text,
     sent_power_text,
@@ -19,6 +18,7 @@ from raytrace.report.text.conditions import (
 from raytrace.signals.radio import own_noise, threshold_ratio
 from raytrace.studies.building.rooms import Report
 from raytrace.studies.coverage.summary import transmitters_of
+from raytrace.studies.inputs.antennas import antenna_text
 from raytrace.studies.materials.listing import shown_sheet
 from raytrace.studies.outputs.origin import run_record
 

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
@@ -17,24 +16,29 @@ from raytrace.report.web.about import materials_of, settings_of
 from raytrace.report.web.comparison import comparison_of
 from raytrace.report.web.drawing import Draughtsman
 from raytrace.report.web.packing import packed
+from raytrace.report.web.positioning import positioning_layers, positioning_of, positioning_values
 from raytrace.report.web.probes import probes_of, pulse_reach_ns
-from raytrace.studies.building.building import StoreyMap, storey_at
+from raytrace.studies.building.building import StoreyMap
 from raytrace.studies.building.rooms import Report
-from raytrace.studies.building.storeys import Space
 from raytrace.studies.coverage.intervals import REACH
 from raytrace.studies.coverage.layers import LAYERS
 from raytrace.studies.coverage.summary import area_of, telling_layers, transmitters_of
+from raytrace.studies.inputs.storeys import Space, middle_of, storey_at
 from raytrace.studies.outputs.origin import run_record
 
 _ALWAYS = "path_loss_db", "link_margin_db", "local_mean_sigma_db", "best_server"
 
 
-def content_of(report: Report) -> dict[str, Any]:
+def content_of(report: Report, leads_with_positioning: bool = False) -> dict[str, Any]:
     maps, band = report.building.maps, report.conditions.band
     area, transmitters = area_of(maps[0].cells), transmitters_of(maps[0].cells)
     draughtsman = Draughtsman(report.plan, area[0].round())
     telling = {*_ALWAYS, *(name for each in maps for name in telling_layers(each.cells))}
-    names = [name for name in LAYERS.values() if name in telling]
+    # The robust solver's layers take the place of the plain least-squares one.
+    names = [
+        name for name in LAYERS.values() if name in telling - ({"position_error"} if report.design else set())
+    ]
+    layers = [_layer(name, maps) for name in names], positioning_layers(report.design)
     probes = list(zip(report.building.probes, probes_of(report, draughtsman), strict=True))
     margin = 0.015 * np.ptp(area, axis=0).max()
     return {
@@ -42,7 +46,8 @@ def content_of(report: Report) -> dict[str, Any]:
         "bounds": np.ravel(draughtsman.place(area + np.array([[-margin], [margin]]))).tolist(),
         "viridis": [to_hex(each) for each in colormaps["viridis"](np.arange(256))],
         "solidColour": scales.INSIDE_SOLID,
-        "layers": [_layer(name, maps) for name in names],
+        "layers": [*layers[leads_with_positioning], *layers[not leads_with_positioning]],
+        "positioning": report.design and positioning_of(report.design),
         "transmitters": [
             {
                 "name": name,
@@ -132,7 +137,8 @@ def _storey(
         "spacing": grid.spacing,
         "columns": len(grid.x),
         "rows": len(grid.y),
-        "values": {name: packed(mapped.cells[name].values, "f4") for name in layers},
+        "values": {name: packed(mapped.cells[name].values, "f4") for name in layers}
+        | positioning_values(report.design, number),
         "roomOfCell": packed(mapped.spaces, "i4"),
         "rooms": [
             _room(space, draughtsman) | figures
@@ -148,8 +154,6 @@ def _storey(
 def _room(space: Space, draughtsman: Draughtsman) -> dict[str, Any]:
     room: dict[str, Any] = {"name": space.name, "path": draughtsman.path([space.shape])}
     if space.is_room:
-        (x0, _, x1, _), middle = space.shape.bounds, space.shape.centroid
-        if not space.shape.contains(middle):
-            middle = shapely.Point(shapely.maximum_inscribed_circle(space.shape).coords[0])
-        room |= {"label": draughtsman.place(middle.coords[0]), "width": x1 - x0}
+        x0, _, x1, _ = space.shape.bounds
+        room |= {"label": draughtsman.place(middle_of(space.shape)), "width": x1 - x0}
     return room

@@ -14,13 +14,17 @@ from raytrace.report.text.building import as_text
 from raytrace.report.text.conditions import radio_text
 from raytrace.report.web.content import content_of
 from raytrace.studies.building.rooms import Report
+from raytrace.studies.building.study import report_on
 from raytrace.studies.outputs.finite import with_nulls
+from raytrace.studies.positioning.design import Design
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
 
 
-def write_page(path: Path, report: Report) -> None:
-    data = json.dumps(with_nulls(content_of(report)), separators=(",", ":"), allow_nan=False)
+def write_page(path: Path, report: Report, *, leads_with_positioning: bool = False) -> None:
+    data = json.dumps(
+        with_nulls(content_of(report, leads_with_positioning)), separators=(",", ":"), allow_nan=False
+    )
     page = Template(_asset("page.html")).substitute(
         title=html.escape(report.conditions.plan),
         subtitle=html.escape(radio_text(report.conditions)),
@@ -32,6 +36,10 @@ def write_page(path: Path, report: Report) -> None:
         script="\n".join(_modules("main.js", {}).values()),
     )
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def write_design(path: Path, design: Design) -> None:
+    write_page(path, report_on(design), leads_with_positioning=True)
 
 
 def _asset(name: str) -> str:

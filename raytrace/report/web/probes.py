@@ -38,14 +38,11 @@ def pulse_reach_ns(band: tuple[float, float]) -> float:
 
 
 def probes_of(report: Report, draughtsman: Draughtsman) -> list[dict[str, Any]]:
-    building, antennas = report.building, report.conditions.tx_antennas()
+    building = report.building
     probes: dict[int, dict[str, Any]] = {}
     least = np.full(len(building.probes), np.inf)
     for server, rays in enumerate(building.rays):
-        conditions = report.conditions._replace(
-            tx_antenna=antennas[server % len(antennas)], later_tx_antennas=()
-        )
-        link = Link(conditions, None, rays, Sampling(), None)
+        link = Link(report.conditions.of_transmitter(server), None, rays, Sampling(), None)
         served = np.flatnonzero((link.channel.path_loss_db < least) | (server == 0)).tolist()
         least = np.minimum(least, link.channel.path_loss_db)
         for number, shown in zip(served, _shown(link, served, draughtsman), strict=True):

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from raytrace.channel.rays import Rays
-from raytrace.plan.section import section_of
-from raytrace.studies.building.storeys import Storey
-from raytrace.studies.coverage.maps import Mapper
+from raytrace.studies.coverage.maps import Listening, Mapper, unheard
 from raytrace.studies.coverage.result import CoverageMap
 from raytrace.studies.inputs.grids import Grid, grid_over
 from raytrace.studies.inputs.places import Places
+from raytrace.studies.inputs.storeys import Storey, space_numbers, spaces_on, storey_at
 from raytrace.studies.inputs.survey import Links, Survey
 from raytrace.studies.link.trace import check_receivers, receiver_name
 
@@ -63,20 +61,21 @@ def map_building(
     lattice: int = 0,
     receivers: Sequence[Sequence[float]] = (),
     progress: bool = False,
+    listening: Listening = unheard,
 ) -> Building:
     """There are probes at the `receivers`, and at about `lattice` cells' centres."""
     spacing = round(SPACING * math.sqrt(len(storeys)) / 0.05) * 0.05 if spacing is None else spacing
     grids = [
         grid_over(area, each.height, round(spacing, 9), len(storeys) * len(mapper.names)) for each in storeys
     ]
-    spaces = [_spaces_of(mapper, *each) for each in zip(storeys, grids, strict=True)]
+    spaces = [spaces_on(mapper.plan, *each, mapper.transmitters) for each in zip(storeys, grids, strict=True)]
     asked = np.array(receivers, float).reshape(-1, 3)
     for number, tx in enumerate(mapper.transmitters if len(asked) else ()):
         check_receivers(mapper.search(number, asked), tx, asked, receiver_name)
     probes = [_probe_at(point, storeys) for point in asked]
     probes += _lattice(grids, spaces, places, mapper.transmitters, lattice)
     points = np.reshape([probe.position for probe in probes], (-1, 3))
-    datasets, rays = mapper.run(grids, points, progress=progress)
+    datasets, rays = mapper.run(grids, points, progress=progress, listening=listening)
     maps = [
         StoreyMap(storey, grid, cells, np.where(np.isnan(cells["path_loss_db"].values.ravel()), -1, numbers))
         for storey, grid, cells, numbers in zip(storeys, grids, datasets, spaces, strict=True)
@@ -93,33 +92,9 @@ def with_lattice(building: Building, mapper: Mapper, places: Places, lattice: in
     return Building(building.maps, probes, mapper.run([], np.array([each.position for each in probes]))[1])
 
 
-def storey_at(z: float, storeys: Sequence[Storey]) -> int:
-    """The one whose floor is under it, or of several such the one that is mapped nearest."""
-    ranks = [(each.floor <= z, -abs(each.floor - z), -abs(each.height - z)) for each in storeys]
-    return ranks.index(max(ranks))
-
-
-def _space_numbers(storey: Storey, points: np.ndarray) -> np.ndarray:
-    numbers = np.full(len(points), -1)
-    for number, space in enumerate(storey.spaces):
-        shapely.prepare(space.shape)
-        numbers[shapely.intersects_xy(space.shape, *points[:, :2].T)] = number
-    return numbers
-
-
-def _spaces_of(mapper: Mapper, storey: Storey, grid: Grid) -> np.ndarray:
-    cells, interiors = grid.cells(), section_of(mapper.plan, grid.height).interiors
-    # A hollow object that holds a transmitter, such as a van, is a room and no cupboard.
-    closed = [
-        shape for _, shape in interiors if not shapely.contains_xy(shape, *mapper.transmitters[:, :2].T).any()
-    ]
-    is_closed = shapely.intersects_xy(shapely.union_all(closed), *cells[:, :2].T)
-    return np.where(is_closed, -1, _space_numbers(storey, cells))
-
-
 def _probe_at(point: np.ndarray, storeys: Sequence[Storey]) -> Probe:
     storey = storey_at(point[2], storeys)
-    return Probe(storey, int(_space_numbers(storeys[storey], point[None])[0]), point, is_asked=True)
+    return Probe(storey, int(space_numbers(storeys[storey], point[None])[0]), point, is_asked=True)
 
 
 def _lattice(

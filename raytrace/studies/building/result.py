@@ -36,7 +36,8 @@ class ReportResult(Result):
     def rooms(self) -> list[dict[str, Any]]:
         """A row for each room: `storey`, `z`, `room`, `covered_share`, `area`, `cells`,
         `median_path_loss_db`, `least_margin_db`, `median_delay_spread_ns`, and the share's 90% interval from
-        `covered_share_low` to `covered_share_high`."""
+        `covered_share_low` to `covered_share_high`. With three transmitters or more it also has `passes`,
+        `share_within`, `reason` and `median_error_95`, as `positioning` gives them."""
         storeys = zip(self._found.building.maps, self._found.rooms, strict=True)
         return [
             {"storey": each.storey.name, "z": each.grid.height} | room

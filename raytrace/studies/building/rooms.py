@@ -11,10 +11,14 @@ from raytrace.studies.coverage.intervals import share_interval
 from raytrace.studies.coverage.maps import Mapper
 from raytrace.studies.inputs.conditions import Conditions
 from raytrace.studies.inputs.places import Places
+from raytrace.studies.positioning.design import Design
 from raytrace.studies.validation.comparison import Validation, compare
 
 DISTANCES = 1.0, 20.0
 """Metres, over which Table 2 holds."""
+
+VERDICT = "passes", "share_within", "reason", "median_error_95"
+"""What a room's row gains with positioning."""
 
 LARGEST_HOME = 400.0
 """Square metres of floor, beyond which a building is taken for a place of work."""
@@ -31,7 +35,10 @@ class Report:
         conditions: Conditions,
         margin_db: float,
         environment: str | None,
+        design: Design | None = None,
     ) -> None:
+        self.design = design
+        """How well tags are found, on the same cells."""
         self.plan, self.building, self.conditions, self.margin_db = (
             mapper.plan,
             building,
@@ -54,9 +61,15 @@ class Report:
     def rooms(self) -> list[list[dict[str, Any]]]:
         """The figures of each storey's spaces."""
         return [
-            [self._room(each, number) for number in range(len(each.storey.spaces))]
-            for each in self.building.maps
+            [
+                self._room(each, number) | self._verdict(storey, number)
+                for number in range(len(each.storey.spaces))
+            ]
+            for storey, each in enumerate(self.building.maps)
         ]
+
+    def _verdict(self, storey: int, number: int) -> dict[str, Any]:
+        return {key: self.design.rooms[storey][number][key] for key in VERDICT} if self.design else {}
 
     def _room(self, mapped: StoreyMap, number: int) -> dict[str, Any]:
         losses, margins, sigmas, spreads = (

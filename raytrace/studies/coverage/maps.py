@@ -3,7 +3,8 @@
 import dataclasses
 import itertools
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -23,17 +24,25 @@ from raytrace.channel.traced import TracedRays
 from raytrace.channel.wording import joined
 from raytrace.errors import Argument, InputError
 from raytrace.geometry.bodies import Body
-from raytrace.plan.model import Plan, Transmitter
+from raytrace.plan.model import Plan
+from raytrace.plan.transmitters import Transmitter, has_equipment
 from raytrace.search.settings import Settings
 from raytrace.search.solver import Search, Watch
 from raytrace.signals.radio import Radio, radio_record
-from raytrace.studies.coverage.cells import Cells, cells_of
+from raytrace.studies.coverage.cells import Cells, Listener, cells_of
 from raytrace.studies.coverage.intervals import probability_of_coverage
 from raytrace.studies.coverage.position_error import position_errors
 from raytrace.studies.coverage.remainder import Surroundings
 from raytrace.studies.coverage.result import CoverageMap, with_notice, with_plan
 from raytrace.studies.inputs.conditions import Conditions
-from raytrace.studies.inputs.grids import Grid, area_to_map, grid_over, named_transmitters
+from raytrace.studies.inputs.equipment import antennas_of, powers_of, sending_at
+from raytrace.studies.inputs.grids import (
+    Grid,
+    area_to_map,
+    grid_over,
+    listed_transmitters,
+    named_transmitters,
+)
 from raytrace.studies.inputs.plans import plan_facts
 from raytrace.studies.inputs.search import check_kinds, search_for, transmitter_in
 from raytrace.studies.link.trace import found_among, rest_between
@@ -80,12 +89,20 @@ def coverage(
 
     `tx` is one transmitter or several, by default the plan's own. Each cell shows its best server, the one
     with the least path loss. Cells inside a solid are NaN; where nothing arrives, losses are infinite.
-    `tx_antenna` is one for all transmitters, or one for each. The result is an `xarray.Dataset` whose
-    `plot()` draws a layer under the plan.
+    `tx_antenna` is one for all transmitters, or one for each; it and the radio's power replace their own.
+    The result is an `xarray.Dataset` whose `plot()` draws a layer under the plan.
     """
     mapper = Mapper(plan, tx, band, settings, tx_antenna, rx_antenna, radio)
     (cells,), _ = mapper.run([mapper.grid(area, height, spacing)], progress=progress)
     return cells
+
+
+Listening = Callable[[int, np.ndarray], AbstractContextManager[Listener | None]]
+"""Gives a listener for the time that a transmitter, by its number, is traced to some points."""
+
+
+def unheard(number: int, points: np.ndarray) -> AbstractContextManager[None]:
+    return nullcontext()
 
 
 class Mapper:
@@ -100,11 +117,16 @@ class Mapper:
         tx_antenna: Antenna | Sequence[Antenna],
         rx_antenna: Antenna,
         radio: Radio | None,
+        powers_dbm: Sequence[float | None] = (),
     ) -> None:
         self.plan, self.settings, self.band = plan, check_kinds(plan, settings, is_map=True), as_band(band)
         self.names, self.transmitters = named_transmitters(plan, tx)
-        self._pairs = _antennas(tx_antenna, rx_antenna, len(self.names), self.band)
-        self._emissions = [emission_of(radio, self.band, pair.sending) for pair in self._pairs]
+        given = listed_transmitters(plan, tx)[: len(self.names)]
+        self._pairs = _antennas(tx_antenna, rx_antenna, given, self.band)
+        self._emissions = [
+            emission_of(sending_at(radio, power), self.band, pair.sending)
+            for pair, power in zip(self._pairs, powers_dbm or powers_of(given), strict=True)
+        ]
         self._radio, is_named = self._emissions[0].radio, len(self.names) > 1 or tx is None
         self._placed = [
             transmitter_in(
@@ -112,12 +134,16 @@ class Mapper:
             )
             for name, point in zip(self.names, self.transmitters, strict=True)
         ]
+        if any(isinstance(each, Transmitter) and has_equipment(each) for each in given):
+            tx_antenna = [pair.sending for pair in self._pairs]
         self._given = {"tx_antenna": repr(tx_antenna), "rx_antenna": repr(rx_antenna)}
 
     @classmethod
     def under(cls, plan: Plan, tx: Any, conditions: Conditions) -> "Mapper":
         antennas = conditions.sending(), conditions.rx_antenna
-        return cls(plan, tx, conditions.band, conditions.settings, *antennas, conditions.radio)
+        return cls(
+            plan, tx, conditions.band, conditions.settings, *antennas, conditions.radio, conditions.powers_dbm
+        )
 
     def grid(self, area: Any, height: Any, spacing: Any) -> Grid:
         return grid_over(area_to_map(self.plan, self.transmitters, area), height, spacing, len(self.names))
@@ -127,17 +153,27 @@ class Mapper:
         return search_for(*self._placed[number], points, self.band, self.settings)
 
     def run(
-        self, grids: Sequence[Grid], probes: np.ndarray | None = None, *, progress: bool = False
+        self,
+        grids: Sequence[Grid],
+        probes: np.ndarray | None = None,
+        *,
+        progress: bool = False,
+        listening: Listening = unheard,
     ) -> tuple[list[CoverageMap], list[Rays]]:
         """A map on each grid, and each transmitter's rays to the (n, 3) `probes`, if there are any.
 
         Probes agree with the map, so clutter takes its mean from their rays too.
         """
-        layers, found = self.layers(grids, probes, progress=progress)
+        layers, found = self.layers(grids, probes, progress=progress, listening=listening)
         return [self.dataset(*each) for each in zip(grids, layers, strict=True)], found
 
     def layers(
-        self, grids: Sequence[Grid], probes: np.ndarray | None = None, *, progress: bool = False
+        self,
+        grids: Sequence[Grid],
+        probes: np.ndarray | None = None,
+        *,
+        progress: bool = False,
+        listening: Listening = unheard,
     ) -> tuple[list[np.ndarray], list[Rays]]:
         """As `run`, with each map as (transmitter, field of `Cells`, cell).
 
@@ -157,14 +193,16 @@ class Mapper:
                 pace = pace_of(scene, self.settings, len(points), self.band)
                 launching, searching = pace.parts(advance)
                 remainder = remainder_of(scene, ends, self.band, self.settings, launching)
-                layers[number] = cells_of(
-                    search._replace(watch=watch, lifting=pace.lifting / (pace.growing + pace.lifting)),
-                    remainder and Surroundings(remainder, point, points, self.band),
-                    pair,
-                    self._emissions[number].radio,
-                    residual_of(self.plan, self.band),
-                    searching,
-                )
+                with listening(number, points) as listener:
+                    layers[number] = cells_of(
+                        search._replace(watch=watch, lifting=pace.lifting / (pace.growing + pace.lifting)),
+                        remainder and Surroundings(remainder, point, points, self.band),
+                        pair,
+                        self._emissions[number].radio,
+                        residual_of(self.plan, self.band),
+                        searching,
+                        listener,
+                    )
                 if watch is not None:
                     own = found_among(self.search(number, probes), watch.kept)
                     rest = rest_between([(self.plan, probes)], point, self.settings, self.band)
@@ -230,15 +268,16 @@ def _check_open(holders: Sequence[Body | None], height: float) -> None:
         )
 
 
-def _antennas(tx_antenna: Any, rx_antenna: Any, count: int, band: Band) -> list[Pair]:
-    if not isinstance(tx_antenna, list | tuple):
-        return [pair_of(tx_antenna, rx_antenna, band)] * count
-    if len(tx_antenna) != count:
+def _antennas(tx_antenna: Any, rx_antenna: Any, transmitters: Sequence[Any], band: Band) -> list[Pair]:
+    given = (
+        tx_antenna if isinstance(tx_antenna, list | tuple) else [tx_antenna] * (tx_antenna is not VERTICAL)
+    )
+    if given is tx_antenna and len(given) != len(transmitters):
         raise InputError(
             Argument("tx_antenna")
-            + f" has {len(tx_antenna)} antennas for {count} transmitters. Give one, or one for each."
+            + f" has {len(given)} antennas for {len(transmitters)} transmitters. Give one, or one for each."
         )
-    return [pair_of(each, rx_antenna, band) for each in tx_antenna]
+    return [pair_of(each, rx_antenna, band) for each in antennas_of(transmitters, given)]
 
 
 def _variables(

@@ -58,6 +58,9 @@ class CellRemainder:
         )
         return tails_at(self._tracks, volumes)
 
+    def mean_powers(self, tails: Tails) -> RemainderProfile:
+        return self._weigher.profile_of(tails)
+
     def at(
         self, cells: np.ndarray, tails: Tails, tables: Tables, pulse: np.ndarray
     ) -> tuple[RemainderProfile, Bundled]:
@@ -65,7 +68,7 @@ class CellRemainder:
 
         Fields cost the square of a tail's length. Over a wide band, the many weak late waves hardly fade.
         """
-        tail, (low, high) = self._weigher.profile_of(tails), self._around.band
+        tail, (low, high) = self.mean_powers(tails), self._around.band
         ends = self._around.transmitter, self._around.cells[cells]
         if low == high:
             fields, none = self._narrowband(tail, tails, ends), no_paths(len(cells))

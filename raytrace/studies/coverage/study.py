@@ -75,10 +75,10 @@ def study_coverage(
     **keywords: Unpack[RadioKeywords],
 ) -> CoverageResult:
     site, paths = given_plan(plan, keywords.get("clutter")), as_paths(out, "out")
-    count, sources = len(tx or site.plan.transmitters), sources_of([site], keywords)
-    conditions = conditions_of(site, keywords, seed, *radio_of(keywords), count, is_map=True)
+    sending, sources = tx or site.plan.transmitters, sources_of([site], keywords)
+    conditions = conditions_of(site, keywords, seed, *radio_of(keywords), sending, is_map=True)
     check_outputs(paths, FORMATS["coverage"], sources.files)
-    _check_layers(layer, paths, count, conditions)
+    _check_layers(layer, paths, len(sending), conditions)
     with concerning(site.path):
         mapper = Mapper.under(site.plan, tx, conditions)
         grid = mapper.grid(area, height, spacing)

@@ -12,6 +12,7 @@ from raytrace.geometry.bodies import Body
 from raytrace.io.tables.positions import ENDS, read_coordinates
 from raytrace.plan.walks import walk_along
 from raytrace.studies.datasets.recipe import Layout, Site
+from raytrace.studies.inputs.equipment import warn_of_equipment
 from raytrace.studies.inputs.grids import no_transmitter
 from raytrace.studies.inputs.places import Places
 from raytrace.studies.inputs.search import buried, search_for, transmitter_in
@@ -57,6 +58,8 @@ def fans_of(site: Site, layout: Layout, band: tuple[float, float]) -> list[Fan]:
         transmitters = own if layout.tx is None else layout.tx
         if not len(transmitters):
             raise no_transmitter()
+        if layout.tx is None:
+            warn_of_equipment(site.plan, "a data set")
         rx, times = _receivers(site, layout)
         fans = [Fan(tx, rx, np.arange(len(rx)), times) for tx in transmitters]
     for fan in fans:

@@ -48,6 +48,24 @@ def antenna(text: str) -> "Antenna":
     return made.pointed(*angles) if angles else made
 
 
+def antenna_text(antenna: "Antenna") -> str:
+    """In the notation that `tx_antenna` takes."""
+    from raytrace.antennas.base import Pointed
+    from raytrace.antennas.simple import Dipole
+    from raytrace.studies.inputs.plans import name_of_file
+
+    if isinstance(antenna, Pointed):
+        angles = antenna.azimuth_deg, antenna.elevation_deg, antenna.roll_deg
+        return antenna_text(antenna.antenna) + "@{:g},{:g},{:g}".format(*angles)
+    if hasattr(antenna, "source"):
+        return name_of_file(antenna.source)
+    values = list(vars(antenna).values())
+    if isinstance(antenna, Dipole):
+        values = [*(() if antenna.axis == Dipole().axis else antenna.axis), *filter(None, [antenna.length])]
+    detail = ",".join(each if isinstance(each, str) else f"{each:g}" for each in values)
+    return f"{type(antenna).__name__.lower()}:{detail}".rstrip(":")
+
+
 def array(text: str, element: "Antenna") -> "Array":
     """`line:COUNT,SPACING`, or points with `/` between them, and then perhaps where it points."""
     from raytrace.antennas.arrays import Array

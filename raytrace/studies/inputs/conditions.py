@@ -11,6 +11,7 @@ from raytrace.antennas.simple import VERTICAL
 from raytrace.arguments import DEFAULT_BAND, Band, as_count, shown_value
 from raytrace.channel.emission import Emission, emission_of
 from raytrace.errors import Argument, InputError
+from raytrace.plan.transmitters import Transmitter, has_equipment
 from raytrace.search.settings import Settings
 from raytrace.signals import hrp
 from raytrace.signals.chips import DATASHEETS, DEFAULT_CHANNEL, DEFAULT_DATA_RATE, Chip
@@ -19,8 +20,9 @@ from raytrace.signals.pulses import Pulse
 from raytrace.signals.radio import Radio, chip_radio, with_pulse
 from raytrace.studies.inputs import notation
 from raytrace.studies.inputs.antennas import antenna
+from raytrace.studies.inputs.equipment import antennas_of, powers_of, sending_at
 from raytrace.studies.inputs.keywords import as_switch, band_of, each_of, files_in, read, refuse, refuse_both
-from raytrace.studies.inputs.plans import GivenPlan, plan_facts
+from raytrace.studies.inputs.plans import GivenPlan, concerning, plan_facts
 from raytrace.studies.outputs.paths import FilePath
 from raytrace.studies.outputs.result import Sources
 
@@ -93,6 +95,8 @@ class Conditions(NamedTuple):
     """Of the transmitters after the first, if each has its own."""
     arrays: tuple[tuple[str, str], ...] = ()
     """`tx_array` and `rx_array`, as they were typed."""
+    powers_dbm: tuple[float | None, ...] = ()
+    """Of each transmitter, if any has its own. The radio's takes their place."""
 
     def tx_antennas(self) -> list[Antenna]:
         return [self.tx_antenna, *self.later_tx_antennas]
@@ -102,8 +106,16 @@ class Conditions(NamedTuple):
         return self.tx_antennas() if self.later_tx_antennas else self.tx_antenna
 
     def emissions(self) -> list[Emission]:
-        """Of each of `tx_antennas`, if there is a radio."""
-        return [emission_of(self.radio, self.band, each) for each in self.tx_antennas() if self.radio]
+        """One for all the transmitters or one for each, if there is a radio."""
+        each = map(self.of_transmitter, range(max(len(self.tx_antennas()), len(self.powers_dbm))))
+        return [emission_of(own.radio, self.band, own.tx_antenna) for own in each if self.radio]
+
+    def of_transmitter(self, number: int) -> "Conditions":
+        antennas = self.tx_antennas()
+        radio = self.radio and sending_at(self.radio, self.powers_dbm[number] if self.powers_dbm else None)
+        return self._replace(
+            tx_antenna=antennas[number % len(antennas)], radio=radio, later_tx_antennas=(), powers_dbm=()
+        )
 
 
 def conditions_of(
@@ -112,23 +124,31 @@ def conditions_of(
     seed: int,
     band: Band,
     radio: Radio | None = None,
-    transmitters: int = 1,
+    transmitters: Sequence[Any] = (None,),
     *,
     is_map: bool = False,
 ) -> Conditions:
     """With the settings that a search of this plan uses. Each of `transmitters` may have its antenna."""
     from raytrace.search.default_limits import fitted_to  # A study that traces nothing loads no compiler.
 
-    sending, receiving = _antennas(keywords, "tx_antenna", transmitters), _antennas(keywords, "rx_antenna", 1)
+    sending = _antennas(keywords, "tx_antenna", len(transmitters))
+    if any(isinstance(each, Transmitter) and has_equipment(each) for each in transmitters):
+        with concerning(site.path):
+            sending = antennas_of(transmitters, sending)
+    sending, (receiving,) = sending or [VERTICAL], _antennas(keywords, "rx_antenna", 1) or [VERTICAL]
     settings = fitted_to(site.plan, _settings(keywords, seed), is_map=is_map)
-    return Conditions(site.name, band, sending[0], receiving[0], settings, radio, tuple(sending[1:]))
+    conditions = Conditions(site.name, band, sending[0], receiving, settings, radio, tuple(sending[1:]))
+    if any(each is not None for each in powers_of(transmitters)):
+        conditions = conditions._replace(powers_dbm=powers_of(transmitters))
+    return conditions.of_transmitter(0) if len(transmitters) == 1 else conditions
 
 
 def sources_of(sites: Sequence[GivenPlan], keywords: Mapping[str, Any], *others: Any) -> Sources:
     """`others` are the values of a study's own keywords that may name files."""
     shared = map(keywords.get, ("tx_antenna", "rx_antenna", "pulse"))
     facts = plan_facts(*(site.plan for site in sites)) if sites else {}
-    return Sources(facts, files_in(*(site.path for site in sites), *shared, *others))
+    own = [each.antenna for site in sites for each in site.plan.transmitters]
+    return Sources(facts, files_in(*(site.path for site in sites), *shared, own, *others))
 
 
 def tracing_in(keywords: Mapping[str, Any]) -> list[str]:
@@ -205,8 +225,8 @@ def _settings(keywords: Mapping[str, Any], seed: int) -> Settings:
 
 
 def _antennas(keywords: Mapping[str, Any], name: str, most: int) -> list[Antenna]:
-    found = [checked(read(each, name, antenna), name) for each in each_of(keywords.get(name))] or [VERTICAL]
-    if len(found) not in (1, most):
+    found = [checked(read(each, name, antenna), name) for each in each_of(keywords.get(name))]
+    if len(found) not in (0, 1, most):
         each = f", or once for each of the {most} transmitters" * (most > 1)
         raise InputError(Argument(name) + f" is given {len(found)} times. Give it once{each}.")
     return found

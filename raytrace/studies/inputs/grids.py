@@ -1,5 +1,6 @@
 """Where a map's cells and transmitters are."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,12 +38,14 @@ def no_transmitter() -> InputError:
     )
 
 
-def named_transmitters(plan: Plan, tx: Any) -> tuple[list[str], np.ndarray]:
-    """Those of `tx`, or for None the plan's own."""
+def listed_transmitters(plan: Plan, tx: Any) -> Sequence[Any]:
+    """Those of `tx`, or for None the plan's own. A lone point gives its three coordinates."""
     given = plan.transmitters if tx is None else [tx] if isinstance(tx, Transmitter) else tx
-    if not isinstance(given, list | tuple):
-        given = as_points(given, "tx").tolist()
-    if not given:
+    return given if isinstance(given, list | tuple) else as_points(given, "tx").tolist()
+
+
+def named_transmitters(plan: Plan, tx: Any) -> tuple[list[str], np.ndarray]:
+    if not (given := listed_transmitters(plan, tx)):
         raise no_transmitter()
     points = as_points([each.position if isinstance(each, Transmitter) else each for each in given], "tx")
     names = [getattr(each, "name", None) or f"tx{number}" for number, each in enumerate(given[: len(points)])]

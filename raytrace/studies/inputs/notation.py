@@ -34,9 +34,13 @@ def point(text: str) -> tuple[float, ...]:
     return numbers(text, 3, "a point. Give X,Y,Z in metres with no spaces, such as 2.5,4,1.2")
 
 
+def is_table(text: str) -> bool:
+    return os.path.isfile(text) or text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx"))
+
+
 def points(text: str, most: float = math.inf) -> list[tuple[float, ...]]:
     """One point, or those in a file, which may have `most` rows."""
-    if not os.path.isfile(text) and not text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
+    if not is_table(text):
         return [point(text)]
     from raytrace.io.points import read_points
 

@@ -1,5 +1,7 @@
 """From a caller's plan and points to a search."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,11 @@ from raytrace.arguments import Band, shown_point
 from raytrace.errors import Argument, InputError
 from raytrace.fields.records import Paths
 from raytrace.fields.slab import stacks_of
-from raytrace.fields.tables import tables_for
+from raytrace.fields.tables import Tables, tables_for
 from raytrace.geometry.bodies import Body
 from raytrace.geometry.scene import Scene, scene_of
 from raytrace.plan.model import Plan
+from raytrace.search.bounds.envelopes import Envelopes
 from raytrace.search.default_limits import fitted_to
 from raytrace.search.endpoints import RECEIVER_SHIFT, TRANSMITTER_SHIFT, Ends, ends_at
 from raytrace.search.settings import Settings
@@ -54,8 +57,15 @@ def search_for(
         if len(scene.zones.clutter):
             set_depths(scene, transmitter, paths)
 
+    (tables, envelopes), ends = _prepared(scene, band), receivers_in(scene, receivers)
+    return Search(scene, tables, settings, transmitter, ends, amend, envelopes=envelopes)
+
+
+@functools.lru_cache(maxsize=1)
+def _prepared(scene: Scene, band: Band) -> tuple[Tables, Callable[[], Envelopes]]:
+    """The part of a search that is the same for every transmitter, and takes a draft as long as the rest."""
     tables = tables_for(stacks_of(scene.surfaces, sum(band) / 2), band)
-    return Search(scene, tables, settings, transmitter, receivers_in(scene, receivers), amend)
+    return tables, functools.cache(lambda: Envelopes(scene, tables))
 
 
 def receivers_in(scene: Scene, points: np.ndarray) -> Ends:

@@ -31,6 +31,7 @@ from raytrace.studies.inputs.conditions import (
     sources_of,
     tracing_in,
 )
+from raytrace.studies.inputs.equipment import warn_of_equipment
 from raytrace.studies.inputs.keywords import (
     as_box,
     as_distances,
@@ -217,6 +218,8 @@ def _on_plan(
     if "scatter" in asked:
         count = as_count(asked["scatter"], "scatter", 1, MOST_SCATTERED)
         places = Places(plan, is_outdoors=False).anywhere(count, _HEIGHT, np.random.default_rng(study.seed))
+    if places is None:
+        warn_of_equipment(plan, "an interference study")
     path = Tracing(traced.settings, traced.tx_antenna, traced.rx_antenna) if traced else study.model.model
     site = Site(plan, Devices(*named_transmitters(plan, places), each), study.coupling, path)
     site.check_devices()

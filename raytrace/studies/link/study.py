@@ -75,7 +75,8 @@ def study_link(
     receivers, paths = as_places(rx, "rx", MOST_RECEIVERS), as_paths(out, "out")
     speed, interval = as_optional(speed, "speed", 1e-6, 1000), as_optional(interval, "interval", 1e-9, 1e6)
     site, is_route = given_plan(plan, keywords.get("clutter")), bool(speed or interval)
-    conditions = conditions_of(site, keywords, seed, *radio_of(keywords))
+    sending = (None,) if tx else site.plan.transmitters[:1]
+    conditions = conditions_of(site, keywords, seed, *radio_of(keywords), sending)
     typed: dict[str, str] = {name: keywords[name] for name in ("tx_array", "rx_array") if name in keywords}
     arrays, conditions = _arrays(typed, conditions), conditions._replace(arrays=tuple(typed.items()))
     sampling = _sampling(keywords, conditions.band, table, None if no_noise else seed)

@@ -13,12 +13,15 @@ Paths = FilePath | Sequence[FilePath]
 
 PICTURES = (".png", ".svg", ".pdf")
 PLANS = (".json", ".yaml", ".yml")
+_DESIGNS = (*PICTURES, ".csv", ".dxf", ".html", ".nc")
 FORMATS = {
     "calibrate": (*PLANS, *PICTURES, ".csv"),
     "coverage": (*PICTURES, ".nc", ".csv"),
     "interference": (*PICTURES, ".csv", ".nc"),
     "link": (*PICTURES, ".nc", ".csv", ".mat", ".npz", ".s2p"),
     "pathloss": (*PICTURES, ".csv"),
+    "place": (*PLANS, *_DESIGNS),
+    "positioning": _DESIGNS,
     "report": (".html", ".csv"),
     "validate": (*PICTURES, ".csv"),
 }

@@ -1,6 +1,6 @@
 // A layer's colours, its values in words, and its key.
 
-/** @import { Layer, Scale } from "./types.js" */
+/** @import { Classes, Layer, Scale } from "./types.js" */
 
 import { report } from "./data.js";
 import { figure, html, swatch } from "./dom.js";
@@ -16,12 +16,20 @@ function shade(layer, share) {
 }
 
 /**
+ * @param {Classes} layer
+ * @param {number} value
+ */
+function classOf({ classes, edges }, value) {
+  return classes[edges ? edges.filter((edge) => value > edge).length : value];
+}
+
+/**
  * @param {Layer} layer
  * @param {number} value
  */
 export function colourOf(layer, value) {
   if (Number.isNaN(value)) return "#ffffff";
-  if (layer.classes) return layer.classes[value].colour;
+  if (layer.classes) return classOf(layer, value).colour;
   return shade(layer, (value - layer.low) / (layer.high - layer.low));
 }
 
@@ -30,8 +38,8 @@ export function colourOf(layer, value) {
  * @param {number} value
  */
 export function valueText(layer, value) {
-  if (!Number.isFinite(value)) return "no value";
-  return layer.classes ? layer.classes[value].name : figure(value, layer.digits, layer.unit);
+  if (layer.classes && (layer.edges ? value === Infinity : value >= 0)) return classOf(layer, value).name;
+  return Number.isFinite(value) ? figure(value, layer.digits, layer.unit) : "no value";
 }
 
 /** @param {Layer} layer */

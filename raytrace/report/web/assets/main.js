@@ -94,6 +94,15 @@ byId("drawing").addEventListener("pointerdown", () => planMap.lightRoom(null));
 changeStorey();
 changeMargin();
 showComparison();
+if (report.positioning) {
+  const { findings, reasons, assumptions } = report.positioning;
+  const rows = reasons.map(([name, share, mend]) => [name, `${(100 * share).toFixed(1)}%`, mend]);
+  byId("positioning").hidden = false;
+  byId("findings").textContent = findings.join(" ");
+  byId("reason-table").hidden = !rows.length;
+  fillTable(byId("reason-table"), [["Why cells fail"], ["Floor", true], ["What helps"]], rows);
+  fillList(byId("assumptions"), assumptions);
+}
 fillList(byId("settings"), report.settings);
 fillTable(
   byId("material-table"),

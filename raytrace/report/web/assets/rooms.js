@@ -7,8 +7,16 @@ import { isCovered, report, storeys } from "./data.js";
 import { byId, figure, fillTable, html, makeChoosable } from "./dom.js";
 
 /** @type {Column[]} */
+const POSITIONING_COLUMNS = [
+  ["Positioning"],
+  [`Within ${report.positioning?.within} m`, true],
+  ["Median 95% error (m)", true],
+];
+
+/** @type {Column[]} */
 const ROOM_COLUMNS = [
   ["Room"],
+  ...(report.positioning ? POSITIONING_COLUMNS : []),
   ["Covered", true],
   ["90% interval", true],
   ["Area (m²)", true],
@@ -43,7 +51,15 @@ function roomsAt(margin) {
 function shareOf(covered, cells) {
   if (!cells) return "no cell";
   const bar = html("span", { class: "share" }, html("span", { style: `width: ${(100 * covered) / cells}%` }));
-  return [`${Math.floor((100 * covered) / cells)}%`, bar];
+  return [`${Math.floor((100 * covered) / cells + 1e-9)}%`, bar];
+}
+
+/** @param {Room} room */
+function verdictOf({ passes, reason, share_within: share, median_error_95: error }) {
+  if (!report.positioning) return [];
+  if (passes === null) return ["no cell", "", ""];
+  const verdict = passes ? "pass" : html("span", { class: "fails" }, `fails: ${reason}`);
+  return [verdict, shareOf(share ?? 0, 1), typeof error === "number" ? figure(error, 2) : "no fix"];
 }
 
 /** @type {(low: number, high: number, cells: number) => string} */
@@ -60,6 +76,7 @@ export function listRooms(margin, visit) {
   const sum = (of) => rooms.reduce((total, each) => total + of(each), 0);
   const cells = rooms.map(({ room, covered, low, high }) => [
     room.name,
+    ...verdictOf(room),
     shareOf(covered, room.cells),
     intervalOf(low, high, room.cells),
     figure(room.area),
@@ -76,7 +93,8 @@ export function listRooms(margin, visit) {
     sum((each) => each.high),
     sum((each) => each.room.cells),
   );
-  cells.push(["All rooms", total, interval, figure(sum((each) => each.room.area)), "", "", ""]);
+  const located = report.positioning ? ["", shareOf(report.positioning.share, 1), ""] : [];
+  cells.push(["All rooms", ...located, total, interval, figure(sum((each) => each.room.area)), "", "", ""]);
   const rows = fillTable(byId("room-table"), ROOM_COLUMNS, cells);
   Object.assign(rows[rooms.length], { className: "total", hidden: rooms.length === 1 });
   rooms.forEach(({ storey, room }, index) => {
@@ -113,9 +131,13 @@ export function saveRooms(margin) {
     "least_margin_db",
     "median_delay_spread_ns",
   ]);
+  const verdict = report.positioning
+    ? /** @type {const} */ (["passes", "share_within", "reason", "median_error_95"])
+    : [];
   const rows = roomsAt(margin).map(({ storey, room, covered, low, high }) => [
     ...[storey.name, storey.height, room.name, covered / room.cells],
     ...[...figures.map((name) => room[name]), low / room.cells, high / room.cells],
+    ...verdict.map((name) => room[name] ?? null),
     ...[margin, ...Object.values(report.record)],
   ]);
   const heading = [
@@ -126,6 +148,7 @@ export function saveRooms(margin) {
     ...figures,
     "covered_share_low",
     "covered_share_high",
+    ...verdict,
     "margin_db",
     ...Object.keys(report.record),
   ];

@@ -11,6 +11,7 @@
  * @property {string[]} viridis
  * @property {string} solidColour
  * @property {Layer[]} layers
+ * @property {Positioning | null} positioning
  * @property {{name: string, position: Place, storey: number}[]} transmitters
  * @property {PackedStorey[]} storeys
  * @property {{item: string, path: string, isLevel: boolean}[]} shapes Of the items that rays meet.
@@ -26,10 +27,24 @@
  * @property {string} materialNote
  */
 
+/**
+ * @typedef {object} Positioning
+ * @property {number} within The target, in metres.
+ * @property {number} share Of the floor that meets it.
+ * @property {string[]} findings
+ * @property {[name: string, share: number, mend: string][]} reasons
+ * @property {[title: string, text: string][]} assumptions
+ */
+
 /** @typedef {string | number | boolean | null} Value */
 
 /** @typedef {{name: string, title: string, unit: string} & (Classes | Scale)} Layer */
-/** @typedef {{classes: {name: string, colour: string}[]}} Classes A cell's value is the index of its class. */
+/**
+ * @typedef {object} Classes
+ * @property {{name: string, colour: string}[]} classes
+ * @property {number[]} [edges] The most in each class but the last. Without them a value is a class's index.
+ * @property {number} [digits]
+ */
 /**
  * @typedef {object} Scale
  * @property {undefined} [classes]
@@ -84,6 +99,10 @@
  * @property {number | null} median_path_loss_db
  * @property {number | null} least_margin_db
  * @property {number | null} median_delay_spread_ns
+ * @property {boolean | null} [passes] This and the rest are there with positioning.
+ * @property {number | null} [share_within]
+ * @property {string | null} [reason]
+ * @property {number | null} [median_error_95]
  */
 
 /**

@@ -9,11 +9,14 @@ space. Cells inside a solid or a closed cupboard count for no room.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from raytrace.geometry.floors import Level, attics_of
 from raytrace.geometry.rooms import enclosed_rooms, is_roomy, rooms_at
 from raytrace.plan.model import Plan
+from raytrace.plan.section import section_of
+from raytrace.studies.inputs.grids import Grid
 from raytrace.studies.inputs.places import Places
 
 _SAME_STOREY = 1.0  # metres between floors, such as a sunken room's and the rest
@@ -50,6 +53,36 @@ def storeys_of(plan: Plan, places: Places, above_floor: float, heights: Sequence
         Storey(f"Storey {floors.index(floor) + 1}", floor.z, z, _spaces(plan, floor, z, places.is_outdoors))
         for floor, z in cuts
     ]
+
+
+def middle_of(shape: shapely.Geometry) -> tuple[float, float]:
+    """Where a room's name goes."""
+    middle = shape.centroid
+    x, y = (middle if shape.contains(middle) else shapely.maximum_inscribed_circle(shape)).coords[0]
+    return x, y
+
+
+def storey_at(z: float, storeys: Sequence[Storey]) -> int:
+    """The one whose floor is under it, or of several such the one that is mapped nearest."""
+    ranks = [(each.floor <= z, -abs(each.floor - z), -abs(each.height - z)) for each in storeys]
+    return ranks.index(max(ranks))
+
+
+def space_numbers(storey: Storey, points: np.ndarray) -> np.ndarray:
+    numbers = np.full(len(points), -1)
+    for number, space in enumerate(storey.spaces):
+        shapely.prepare(space.shape)
+        numbers[shapely.intersects_xy(space.shape, *points[:, :2].T)] = number
+    return numbers
+
+
+def spaces_on(plan: Plan, storey: Storey, grid: Grid, transmitters: np.ndarray) -> np.ndarray:
+    """The number of each cell's space, or -1."""
+    cells, interiors = grid.cells(), section_of(plan, grid.height).interiors
+    # A hollow object that holds a transmitter, such as a van, is a room and no cupboard.
+    closed = [shape for _, shape in interiors if not shapely.contains_xy(shape, *transmitters[:, :2].T).any()]
+    is_closed = shapely.intersects_xy(shapely.union_all(closed), *cells[:, :2].T)
+    return np.where(is_closed, -1, space_numbers(storey, cells))
 
 
 def _merged(floors: list[Level]) -> list[Level]:

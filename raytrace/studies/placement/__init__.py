@@ -1,0 +1,1 @@
+"""`place`: where the anchors go."""

@@ -1,0 +1,1 @@
+"""`positioning`: how well a set of anchors finds tags."""
