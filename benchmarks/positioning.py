@@ -6,7 +6,7 @@ FOLDER holds files/ and surveys/. Without it, the parts and plans that need them
 at their defaults: two-way ranging with a DW3000 on channel 5, and 95% of the fixes within 0.3 m.
 
 - grids: every square or staggered lattice whose cells are at most 2.5 times as long as wide, and which puts
-  the count or up to a tenth more over the floor, under the ceiling or as high as anchors go on walls. It
+  the count or up to a tenth more over the floor, under the ceiling or, in a hall, also on rods. It
   reaches the walls, or stops half a step short. Points in solids move aside. Drafts rank them, and the best
   two are traced in full.
 - exhaustive: every choice among a few mounts, each traced in full.
@@ -76,28 +76,16 @@ def _cells_at(site: Site, points: np.ndarray) -> TagCells:
 
 def regular_grids(site: Site, count: int) -> list[np.ndarray]:
     """The squarest first."""
-    mounts = mounts_in(site, Rules(("ceiling", "wall"), None, False, []), 200)
+    mounts = mounts_in(site, Rules(("ceiling",), None, False, []), 200)
     floors = [shapely.union_all([space.shape for space in each.spaces]).buffer(0.2) for each in site.storeys]
     (x0, y0, x1, y1), tops, found = (
         shapely.total_bounds(floors),
         [*(each.floor for each in site.storeys[1:]), 1e9],
         [],
     )
-    heights = [
-        [
-            float(
-                np.median(
-                    [
-                        each.position[2]
-                        for each in mounts
-                        if each.mounting == kind and storey.floor < each.position[2] < top
-                    ]
-                )
-            )
-            for storey, top in zip(site.storeys, tops, strict=True)
-        ]
-        for kind in ("ceiling", "wall")
-    ]
+    z = np.array([each.position[2] for each in mounts])
+    own = [z[(storey.floor < z) & (z < top)] for storey, top in zip(site.storeys, tops, strict=True)]
+    heights = [[float(pick(each)) for each in own] for pick in (np.median, np.max)]
     heights = heights[: 1 + (np.ptp(heights, axis=0).max() > 1)]
     for columns, rows, is_inset, stagger in itertools.product(
         range(2, 30), range(2, 30), (True, False), (0, 0.25)
@@ -153,11 +141,10 @@ def against_grids(name: str, count: int) -> None:
         (rt.positioning(plan, tx=grids[each]).share_within, len(grids[each]))
         for each in np.argsort(shares)[-2:]
     )
-    placed = rt.place(plan, anchors=count, replace=True).share_within
+    placed = rt.place(plan, anchors=size, replace=True).share_within
     print(
-        f"{Path(name).stem}: {1 - placed:.1%} of the floor fails with {count} placed anchors, and"
-        f" {1 - grid:.1%} with the best of {len(grids)} grids, of {size}:"
-        f" {1 - (1 - placed) / (1 - grid):.0%} less",
+        f"{Path(name).stem}, {size} anchors: {1 - placed:.1%} of the floor fails as placed, and"
+        f" {1 - grid:.1%} with the best of {len(grids)} grids: {1 - (1 - placed) / (1 - grid):.1%} less",
         flush=True,
     )
 
@@ -303,7 +290,7 @@ def main() -> None:
     parser.add_argument("--places", type=int, default=3, help="of each worn tag")
     options = parser.parse_args()
     shared, parts = options.shared, options.parts
-    usual = ["office=12", "warehouse=24", *([f"{shared}/files/plans/office_a.json=60"] if shared else [])]
+    usual = ["office=12", "warehouse=25", *([f"{shared}/files/plans/office_a.json=48"] if shared else [])]
     for name, _, count in (each.rpartition("=") for each in (options.grids or usual) if "grids" in parts):
         against_grids(name, int(count))
     cases = (

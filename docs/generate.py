@@ -31,6 +31,8 @@ MARK = "<!-- `make docs` writes the rest from the code. -->"
 GUIDES = {
     "coverage": "coverage.md",
     "report": "report.md",
+    "positioning": "positioning.md",
+    "place": "positioning.md#2-place-the-anchors",
     "link": "receivers.md",
     "pathloss": "models.md",
     "validate": "validate.md",
@@ -68,7 +70,8 @@ SECTIONS = [
     ),
     Section(
         "Parts of a plan",
-        "Plan Wall Opening Slab Object Material Layer Room Vegetation Person Transmitter Backdrop",
+        "Plan Wall Opening Slab Object Material Layer Room Vegetation Person Transmitter Backdrop"
+        " DrawingFrame",
         "They are immutable, and take the [file's keys](plan-format.md#keys).",
         each="part",
     ),
@@ -107,7 +110,8 @@ SECTIONS = [
     Section(
         "Studies",
         "report ReportResult validate ValidationResult calibrate CalibrationResult"
-        " interference InterferenceResult dataset DatasetResult",
+        " interference InterferenceResult dataset DatasetResult"
+        " positioning PositioningResult place PlacementResult",
         "Each does what its [command](commands.md) does, with the flags as keywords.",
         each="study's result",
     ),
@@ -124,7 +128,7 @@ SECTIONS = [
     Section("Errors", "InputError models.RangeWarning"),
 ]
 IN_THE_HEAD = {"__version__", "models"}
-LIKE_THEIR_COMMANDS = {"report", "validate", "calibrate", "interference", "dataset"}
+LIKE_THEIR_COMMANDS = {"report", "validate", "calibrate", "interference", "dataset", "positioning", "place"}
 IN_FULL = {"Rays", "Channel"}
 """The classes whose members are described. Those of the rest are only listed, to keep the page short."""
 

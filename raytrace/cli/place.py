@@ -10,9 +10,8 @@ from raytrace.studies.inputs import notation
 from raytrace.studies.outputs.paths import FORMATS
 
 EXAMPLES = """\
-raytrace place office --anchors 8 --replace --out placed.yaml --out placed.png
-raytrace place plan.yaml --share 0.9 --method tdoa --weight lobby=3 --keep-out "WC*" --out handover.pdf
-raytrace place warehouse --method coverage --share 0.99 --margin-db 6 --redundant --out placed.yaml"""
+raytrace place plan.yaml --share 0.9 --method tdoa --keep-out "Room 1" --out placed.yaml --out placed.png
+raytrace place plan.yaml --anchors 6 --method coverage --margin-db 6 --redundant --out schedule.csv"""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_number(
         where,
         "--anchor-height",
-        "above the floor (default: just under the ceiling, and up to 4.5 on walls)",
+        "above the floor (default: near the ceiling, and in high halls mostly 4.5)",
         None,
         "METRES",
     )

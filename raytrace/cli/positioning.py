@@ -8,9 +8,8 @@ from raytrace.studies.inputs import notation
 from raytrace.studies.outputs.paths import FORMATS
 
 EXAMPLES = """\
-raytrace positioning plan.yaml --within 0.3 --out errors.png
-raytrace positioning plan.yaml --method tdoa --tag chest --channel 9 --mask europe --out report.html
-raytrace positioning plan.yaml --tx anchors.csv --out handover.pdf --out schedule.csv --out anchors.dxf"""
+raytrace positioning plan.yaml --tx anchors.csv --within 0.3 --out errors.png --out rooms.csv --table rooms
+raytrace positioning plan.yaml --tx anchors.csv --method tdoa --tag helmet --channel 9 --out handover.pdf"""
 
 _LAYERS = "error-95, error-50, reason, dilution, anchors-heard, fix-probability, link-margin"
 

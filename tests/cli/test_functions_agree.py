@@ -17,7 +17,7 @@ import raytrace as rt
 from raytrace.cli.parser import Parser
 from raytrace.cli.program import COMMANDS
 
-STUDIES = ["validate", "calibrate", "interference", "dataset", "report"]
+STUDIES = ["validate", "calibrate", "interference", "dataset", "report", "positioning", "place"]
 QUICK = "--max-reflections 1 --max-diffractions 0"
 LIMITS = {"max_reflections": 1, "max_diffractions": 0}
 HEARING = {"frequency": 4e9, "bandwidth": 20e6}

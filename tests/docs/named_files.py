@@ -155,6 +155,10 @@ def _links(path):
     _table(path, "distance_m,path_loss_db,category", [(*row, "soft_nlos") for row in rows])
 
 
+def _anchors(path):
+    _table(path, "name,x,y,z", [(f"A{x}{y}", x, y, 2.3) for x in (-3, 3) for y in (1, 5)])
+
+
 def _table(path, heading, rows):
     path.write_text("\n".join([heading, *(",".join(map(str, row)) for row in rows)]) + "\n")
 
@@ -174,5 +178,6 @@ _MAKERS = {
     "survey.csv": _survey,
     "wifi.csv": _wifi_survey,
     "links.csv": _links,
+    "anchors.csv": _anchors,
     "sweeps/": _sweeps,
 }

@@ -6,6 +6,7 @@ Everything is parsed and called as it is written. Then:
 - The remainder is launched with about `FLIGHTS` flights.
 - The cells of maps, and the grids of data sets, are at least `SPACING` wide.
 - Campaigns and data sets have at most `LINKS` links, and reports as many probes.
+- Anchors are chosen among about `MOUNTS` places, by a short search.
 - Data sets are made in this process.
 - Pictures have `DOTS_PER_INCH`.
 """
@@ -25,6 +26,7 @@ LIMITS = {"max_reflections": 1, "max_diffractions": 0, "max_reflections_if_diffr
 FLIGHTS = 10_000
 SPACING = 2.0
 LINKS = 6
+MOUNTS = 10
 DOTS_PER_INCH = 30
 
 _BOUNDS = {
@@ -76,6 +78,8 @@ def shrunk():
             "raytrace.search.default_limits._LADDER", [(tuple(LIMITS.values()), math.inf, math.inf)]
         )
         patch.setattr("raytrace.transport.tracks._MOST_FLIGHTS", FLIGHTS)
+        patch.setattr("raytrace.studies.placement.study._MOUNTS", (MOUNTS, MOUNTS))
+        patch.setattr("raytrace.studies.placement.for_fixes._PASSES", 1)
         patch.setattr(Parser, "read", read_less)
         patch.setattr(rt, "coverage", coarse_coverage)
         patch.setattr(Figure, "savefig", save_small)

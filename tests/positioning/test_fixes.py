@@ -124,7 +124,7 @@ def test_with_one_anchor_lost_each_cell_has_the_worst_of_the_losses():
 
 
 def test_a_room_passes_by_its_share():
-    """The anchors reach 31.6 m, by Friis at -14.3 dBm to -93 dBm, so the far part of the east room has no fix."""
+    """By Friis the anchors reach 31.6 m, so the far part of the east room has no fix."""
     rooms = [
         rt.Room(name="west", outline=rectangle(0, 0, 10, 10)),
         rt.Room(name="east", outline=rectangle(10, 0, 40, 10)),

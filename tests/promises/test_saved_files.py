@@ -24,12 +24,14 @@ import yaml
 
 import raytrace as rt
 from raytrace.cli import main
+from raytrace.studies.inputs.schedule import read_anchors
 
 SAVED = Path(__file__).parent / "format-1"
 INPUTS = ("plan.yaml", "plan.json", "survey.csv")
 SEARCH = "--max-reflections 1 --max-diffractions 0"
 LINK = f"link plan.yaml --rx 2.2,1.4,1.2 --channel 9 --points 51 --step 1ns --clutter none {SEARCH}"
 HEARING = "--frequency 4GHz --bandwidth 20MHz"
+MOUNTS = " ".join(f"--mounts {x},{y},2.2" for x in (0.5, 2.5) for y in (0.5, 1.8, 3.3))
 COMMANDS = {
     "coverage": f"coverage plan.yaml --channel 9 --spacing 2 {SEARCH} --out coverage.nc --out coverage.csv",
     "report": f"report plan.yaml --channel 9 --spacing 1 --clutter none {SEARCH} --rx 2.2,1.4,1.2"
@@ -47,6 +49,9 @@ COMMANDS = {
     f" --clutter none {SEARCH} --out interference.nc --out interference.csv",
     "pathloss": "pathloss p1791:residential:los --distance 5 --draws 1 --sensitivity-dbm -93"
     " --out pathloss.csv",
+    "place": f"place plan.yaml --anchors 4 --replace --method tdoa --tx-antenna patch {MOUNTS} --spacing 1"
+    f" --clutter none {SEARCH} --out placed.json --out schedule.csv --out verdicts.csv --out cells.csv"
+    " --out errors.nc",
     "export": "export plan.yaml --out plan.geojson",
     "import": "import plan.geojson",
 }
@@ -158,7 +163,7 @@ def test_the_saved_plans_use_every_key(suffix):
 
 
 @pytest.mark.parametrize("suffix", [".json", ".yaml"])
-@pytest.mark.parametrize("folder", [SAVED, SAVED.with_name("format-1-as-built")], ids=lambda each: each.name)
+@pytest.mark.parametrize("folder", sorted(SAVED.parent.glob("format-1*")), ids=lambda each: each.name)
 def test_a_saved_plan_opens_whole_and_is_saved_again_whole(folder, suffix, tmp_path):
     plan = rt.load_plan(folder / f"plan{suffix}")
     plan.save(tmp_path / f"again{suffix}")
@@ -176,6 +181,14 @@ def test_the_plans_that_commands_wrote_open():
     assert exported.to_trimesh().volume == pytest.approx(
         plan.model_copy(update={"people": ()}).to_trimesh().volume
     )
+
+
+def test_a_saved_schedule_gives_the_anchors_of_the_saved_plan():
+    listed, placed = (
+        read_anchors(str(SAVED / "schedule.csv")),
+        rt.load_plan(SAVED / "placed.json").transmitters,
+    )
+    assert [(each.name, each.position) for each in listed] == [(each.name, each.position) for each in placed]
 
 
 def test_the_saved_map_is_the_same_in_each_file():

@@ -14,7 +14,7 @@ from raytrace.studies.positioning.verdicts import Judge
 _MOVES = {False: 500, True: 3000}  # for each anchor that may move: quickly, or thoroughly
 _CHAINS = {False: 2, True: 4}
 _BLOCKS = 4  # of fixes
-_PASSES, _TRIED, _TRIALS = 3, 4, 240
+_PASSES, _TRIED, _TRIALS = 3, 6, 360
 """Over the layout; the fewest mounts tried for each anchor; and the trials that a small layout shares."""
 _LEAST_GAIN = 0.01  # of one anchor's mean share: less may be chance
 _HOPS, _LINK_ERROR = 2.0, 0.04  # of usual wireless sync; metres RMS

@@ -21,6 +21,8 @@ _STANDOFF = CLEARANCE + 0.01  # metres from a wall or a ceiling
 _INSET = 0.25  # more from the walls, for one on the ceiling
 _UNDER_CEILING, _HIGHEST_ON_WALL, _LOW, _POLE = 0.4, 4.5, 0.4, 3.0  # metres
 _LEAST_PITCH, _CROWDED = 0.75, 0.5  # metres; pitches
+_SPARSER = 1.6  # along the walls than overhead, where most anchors end up
+_DROP = 1.5  # metres: a ceiling that is this far over the walls' anchors has most of its own on rods
 _TURN = 0.3  # metres by which an outline must bend to make a corner
 _PANES = "glass", "glazing"
 
@@ -102,15 +104,19 @@ class _Floor:
         heights = [round(z, 2) for z in heights if "wall" in rules.mountings]
         inner = (room - self._solids_at(round(usual, 2))[0]).buffer(-_INSET, join_style="mitre")
         outlines = [(z, room - self._solids_at(z)[0]) for z in heights]
-        crowded = _CROWDED * pitch
+        crowded, is_hall = _CROWDED * pitch, rules.height is None and _DROP < ceiling - usual < math.inf
+        in_corners, sparse = min(crowded, 0.5 * math.sqrt(room.area)), _SPARSER * pitch
         for z, outline in outlines:
-            yield self._on_walls(_corners(outline), z), min(crowded, 0.5 * math.sqrt(room.area))
-        yield self._overhead(_corners(inner)), min(crowded, 0.5 * math.sqrt(room.area))
-        yield self._overhead(_lattice(inner, pitch)), crowded
+            yield self._on_walls(_corners(outline), z), in_corners
+        height = usual - floor if is_hall else rules.height
+        yield self._overhead(_corners(inner), height), in_corners
+        yield self._overhead(_lattice(inner, pitch), height), crowded
         for z, outline in outlines:
-            yield self._on_walls(_along(outline, pitch), z), crowded
+            yield self._on_walls(_along(outline, pitch if is_hall else sparse), z), crowded
         if not outlines:
-            yield self._overhead(_along(inner, pitch)), crowded
+            yield self._overhead(_along(inner, sparse), height), crowded
+        if is_hall:
+            yield self._overhead(_lattice(room.buffer(-_INSET), _SPARSER * sparse), None), 0.0
 
     def _ceilings(self, points: np.ndarray) -> np.ndarray:
         ceilings = np.full(len(points), math.inf)
@@ -130,8 +136,9 @@ class _Floor:
             )
         return self._solids[z]
 
-    def _overhead(self, points: np.ndarray) -> list[Mount]:
-        floor, height, mounts = self._storey.floor, self._rules.height, []
+    def _overhead(self, points: np.ndarray, height: float | None) -> list[Mount]:
+        """Hung at this height above the floor, or for None just under the ceiling."""
+        floor, mounts = self._storey.floor, []
         for (x, y), ceiling in zip(points.round(2).tolist(), self._ceilings(points).tolist(), strict=True):
             mounting: Mounting = "ceiling" if ceiling < math.inf else "pole"
             z = floor + (height or _POLE) if height or mounting == "pole" else math.inf

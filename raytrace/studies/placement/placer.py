@@ -18,7 +18,7 @@ Tracer = Callable[[Job, Sequence[Anchor]], list[Fan]]
 
 _CELLS, _AREA = (500, 3000), 1.0  # that the search judges; square metres to each, between those counts
 _BLOCKS = 2
-_TOLERANCES_DB = {True: 3.5, False: 2.0}  # of a draft: for fixes, or for coverage, which lives on weak links
+_TOLERANCES_DB = {True: 3.0, False: 2.0}  # of a draft: for fixes, or for coverage, which lives on weak links
 _ROUNDS, _LEAST_GAIN = 4, 0.002
 _SPARED = 3  # anchors that are tried, when one may be surplus
 _PLASTIC = 1.324717957244746  # Its powers scatter a lattice's points evenly.

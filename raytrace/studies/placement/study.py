@@ -50,7 +50,7 @@ from raytrace.studies.running.progress import progress_bar
 
 MOST_MOUNTS = 2000
 
-_MOUNTS = 120, 900  # that are tried
+_MOUNTS = 180, 900  # that are tried
 _AREA = {True: 5.0, False: 12.0}  # square metres to each: for fixes, or for coverage
 _MOUNTS_PER_ANCHOR = 5
 _APART = 0.3  # metres between a mount and an existing anchor
@@ -84,6 +84,7 @@ def place(
     - `keep_out`: zones where nothing may be mounted.
     - `mounting`: "ceiling", "wall" or "pole", or several; by default all. `anchor_height` is above the floor.
     - `mounts`: the only points that may be chosen, or a CSV file of them.
+    - `out`, `table` and `layer`: as `save` takes them. `progress` shows a bar on standard error.
 
     The other keywords are those of `positioning`, whose `method` may here be "coverage". `tx_antenna` is for
     the new anchors, and `redundant` makes the layout stand the loss of any one.

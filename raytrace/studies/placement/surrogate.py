@@ -1,6 +1,6 @@
 """A quick stand-in for the solver, and simulated annealing on it.
 
-Each link is reduced to the information that it gives and its chances of being good or misleading. A cell adds
+Each link is reduced to the information that it gives and its chance of a good range. A cell adds
 these up over the anchors, so moving one anchor only takes its part out and puts another in. The cell scores
 if its linearised error meets the target, enough of its ranges are good 95% of the time, and its anchors are
 not in a row. That is some hundred times quicker than fixes, and only has to put layouts in about the right
@@ -21,13 +21,14 @@ from raytrace.studies.positioning.fixes import Fixer
 from raytrace.studies.positioning.ranges import ERROR, WEIGHT
 from raytrace.transport.random_numbers import branch, uniform
 
-_INFORMATION, _GOOD, _BAD = range(3)
+_INFORMATION, _GOOD = range(2)
 _XX, _XY, _YY, _XZ, _YZ, _ZZ, _X, _Y, _Z, _ALL, _VOTES, _DOUBT, _N, _E, _EE, _NN, _EN, _COUNT, _SCORE = range(
     19
 )
-"""A cell's sums: the information matrix with the clock's row, the good ranges less the bad, their variance,
+"""A cell's sums: the information matrix with the clock's row, the count of good ranges, its variance,
 and the moments of the good anchors' places."""
 
+_SPREADS = {False: 2.5, True: 3.0}  # a 95% error over the linearised RMS: intact, or with an anchor lost
 _STEPS = 40  # of temperature
 _HOT, _COLD = 0.06, 0.0008  # of the weight that one anchor has on average
 _NEIGHBOURS, _LEAPS = 24, 0.3
@@ -70,17 +71,15 @@ def model_of(fixer: Fixer, weights: np.ndarray, sigma: float, is_linked: np.ndar
     information = robust.mean(axis=(1, 2)) ** 2 / (robust**2 * (errors**2 + sigma**2 + 1e-6)).mean(
         axis=(1, 2)
     )
-    goodness = 1 / (1 + (errors / max(system.within, fixer.width)) ** 4)
-    good, bad = (np.mean(each, axis=(1, 2)) for each in ((trusts > 0) * goodness, trusts * (1 - goodness)))
-    spare = 0.7 if system.redundant else 1.0
-    figures = np.array([information * good * (spare * system.within**2 / 4), good, bad]).T
+    good = np.mean((trusts > 0) / (1 + (errors / max(system.within, fixer.width)) ** 4), axis=(1, 2))
+    figures = np.column_stack([information * system.within**2 / _SPREADS[system.redundant] ** 2, good])
     padding = -len(points) % WIDTH
     rows = np.pad(links.rows[: len(points)], ((0, padding), (0, 0)), constant_values=-1).T.reshape(
         len(links.anchors), -1, WIDTH
     )
     mount, block = np.nonzero((rows >= 0).any(axis=2))
-    values, cells, middle = aligned((len(mount), 3)), aligned((rows.shape[1], 4)), points.mean(axis=0)
-    values[:] = np.vstack([figures, np.zeros(3)])[rows[mount, block]].swapaxes(1, 2)
+    values, cells, middle = aligned((len(mount), 2)), aligned((rows.shape[1], 4)), points.mean(axis=0)
+    values[:] = np.vstack([figures, np.zeros(2)])[rows[mount, block]].swapaxes(1, 2)
     columns = np.pad(np.column_stack([points - middle, weights / weights.sum()]), ((0, padding), (0, 0)))
     cells[:] = columns.reshape(-1, WIDTH, 4).swapaxes(1, 2)
     apart = np.linalg.norm((links.anchors[:, None] - links.anchors) * [1, 1, 2], axis=2)
@@ -146,7 +145,7 @@ def _add_link(model: Model, mount: int, link: int, sign: float, sums: np.ndarray
     up = model.mounts[mount, 2] - load(model.cells, (block, 2))
     over = 1.0 / root(east * east + north * north + up * up + 1e-6)
     x, y, weight = east * over, north * over, load(model.links, (link, _INFORMATION)) * sign
-    good, bad = load(model.links, (link, _GOOD)), load(model.links, (link, _BAD))
+    good = load(model.links, (link, _GOOD))
     _plus(sums, block, _XX, weight * x * x)
     _plus(sums, block, _XY, weight * x * y)
     _plus(sums, block, _YY, weight * y * y)
@@ -159,8 +158,8 @@ def _add_link(model: Model, mount: int, link: int, sign: float, sums: np.ndarray
         _plus(sums, block, _Y, weight * y)
         _plus(sums, block, _Z, weight * up * over if model.has_height else spread(0.0))
         _plus(sums, block, _ALL, weight)
-    _plus(sums, block, _VOTES, (good - bad * 0.5) * sign)
-    _plus(sums, block, _DOUBT, (good * (1.0 - good) + bad * 0.25) * sign)
+    _plus(sums, block, _VOTES, good * sign)
+    _plus(sums, block, _DOUBT, good * (1.0 - good) * sign)
     sure = good * good * sign
     _plus(sums, block, _COUNT, sure)
     _plus(sums, block, _E, sure * east)
