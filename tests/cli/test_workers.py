@@ -110,7 +110,7 @@ def test_a_cluster_gives_the_same_map_and_the_same_set_though_a_worker_is_killed
         xr.testing.assert_identical(*(each.assign_attrs(command="") for each in maps))
 
         mounts = " ".join(f"--mounts {x},{y},2.3" for x in (-2.6, 2.8) for y in (0.3, 2, 3.7))
-        line = f"place flat.json --anchors 4 {mounts} --max-reflections 1 --max-diffractions 0 --spacing 1 --json"
+        line = f"place flat.json --anchors 4 {mounts} --max-diffractions 0 --max-reflections 1 --json"
         assert raytrace(line).result == raytrace(f"{line} --scheduler {address}").result
 
         killer = threading.Thread(target=lambda: (wait_for(has_a_chunk), workers[0].kill()), daemon=True)

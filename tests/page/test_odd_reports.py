@@ -49,7 +49,7 @@ def test_names_stay_text(report, name):
     for selector in "#room-names text", "#transmitters text", "#probe option":
         assert reading.texts(selector)[0].startswith(name[:20])
     reading.choose(layer="Best server")
-    assert reading.texts("#scale li") == [name, "east"]
+    assert reading.texts("#scale li") == [name, "east", "none heard"]
     assert reading.tip_at(reading.box("#probes .chosen")[:2])[:2] == [name, name]
     page.locator("#ray-table tbody tr", has_text=name).first.hover()
     assert name in reading.texts("#story li")[0]
@@ -159,3 +159,44 @@ def test_the_page_of_a_design_opens_on_its_errors(opened, tmp_path):
     assert f"Sync masters: {result.sync['masters'][0]}." in reading.texts("#findings")[0]
     verdicts = {row[0]: row[1] == "pass" for row in reading.table("room-table") if len(row) > 1}
     assert {room["room"]: room["passes"] for room in result.rooms}.items() <= verdicts.items()
+
+
+def test_an_anchor_outside_the_building_is_drawn_warned_of_and_not_fitted(report):
+    def links_in(reading):
+        return [row[2] for row in reading.table("comparison-table")]
+
+    astray = rt.Transmitter("astray", at(12, 2, 2))
+    reading = report(house(transmitters=[house().transmitters[0], astray]))
+    assert "astray is off the map" in reading.texts("#notice")[0]
+    assert "left out of the fits: astray" in reading.texts("#comparison-method")[0]
+    (left, top, right, bottom), mark = reading.box("#map"), reading.box("#transmitters g:last-child")
+    assert left <= mark[0] < mark[2] <= right
+    assert top <= mark[1] < mark[3] <= bottom
+    assert links_in(reading) == links_in(report(house(transmitters=house().transmitters[:1])))
+
+
+def test_cells_inside_a_thin_wall_do_not_stick_out_of_it(report):
+    """The partition at x = 3 runs through the centres of a column of cells."""
+    area = ",".join(map(str, at(-0.6, -0.4) + at(7.4, 4.4)))
+    reading = report(house(), f"--area {area} --probes 0 --margin-db -100")
+    pixels = [reading.pixel(at(x, 1.2), (*at(-0.1, -0.1), *at(7.1, 4.1))) for x in (2.3, 2.75, 3.25, 3.7)]
+    assert reading.tip_at(pixels[1])[0] == "inside a solid"
+    west, *inner, east = reading.colours_at([np.add(each, (0, -25)) for each in pixels]).tolist()
+    assert inner == [west, east]
+
+
+def test_the_page_tells_of_another_storeys_walls_and_explains_itself_without_flags(report):
+    """The straight ray goes through the partition downstairs, the floor and the partition upstairs."""
+    reading = report(house(transmitters=[at(0.8, 1.2, 0.3)]), f"--rx {','.join(map(str, at(5, 1.2, 4)))}")
+    reading.choose(storey="Storey 2, z = 4 m")
+    reading.page.locator("#ray-table tbody tr", has=reading.page.locator("td:text-is('TTT')")).hover()
+    assert ["on another storey" in each for each in reading.texts("#story li")] == [True, False, False]
+    kinds = reading.page.eval_on_selector_all(
+        "#lit-items path", "all => all.map(p => p.getAttribute('class'))"
+    )
+    assert kinds == ["elsewhere", "level", ""]
+    assert reading.page.eval_on_selector("#story", "node => node.scrollHeight <= node.clientHeight")
+    assert "guessed" in reading.texts("#environment-guess")[0]
+    assert "Hard NLoS:" in reading.texts("#category-meanings")[0]
+    assert "the limit on reflections" in reading.texts("#notice")[0]
+    assert not any("--" in each or "raytrace" in each for each in reading.texts("main .hint, #notice"))

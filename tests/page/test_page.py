@@ -123,7 +123,9 @@ def test_zooming_keeps_the_place_under_the_pointer_and_dragging_moves_it(reading
     mouse, wall = reading.page.mouse, "#plan [data-material=brick]"
     whole, pixel = reading.box(wall), np.array(reading.pixel(CELLS[0], OUTER))
     said = reading.tip_at(pixel)
+    reading.page.keyboard.down("Control")
     mouse.wheel(0, -400)
+    reading.page.keyboard.up("Control")
     reading.page.wait_for_selector("#drawing.zoomed")
     assert np.ptp(reading.box(wall)[::2]) > 2 * np.ptp(whole[::2])
     np.testing.assert_allclose(reading.pixel(CELLS[0], OUTER), pixel, atol=2)
@@ -193,8 +195,8 @@ def test_pointing_at_a_peak_lights_its_ray_and_the_wall_that_it_met(reading):
 
     assert f"{delay:.2f} ns" in reading.texts("#story strong")[0]
     (step,) = reading.texts("#story li")
-    assert step.startswith("Reflects off walls[0]")
-    assert "brick" in step
+    assert step.startswith("Reflects off shell, brick")
+    assert step.endswith("walls[0]")
     mark = reading.box("#lit-points circle").reshape(2, 2).mean(axis=0)
     np.testing.assert_allclose(mark, reading.pixel(at(*bounce[:2]), OUTER), atol=1)
     (left, bottom), (right, top) = (reading.pixel(each, OUTER) for each in (at(0.1, 0.71), at(2.13, 1.37)))
@@ -296,3 +298,111 @@ def test_on_a_phone_nothing_sticks_out_and_a_tap_picks_a_probe(opened, folder):
 def test_without_scripts_the_rooms_are_still_listed(opened, folder):
     reading = opened(folder / "house.html", java_script_enabled=False)
     assert all(room in reading.page.inner_text("pre") for room in ROOMS)
+
+
+def a_threshold_that_splits_the_kitchen():
+    return round(float(np.median(margins_in("kitchen"))), 1)
+
+
+def test_after_back_the_results_follow_the_controls(reading, tmp_path):
+    page = reading.page
+    page.fill("#threshold", f"{a_threshold_that_splits_the_kitchen()}")
+    reading.choose(
+        storey="Storey 2, z = 4 m", layer="Link margin (dB)", environment="Industrial (office or laboratory)"
+    )
+    page.select_option("#probe", index=2)
+
+    def shown():
+        tables = [reading.table(each) for each in ("room-table", "comparison-table")]
+        return (
+            *tables,
+            reading.texts("option:checked, #scale .title, #probe-title"),
+            page.input_value("#threshold"),
+        )
+
+    before = shown()
+    assert "100%" not in before[0][1]
+    page.goto("about:blank")
+    page.go_back()
+    assert shown() == before
+    assert reading.requests.pop() == reading.address
+
+
+def test_the_threshold_hatches_cells_names_rooms_and_counts_anchors(reading):
+    page, threshold = reading.page, a_threshold_that_splits_the_kitchen()
+    assert reading.box("#map")[1] - reading.box("#threshold")[3] < 60
+    page.uncheck("#show-probes")
+    page.fill("#threshold", f"{threshold}")
+    assert "kitchen" in reading.texts("#room-names .fails:visible")
+    cells = map_at(1.2).sel(x=slice(*CORNER[0] + [0.2, 2.8]), y=slice(*CORNER[1] + [0.2, 3.8]))
+    margins = (cells.transmitter_power_dbm - cells.transmitter_path_loss_db + 93).stack(cell=("x", "y"))
+    for cell, is_covered in (
+        (margins.max("transmitter").values.argmin(), False),
+        (margins.max("transmitter").values.argmax(), True),
+    ):
+        own = margins.isel(cell=cell.item())
+        pixel = np.array(reading.pixel((own.x.item(), own.y.item()), OUTER))
+        reading.choose(layer="Anchors in reach")
+        across = reading.colours_at([pixel + np.array([step, 14]) for step in range(-8, 9)])
+        assert (np.ptp(across, axis=0).max() < 5) == is_covered
+        assert reading.tip_at(pixel)[0] == f"{(own >= threshold).sum().item()}"
+        reading.choose(layer="Best server")
+        assert reading.tip_at(pixel + 1)[0] == ("west" if is_covered else "none heard")
+
+
+def test_the_rooms_sort_by_any_column(reading):
+    def column(number):
+        return [row[number] for row in reading.table("room-table")[1:3]]
+
+    reading.page.click("#room-table button:text('Area')")
+    assert column(3) == sorted(column(3), key=float)
+    smallest_first = column(0)
+    reading.page.keyboard.press("Enter")
+    assert column(0) == smallest_first[::-1]
+    assert reading.texts("#room-table [aria-sort=descending]") == ["Area (m²)"]
+
+
+def test_the_wheel_scrolls_the_page_even_over_a_zoomed_map(reading):
+    reading.page.click("#zoom-in")
+    width = np.ptp(reading.box("#plan [data-material=brick]")[::2])
+    reading.page.mouse.move(*reading.box("#map").reshape(2, 2).mean(axis=0))
+    reading.page.mouse.wheel(0, 200)
+    reading.page.wait_for_function("scrollY > 100")
+    assert np.ptp(reading.box("#plan [data-material=brick]")[::2]) == pytest.approx(width)
+
+
+def test_the_keyboard_reads_cells_picks_probes_and_keeps_the_map_in_sight(reading):
+    page, stops = reading.page, []
+    for _ in range(5):
+        page.keyboard.press("Tab")
+        stops.append(page.evaluate("document.activeElement.id"))
+    assert stops == ["storey", "layer", "threshold", "show-probes", "drawing"]
+    for key in ["ArrowLeft"] * 4 + ["ArrowDown"] * 3:
+        page.keyboard.press(key)
+    value, *_, where = reading.texts("#tip:visible > *")
+    assert numbers_in(where) == pytest.approx(at(2.25, 0.75), rel=0, abs=0.005)
+    assert value == f"{cell_at(at(2.25, 0.75), 1.2).path_loss_db:.1f} dB"
+    page.select_option("#probe", index=3)
+    page.focus("#drawing")
+    page.keyboard.press("Enter")
+    assert np.linalg.norm(np.subtract(numbers_in(*reading.texts("#probe-title")), ASKED)) < 0.2
+
+    page.focus("#ray-table [tabindex='0']")
+    for key in "End", "ArrowUp", "Enter":
+        page.keyboard.press(key)
+    assert reading.texts("#story strong")[0].startswith(f"Ray {reading.table('ray-table')[-2][0]}:")
+    assert page.evaluate("scrollY") > 0
+    assert 0 <= reading.box("#map")[1] < reading.box("#map")[3] <= 768
+    assert page.locator("#ray-table [tabindex='0']").count() == 1
+
+
+def test_on_a_phone_a_tap_keeps_a_ray_and_controls_fit_a_finger(opened, folder):
+    reading = opened(folder / "house.html", **PHONE)
+    for control in reading.page.locator("select, .zoom button, #save-rooms, #threshold").all():
+        assert min(control.bounding_box()["height"], control.bounding_box()["width"]) >= 44
+    dot = reading.page.locator("#impulse .point").first
+    dot.scroll_into_view_if_needed()
+    reading.page.touchscreen.tap(*reading.box("#impulse .point").reshape(2, 2).mean(axis=0))
+    reading.page.wait_for_timeout(600)
+    reading.page.evaluate("document.getElementById('impulse').emit('plotly_unhover')")
+    assert reading.texts("#story strong")[0].startswith("Ray 1:")

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from raytrace.geometry.obstacles import MANY
 from raytrace.models.fits import CONFIDENCE
 from raytrace.report.figures.charts import COLOURS
 from raytrace.report.text.validation import TITLES, table_2_of
-from raytrace.studies.building.rooms import DISTANCES, Report
+from raytrace.studies.building.rooms import DISTANCES, LARGEST_HOME, Report
 from raytrace.studies.outputs.origin import worded
 from raytrace.studies.validation.comparison import Validation, accepted
 
@@ -14,6 +15,12 @@ _ENVIRONMENTS = {
     "industrial": "Industrial (office or laboratory)",
     "outdoor": "Outdoor",
 }
+_MEANINGS = {
+    False: f"LoS: nothing stands on the straight line. Soft NLoS: up to {MANY - 1} light obstacles do,"
+    f" such as doors and partitions. Hard NLoS: {MANY} or more do, or masonry, concrete or a metal wall.",
+    True: "LoS: nothing stands on the straight line. NLoS: something does.",
+}
+_GUESS = f"This was guessed: a building with up to {LARGEST_HOME:g} m² of floor is taken for a home."
 
 
 def comparison_of(report: Report) -> dict[str, Any]:
@@ -27,11 +34,13 @@ def comparison_of(report: Report) -> dict[str, Any]:
         f"{count:,} links of {span}, from the transmitters to the map's cells. Each category is fitted with"
         f" loss = {intercept:.1f} dB + 10 n log d, and sigma is the scatter about that line. Brackets hold"
         f" {CONFIDENCE:.0%} intervals. The wedges are Table 2's exponents, where a single value stands for"
-        " anything within a tenth of it. All this is for these transmitters: raytrace validate judges the"
-        " building as a whole."
+        " anything within a tenth of it. All this holds for these transmitters, and not for the building as a"
+        " whole."
     )
     return {
         "method": " ".join([method, *map(worded, validation.notices)]),
+        "meanings": _MEANINGS[report.environment == "outdoor"],
+        "guess": _GUESS * report.is_guessed,
         "intercept": intercept,
         "environment": report.environment,
         "environments": {name: _judged(each) for name, each in report.validations.items()},

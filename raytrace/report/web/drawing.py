@@ -18,6 +18,13 @@ from raytrace.report.figures.backdrops import inks_of
 from raytrace.report.figures.floorplan import bodies_of, colours_of, crossed
 
 _ITEM = re.compile(r"(?:^| \+ )(walls|slabs|objects|people)\[(\d+)\](?:\.openings\[(\d+)\])?")
+_NOUNS = {
+    "walls": "a wall",
+    "openings": "a door or window",
+    "slabs": "a floor or ceiling",
+    "objects": "an object",
+    "people": "a person",
+}
 
 
 class Draughtsman:
@@ -99,12 +106,23 @@ class Draughtsman:
                     "objects": plan.objects,
                     "people": solids_of(plan)[len(plan.objects) :],
                 }
-                shape = shapely.Polygon(items[key][index].outline, getattr(items[key][index], "holes", None))
+                part = items[key][index]
+                shape = shapely.Polygon(part.outline, getattr(part, "holes", None))
             elif opening is None:
-                shape = footprint_of(plan, wall, *ends[piece : piece + 2].tolist())
+                part, shape = wall, footprint_of(plan, wall, *ends[piece : piece + 2].tolist())
             else:
-                gap = wall.openings[opening]
-                shape = footprint_of(plan, wall, gap.at, gap.at + gap.width)
+                part = wall.openings[opening]
+                shape = footprint_of(plan, wall, part.at, part.at + part.width)
             self._numbers[name, piece] = len(self.shapes)
-            self.shapes.append({"item": name, "path": self.path([shape]), "isLevel": key == "slabs"})
+            self.shapes.append(
+                {
+                    "item": name,
+                    "title": part.name
+                    or (key == "walls" and wall.name)
+                    or _NOUNS["openings" if opening is not None else key],
+                    "path": self.path([shape]),
+                    "isLevel": key == "slabs",
+                    "z": part.z,
+                }
+            )
         return self._numbers[name, piece]

@@ -30,7 +30,9 @@ def positioning_layers(design: Design | None) -> list[dict[str, Any]]:
         edges, names, colours = classes_for(name, design.system)
         classes = [{"name": own, "colour": colour} for own, colour in zip(names, colours, strict=True)]
         measured = {} if name == "reason" else {"edges": edges, "digits": 0 if name == "anchors_heard" else 2}
-        layers.append({"name": name, "title": title, "unit": unit, "classes": classes} | measured)
+        layers.append(
+            {"name": name, "title": title, "unit": unit, "classes": classes, "isPositioning": True} | measured
+        )
     return layers
 
 

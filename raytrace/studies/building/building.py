@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.channel.rays import Rays
+from raytrace.geometry.extent import extent_of
 from raytrace.studies.coverage.maps import Listening, Mapper, unheard
 from raytrace.studies.coverage.result import CoverageMap
 from raytrace.studies.inputs.grids import Grid, grid_over
@@ -143,12 +144,17 @@ class _CellLinks(Links):
 
 
 def survey_of(building: Building, mapper: Mapper, places: Places, distances: tuple[float, float]) -> Survey:
-    """Links from every transmitter to the rooms' cells within `distances`, or a seeded sample of them."""
-    parts = []
+    """Links from the transmitters to the rooms' cells within `distances`, or a seeded sample of them.
+
+    Table 2's indoor links have both ends indoors, so a transmitter beyond the plan's extent is left out.
+    """
+    parts, extent = [np.empty((0, 8))], extent_of(mapper.plan, np.zeros(3))
+    is_astray = (mapper.transmitters[:, :2] != mapper.transmitters[:, :2].clip(*extent)).any(axis=1)
+    is_astray &= not places.is_outdoors
     for each in building.maps:
         cells, is_open = each.grid.cells(), each.spaces >= 0
         losses = each.cells["transmitter_path_loss_db"].values.reshape(-1, len(cells))
-        for tx, loss in zip(mapper.transmitters, losses, strict=True):
+        for tx, loss in zip(mapper.transmitters[~is_astray], losses[~is_astray], strict=True):
             apart = np.linalg.norm(cells - tx, axis=1)
             rows = np.column_stack([np.broadcast_to(tx, cells.shape), cells, apart, loss])
             parts.append(rows[is_open & (apart >= distances[0]) & (apart <= distances[1])])
@@ -158,4 +164,6 @@ def survey_of(building: Building, mapper: Mapper, places: Places, distances: tup
     blockage, unknown = places.obstacles.between(tx, rx), np.full(len(rows), np.nan)
     categories, no_sub_bands = blockage.categories(places.is_outdoors), np.empty((len(rows), 0))
     links = _CellLinks(tx, rx, apart, categories, blockage.floors, loss, unknown, unknown, no_sub_bands)
-    return Survey(links, mapper.band, np.empty((0, 2)))
+    astray = ", ".join(np.array(mapper.names)[is_astray])
+    notices = [f"These are outside the building, and left out of the fits: {astray}."] * bool(astray)
+    return Survey(links, mapper.band, np.empty((0, 2)), notices=tuple(notices))

@@ -10,21 +10,40 @@ import { isCovered, isDark, isSolid, report } from "./data.js";
 const contextOf = (canvas) => /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 
 /**
- * One pixel for each cell, with north at the top. It is clear where no ray arrives.
+ * Four pixels for each cell, with north at the top. It is clear where no ray arrives.
+ * A wall is thinner than the cells whose centres it holds, so each quarter of such a cell takes after its neighbour.
  * @param {Storey} storey
  * @param {Layer} layer
+ * @param {Float32Array} values
  */
-export function imageOf(storey, layer) {
+export function imageOf(storey, layer, values) {
   const { columns, rows } = storey;
-  const pixels = new ImageData(columns, rows);
+  const pixels = new ImageData(2 * columns, 2 * rows);
   const view = new DataView(pixels.data.buffer);
-  storey.values[layer.name].forEach((value, cell) => {
-    if (isDark(storey, cell)) return;
-    const colour = isSolid(storey, cell) ? report.solidColour : colourOf(layer, value);
-    const pixel = (rows - 1 - Math.floor(cell / columns)) * columns + (cell % columns);
-    view.setUint32(4 * pixel, parseInt(`${colour.slice(1)}ff`, 16));
-  });
-  const image = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
+  /** @param {string} colour */
+  const coded = (colour) => parseInt(`${colour.slice(1)}ff`, 16);
+  const colours = Uint32Array.from(values, (value, cell) =>
+    isSolid(storey, cell) || isDark(storey, cell) ? 0 : coded(colourOf(layer, value)),
+  );
+  /** @type {(column: number, row: number) => number | undefined} */
+  const openAt = (column, row) =>
+    column >= 0 && column < columns && !isSolid(storey, row * columns + column)
+      ? colours[row * columns + column]
+      : undefined;
+  for (let y = 0; y < 2 * rows; y++) {
+    for (let x = 0; x < 2 * columns; x++) {
+      const [column, row, beside, beyond] = [
+        x >> 1,
+        y >> 1,
+        (x >> 1) + 2 * (x & 1) - 1,
+        (y >> 1) + 2 * (y & 1) - 1,
+      ];
+      const colour =
+        openAt(column, row) ?? openAt(beside, row) ?? openAt(column, beyond) ?? openAt(beside, beyond);
+      view.setUint32(4 * ((2 * rows - 1 - y) * 2 * columns + x), colour ?? coded(report.solidColour));
+    }
+  }
+  const image = Object.assign(document.createElement("canvas"), { width: 2 * columns, height: 2 * rows });
   contextOf(image).putImageData(pixels, 0, 0);
   return image;
 }
@@ -82,4 +101,30 @@ export function edgeOfCoverage(storey, margin) {
     }
   }
   return sides.join("");
+}
+
+/**
+ * The cells that a ray reaches with too little margin, as an SVG path.
+ * @param {Storey} storey
+ * @param {number} margin
+ */
+export function uncovered(storey, margin) {
+  const { columns, rows, spacing, corner } = storey;
+  /** @param {number} cell */
+  const isShort = (cell) =>
+    !isCovered(storey, cell, margin) && !isSolid(storey, cell) && !isDark(storey, cell);
+  const runs = [];
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++) {
+      const first = column;
+      while (column < columns && isShort(row * columns + column)) column++;
+      const [x, y, width] = [
+        corner[0] + first * spacing,
+        corner[1] + row * spacing,
+        (column - first) * spacing,
+      ];
+      if (width) runs.push(`M${x} ${y}h${width}v${spacing}h${-width}Z`);
+    }
+  }
+  return runs.join("");
 }

@@ -68,7 +68,8 @@ function compare({ categories, environments, intercept }, environment) {
   });
 }
 
-export function showComparison() {
+/** @param {string} [environment] */
+export function showComparison(environment) {
   const { comparison } = report;
   const select = byId("environment");
   byId("comparison-method").textContent = comparison.method;
@@ -81,7 +82,12 @@ export function showComparison() {
     select,
     Object.entries(comparison.environments).map(([name, { title }]) => [name, title]),
   );
-  select.value = comparison.environment;
-  select.addEventListener("change", () => compare(comparison, select.value));
-  compare(comparison, select.value);
+  select.value = environment ?? comparison.environment;
+  byId("category-meanings").textContent = comparison.meanings;
+  const show = () => {
+    byId("environment-guess").textContent = select.value === comparison.environment ? comparison.guess : "";
+    compare(comparison, select.value);
+  };
+  select.addEventListener("change", show);
+  show();
 }

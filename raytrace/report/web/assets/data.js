@@ -1,6 +1,6 @@
 // What the report computed. Places are metres from `report.origin`, since SVG has only single precision.
 
-/** @import { Curve, Place, Report, Storey } from "./types.js" */
+/** @import { Curve, Layer, Place, Report, Shape, Storey } from "./types.js" */
 
 /** @type {Report} */
 export const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
@@ -31,6 +31,7 @@ export const storeys = report.storeys.map((storey) => ({
   values: Object.fromEntries(
     Object.entries(storey.values).map(([layer, text]) => [layer, unpacked(text, Float32Array)]),
   ),
+  margins: unpacked(storey.margins, Int16Array),
   roomOfCell: unpacked(storey.roomOfCell, Int32Array),
 }));
 
@@ -54,3 +55,27 @@ export const isDark = (storey, cell) => storey.values.path_loss_db[cell] === Inf
 
 /** @type {(storey: Storey, cell: number, margin: number) => boolean} */
 export const isCovered = (storey, cell, margin) => storey.values.link_margin_db[cell] >= margin;
+
+/**
+ * A layer's value in every cell. Those that count anchors count the ones with this margin.
+ * @param {Storey} storey
+ * @param {Layer} layer
+ * @param {number} margin
+ */
+export function valuesOf(storey, { name }, margin) {
+  const values = storey.values[name];
+  if (name !== "anchors_in_reach" && name !== "best_server") return values;
+  const servers = report.transmitters.map((_, number) => number);
+  return values.map((value, cell) => {
+    const heard = servers.filter((each) => storey.margins[each * values.length + cell] / 100 >= margin);
+    if (name === "anchors_in_reach") return heard.length;
+    return heard.includes(value) ? value : (heard[0] ?? servers.length);
+  });
+}
+
+/** Metres by which the walls of the storey above may start under its floor. */
+const OVERLAP = 0.3;
+
+/** @type {(shape: Shape, storey: Storey) => boolean} */
+export const isElsewhere = ({ z, isLevel }, { span }) =>
+  !isLevel && storeys.length > 1 && (z[1] <= span[0] + 0.01 || z[0] >= span[1] - OVERLAP);

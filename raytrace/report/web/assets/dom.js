@@ -103,16 +103,28 @@ export function fillTable(table, columns, rows) {
 }
 
 /**
- * Lets a row be pointed at and chosen, by mouse, finger or keyboard.
- * @param {HTMLElement} row
- * @param {{enter?: () => void, leave?: () => void, choose: () => void}} listeners
+ * Lets rows be pointed at and chosen, by mouse, finger or keyboard. Together they are one stop for the tab key,
+ * and the arrow keys move among them. Each listener is told a row's index.
+ * @param {HTMLElement[]} rows
+ * @param {{enter?: (index: number) => void, leave?: () => void, choose: (index: number) => void}} listeners
  */
-export function makeChoosable(row, { enter, leave, choose }) {
-  row.tabIndex = 0;
-  if (enter) for (const event of ["mouseenter", "focus"]) row.addEventListener(event, enter);
-  if (leave) for (const event of ["mouseleave", "blur"]) row.addEventListener(event, leave);
-  row.addEventListener("click", choose);
-  row.addEventListener("keydown", (event) => event.key === "Enter" && choose());
+export function makeChoosable(rows, { enter, leave, choose }) {
+  for (const [index, row] of rows.entries()) {
+    row.tabIndex = index ? -1 : 0;
+    for (const event of ["mouseenter", "focus"]) row.addEventListener(event, () => enter?.(index));
+    for (const event of ["mouseleave", "blur"]) row.addEventListener(event, () => leave?.());
+    row.addEventListener("focus", () => {
+      for (const each of rows) each.tabIndex = each === row ? 0 : -1;
+    });
+    row.addEventListener("click", () => choose(index));
+    row.addEventListener("keydown", (event) => {
+      const next = { ArrowUp: index - 1, ArrowDown: index + 1, Home: 0, End: rows.length - 1 }[event.key];
+      if (event.key === "Enter") choose(index);
+      else if (next === undefined) return;
+      else rows[next]?.focus();
+      event.preventDefault();
+    });
+  }
 }
 
 /**

@@ -9,7 +9,7 @@ import { report, storeys } from "./data.js";
 import { byId, fillList, fillSelect, fillTable, keyed, placeText } from "./dom.js";
 import { PlanMap } from "./map.js";
 import { ProbePanel } from "./probe.js";
-import { listRooms, saveRooms } from "./rooms.js";
+import { failingRooms, listRooms, saveRooms } from "./rooms.js";
 
 /** @type {Column[]} */
 const MATERIAL_COLUMNS = [
@@ -31,15 +31,50 @@ const chosenStorey = () => storeys[byId("storey").selectedIndex];
 const chosenMargin = () =>
   Number.isFinite(byId("threshold").valueAsNumber) ? byId("threshold").valueAsNumber : report.margin;
 
+const choices = () => ({
+  storey: byId("storey").selectedIndex,
+  layer: byId("layer").selectedIndex,
+  margin: chosenMargin(),
+  probe: byId("probe").selectedIndex,
+  showsProbes: byId("show-probes").checked,
+  environment: byId("environment").value,
+});
+
+/**
+ * After Back. A browser would restore the controls alone, and too late for the results, so they forbid that.
+ * A reload may bring another report under the same name, and starts afresh.
+ * @type {ReturnType<typeof choices> | null}
+ */
+const earlier = isReturn() ? history.state : null;
+
+function isReturn() {
+  const [visit] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+  return visit?.type === "back_forward" && history.state?.shape === shapeOfReport();
+}
+
+function shapeOfReport() {
+  return `${report.layers.length} ${storeys.map((each) => each.probes.length)}`;
+}
+
+function remember() {
+  history.replaceState({ ...choices(), shape: shapeOfReport() }, "");
+}
+
 function drawMap() {
-  planMap.show(chosenStorey(), report.layers[byId("layer").selectedIndex], chosenMargin());
+  const [storey, layer, margin] = [
+    chosenStorey(),
+    report.layers[byId("layer").selectedIndex],
+    chosenMargin(),
+  ];
+  planMap.show(storey, layer, margin, failingRooms(storey, layer, margin));
 }
 
 /** @param {number} number */
 function chooseProbe(number) {
   byId("probe").selectedIndex = number;
   planMap.showProbe(number);
-  panel.show(chosenStorey().probes[number]);
+  panel.show(chosenStorey().probes[number], chosenStorey());
+  remember();
 }
 
 function changeStorey() {
@@ -80,8 +115,11 @@ fillSelect(
   byId("layer"),
   report.layers.map((layer) => [layer.name, titleOf(layer)]),
 );
-byId("storey").selectedIndex = report.transmitters[0].storey;
-byId("threshold").value = `${report.margin}`;
+byId("storey").selectedIndex = earlier?.storey ?? report.transmitters[0].storey;
+byId("layer").selectedIndex = earlier?.layer ?? 0;
+byId("threshold").value = `${earlier?.margin ?? report.margin}`;
+byId("show-probes").checked = earlier?.showsProbes ?? true;
+byId("show-probes").dispatchEvent(new Event("change"));
 
 byId("storey").addEventListener("change", changeStorey);
 byId("layer").addEventListener("change", drawMap);
@@ -92,8 +130,11 @@ byId("save-rooms").addEventListener("click", () => saveRooms(chosenMargin()));
 byId("drawing").addEventListener("pointerdown", () => planMap.lightRoom(null));
 
 changeStorey();
+if (earlier) chooseProbe(earlier.probe);
 changeMargin();
-showComparison();
+showComparison(earlier?.environment);
+remember();
+for (const event of ["change", "input"]) document.addEventListener(event, remember);
 if (report.positioning) {
   const { findings, reasons, assumptions } = report.positioning;
   const rows = reasons.map(([name, share, mend]) => [name, `${(100 * share).toFixed(1)}%`, mend]);

@@ -3,9 +3,9 @@
 /** @import { Layer, Pixel, Place, Ray, Room, Storey } from "./types.js" */
 /** @import { Attributes } from "./dom.js" */
 
-import { edgeOfCoverage, imageOf, paint } from "./cells.js";
+import { edgeOfCoverage, imageOf, paint, uncovered } from "./cells.js";
 import { keyOf, valueText } from "./colours.js";
-import { cellAt, isDark, isSolid, report, storeys } from "./data.js";
+import { cellAt, isDark, isElsewhere, isSolid, report, storeys, valuesOf } from "./data.js";
 import { byId, html, placeText, svg, swatch } from "./dom.js";
 import { Viewport } from "./viewport.js";
 
@@ -45,6 +45,13 @@ export class PlanMap {
    * @type {HTMLCanvasElement | null}
    */
   #image = null;
+  /** @type {Float32Array} */
+  #values = new Float32Array();
+  /**
+   * The column and the row that the arrow keys have reached.
+   * @type {number[] | null}
+   */
+  #cursor = null;
   /**
    * The marks that keep their size, by the id of their group.
    * @type {Map<string, Mark[]>}
@@ -62,6 +69,15 @@ export class PlanMap {
       change: () => this.#place(),
       point: (pixel) => this.#describe(pixel),
       tap: (pixel) => byId("show-probes").checked && choose(this.#nearestProbe(pixel)),
+      step: (cells) => this.#moveCursor(cells),
+    });
+    byId("drawing").addEventListener("keydown", ({ key }) => {
+      if (key === "Enter" && this.#cursor)
+        this.viewport.tap(this.viewport.toPixel(this.#centreOf(this.#cursor)));
+    });
+    byId("drawing").addEventListener("blur", () => {
+      this.#setMarks("cursor", []);
+      this.#describe(null);
     });
     this.viewport.fit();
     byId("zoom-in").addEventListener("click", () => this.viewport.zoomBy(1.6));
@@ -76,16 +92,20 @@ export class PlanMap {
    * @param {Storey} storey
    * @param {Layer} layer
    * @param {number} margin
+   * @param {Room[]} failing
    */
-  show(storey, layer, margin) {
+  show(storey, layer, margin, failing) {
     if (!this.#image || storey !== this.storey) this.#drawStorey(storey);
     this.storey = storey;
     this.layer = layer;
-    this.#image = imageOf(storey, layer);
-    const edge = edgeOfCoverage(storey, margin);
-    byId("edge-of-coverage").setAttribute("d", edge);
+    this.#values = valuesOf(storey, layer, margin);
+    this.#image = imageOf(storey, layer, this.#values);
+    const short = layer.isPositioning ? "" : uncovered(storey, margin);
+    byId("uncovered").setAttribute("d", short);
+    byId("edge-of-coverage").setAttribute("d", short && edgeOfCoverage(storey, margin));
+    this.#nameRooms(failing);
     byId("scale").replaceChildren(...keyOf(layer));
-    byId("legend").replaceChildren(...this.#legend(edge !== "").map((entry) => html("li", {}, ...entry)));
+    byId("legend").replaceChildren(...this.#legend(short !== "").map((entry) => html("li", {}, ...entry)));
     Object.assign(byId("notice"), { hidden: !storey.notice, textContent: storey.notice });
     this.#describe(null);
     this.#place();
@@ -112,9 +132,10 @@ export class PlanMap {
     byId("rays").classList.toggle("dimmed", ray !== null);
     byId("lit-ray").replaceChildren(...(ray ? lineOf(ray) : []));
     byId("lit-items").replaceChildren(
-      ...items.map(({ path, item, isLevel }) =>
-        svg("path", { d: path, "data-item": item, class: isLevel ? "level" : "" }),
-      ),
+      ...items.map((shape) => {
+        const kind = shape.isLevel ? "level" : isElsewhere(shape, this.storey) ? "elsewhere" : "";
+        return svg("path", { d: shape.path, "data-item": shape.item, class: kind });
+      }),
     );
     /** @param {number} index */
     const numbered = (index) => svg("g", {}, svg("circle", { r: 7.5 }), svg("text", {}, `${index + 1}`));
@@ -156,43 +177,73 @@ export class PlanMap {
       ),
     );
     this.#setMarks(
-      "room-names",
-      storey.rooms.flatMap(({ name, label, width }) =>
-        label ? [[svg("text", { y: 15 }, shortened(name)), label, width]] : [],
-      ),
-    );
-    this.#setMarks(
       "probes",
       storey.probes.map((probe) => [svg("circle", { r: 3 }), probe.position]),
     );
     this.#setMarks(
       "transmitters",
       report.transmitters.map((each) => {
-        const parts = [svg("path", { d: "M0 -9L8 6H-8Z" }), svg("text", { y: -13 }, shortened(each.name))];
-        return [
-          svg("g", { class: storeys[each.storey] === storey ? "" : "elsewhere" }, ...parts),
-          each.position,
+        const [x0, y0, x1, y1] = report.bounds;
+        const [x, y] = [
+          Math.min(Math.max(each.position[0], x0), x1),
+          Math.min(Math.max(each.position[1], y0), y1),
         ];
+        const name = shortened(each.name) + (each.isOffMap ? " (off the map)" : "");
+        const side = each.isOffMap ? `text-anchor: ${x > (x0 + x1) / 2 ? "end" : "start"}` : "";
+        const label = svg("text", { y: each.isOffMap && y > (y0 + y1) / 2 ? 19 : -13, style: side }, name);
+        const kind = storeys[each.storey] === storey ? "" : "elsewhere";
+        return [svg("g", { class: kind }, svg("path", { d: "M0 -9L8 6H-8Z" }), label), [x, y]];
       }),
     );
     this.lightRoom(null);
   }
 
-  /** @param {boolean} hasEdge */
-  #legend(hasEdge) {
-    const { storey, layer } = this;
+  /**
+   * A name is left out where it does not fit, unless its room fails.
+   * @param {Room[]} failing
+   */
+  #nameRooms(failing) {
+    /** @type {(room: Room) => Mark[]} */
+    const marksOf = (room) => {
+      const isFailing = failing.includes(room);
+      const text = svg("text", { y: 15, class: isFailing ? "fails" : "" }, shortened(room.name));
+      return room.label ? [[text, room.label, isFailing ? undefined : room.width]] : [];
+    };
+    this.#setMarks("room-names", this.storey.rooms.flatMap(marksOf));
+  }
+
+  /** @param {number[]} indices */
+  #centreOf(indices) {
+    return indices.map((index, axis) => this.storey.corner[axis] + (index + 0.5) * this.storey.spacing);
+  }
+
+  /** @param {number[]} cells */
+  #moveCursor(cells) {
+    const counts = [this.storey.columns, this.storey.rows];
+    this.#cursor = counts.map((count, axis) =>
+      this.#cursor ? Math.min(Math.max(this.#cursor[axis] + cells[axis], 0), count - 1) : count >> 1,
+    );
+    const place = this.#centreOf(this.#cursor);
+    this.#setMarks("cursor", [[svg("circle", { r: 6 }), place]]);
+    this.viewport.reveal(place);
+    this.#describe(this.viewport.toPixel(place));
+  }
+
+  /** @param {boolean} isShort */
+  #legend(isShort) {
+    const { storey } = this;
     /** @param {typeof isDark} test */
     const has = (test) => storey.values.path_loss_db.some((_, cell) => test(storey, cell));
     /** @type {typeof isDark} */
     const isBlank = (_, cell) =>
-      Number.isNaN(storey.values[layer.name][cell]) && !isSolid(storey, cell) && !isDark(storey, cell);
+      Number.isNaN(this.#values[cell]) && !isSolid(storey, cell) && !isDark(storey, cell);
     /** @param {string} kind */
     const sign = (kind) => html("span", { class: `swatch ${kind}` });
-    const isElsewhere = report.transmitters.some((each) => storeys[each.storey] !== storey);
+    const hasOthers = report.transmitters.some((each) => storeys[each.storey] !== storey);
     return [
-      [sign("transmitter"), isElsewhere ? "transmitter (hollow on another storey)" : "transmitter"],
+      [sign("transmitter"), hasOthers ? "transmitter (hollow on another storey)" : "transmitter"],
       storey.probes.length > 0 && [sign("probe"), "probe"],
-      hasEdge && [sign("edge"), "not covered"],
+      isShort && [sign("short"), "not covered"],
       has(isDark) && [sign("no-ray"), "no ray arrives"],
       has(isSolid) && [swatch(report.solidColour), "inside a solid"],
       has(isBlank) && [swatch("white"), "no value"],
@@ -224,6 +275,7 @@ export class PlanMap {
       "transform",
       `matrix(${scale} 0 0 ${-scale} ${this.viewport.toPixel([0, 0])})`,
     );
+    byId("hatch").setAttribute("patternTransform", `scale(${1 / scale}) rotate(45)`);
     paint(byId("cells"), this.viewport, this.storey, this.#image);
     this.#placeMarks();
     const decade = 10 ** Math.floor(Math.log10(LONGEST_RULER / scale));
@@ -255,12 +307,11 @@ export class PlanMap {
     const material = document
       .elementFromPoint(box.left + pixel[0], box.top + pixel[1])
       ?.getAttribute("data-material");
-    const indices = [cell % storey.columns, Math.floor(cell / storey.columns)];
-    const centre = indices.map((index, axis) => storey.corner[axis] + (index + 0.5) * storey.spacing);
+    const centre = this.#centreOf([cell % storey.columns, Math.floor(cell / storey.columns)]);
     const state = isSolid(storey, cell) ? "inside a solid" : isDark(storey, cell) ? "no ray arrives" : null;
     const where = [material ?? storey.rooms[storey.roomOfCell[cell]]?.name, `${placeText(centre)} m`];
     tip.replaceChildren(
-      html("strong", {}, state ?? valueText(layer, storey.values[layer.name][cell])),
+      html("strong", {}, state ?? valueText(layer, this.#values[cell])),
       ...where.filter(Boolean).map((text) => html("span", {}, text)),
     );
     const isRight = pixel[0] + 14 + tip.offsetWidth < box.width;

@@ -1,12 +1,13 @@
 // One probe's link: its figures, its rays, its impulse response and its transfer function.
 
-/** @import { Probe, Ray } from "./types.js" */
+/** @import { Probe, Ray, Storey } from "./types.js" */
 /** @import { Column } from "./dom.js" */
 
 import { axis, CURVE, chart } from "./charts.js";
-import { curveOf, report } from "./data.js";
+import { curveOf, isElsewhere, report, storeys } from "./data.js";
 import { byId, figure, fillList, fillTable, html, makeChoosable, placeText } from "./dom.js";
 
+const ECHO = 500; // ms, within which Plotly reports one tap again as the mouse's click
 const SHOWN_DB = 50;
 const WEAKEST_MAKER_DB = 10; // A ray that is further below a peak did not make it.
 const UNEXPLAINED =
@@ -34,11 +35,19 @@ function makerOf(rays, delay, level) {
   );
 }
 
-/** @param {Ray} ray */
-function storyOf(ray) {
-  const steps = ray.steps.map(({ kind, item, material, loss, angle }) =>
-    html("li", {}, `${VERBS[kind]} ${item}, ${material}, at ${figure(angle, 0)}°: ${figure(-loss, 1, "dB")}`),
-  );
+/**
+ * @param {Ray} ray
+ * @param {Storey} storey
+ */
+function storyOf(ray, storey) {
+  const steps = ray.steps.map(({ kind, item, material, loss, angle, shapes }) => {
+    const met = shapes.map((number) => report.shapes[number]);
+    const what = [...new Set(met.map((shape) => shape.title))].join(" and ") || item;
+    const where = met.some((shape) => isElsewhere(shape, storey)) ? " on another storey" : "";
+    const key = html("span", { class: "hint" }, met.map((shape) => shape.item.split(" ")[0]).join(" + "));
+    const effect = `at ${figure(angle, 0)}°: ${figure(-loss, 1, "dB")}`;
+    return html("li", {}, `${VERBS[kind]} ${what}${where}, ${material}, ${effect} `, key);
+  });
   const heading = `Ray ${ray.rank}: ${figure(ray.delay, 2, "ns")}, ${figure(ray.level, 1, "dB")}`;
   return [
     html("strong", {}, heading),
@@ -53,6 +62,8 @@ export class ProbePanel {
   #rows = [];
   /** The index of the ray that a click keeps lit, or -1. */
   #kept = -1;
+  #keptAt = 0;
+  #storey = storeys[0];
 
   /**
    * `lightRay` is told the ray that the reader points at, or null.
@@ -62,12 +73,16 @@ export class ProbePanel {
     this.lightRay = lightRay;
   }
 
-  /** @param {Probe | undefined} probe */
-  async show(probe) {
+  /**
+   * @param {Probe | undefined} probe
+   * @param {Storey} storey
+   */
+  async show(probe, storey) {
+    this.#storey = storey;
     this.#rays = probe?.rays ?? [];
     this.#kept = -1;
     byId("no-probe").hidden = Boolean(probe);
-    for (const id of ["probe-details", "probe-tables"]) byId(id).hidden = !probe;
+    for (const id of ["probe-details", "probe-tables", "story"]) byId(id).hidden = !probe;
     if (!probe) return this.lightRay(null);
     byId("probe-title").textContent = `Link to ${placeText(probe.position)} m`;
     fillList(byId("figures"), [
@@ -88,11 +103,16 @@ export class ProbePanel {
     const hint = this.#rays.length ? otherwise : "No ray arrives here.";
     this.lightRay(ray);
     for (const [each, row] of this.#rows.entries()) row.classList.toggle("lit", each === index);
-    byId("story").replaceChildren(...(ray ? storyOf(ray) : [html("span", { class: "hint" }, hint)]));
+    byId("story").replaceChildren(
+      ...(ray ? storyOf(ray, this.#storey) : [html("span", { class: "hint" }, hint)]),
+    );
   }
 
   /** @param {number} index */
   #keep(index) {
+    const isEcho = index === this.#kept && performance.now() - this.#keptAt < ECHO;
+    if (isEcho) return;
+    this.#keptAt = performance.now();
     this.#kept = index === this.#kept ? -1 : index;
     this.#light(index);
   }
@@ -111,13 +131,11 @@ export class ProbePanel {
       [...new Set(ray.steps.map((step) => step.material))].join(", "),
     ]);
     this.#rows = fillTable(byId("ray-table"), RAY_COLUMNS, rows);
-    for (const [index, row] of this.#rows.entries()) {
-      makeChoosable(row, {
-        enter: () => this.#light(index),
-        leave: () => this.#light(this.#kept),
-        choose: () => this.#keep(index),
-      });
-    }
+    makeChoosable(this.#rows, {
+      enter: (index) => this.#light(index),
+      leave: () => this.#light(this.#kept),
+      choose: (index) => this.#keep(index),
+    });
   }
 
   /**

@@ -1,6 +1,6 @@
 // Coverage by room, against a margin that the reader may change.
 
-/** @import { Room, Storey, Value } from "./types.js" */
+/** @import { Layer, Room, Storey, Value } from "./types.js" */
 /** @import { Column } from "./dom.js" */
 
 import { isCovered, report, storeys } from "./data.js";
@@ -11,6 +11,13 @@ const POSITIONING_COLUMNS = [
   ["Positioning"],
   [`Within ${report.positioning?.within} m`, true],
   ["Median 95% error (m)", true],
+];
+
+/** @type {((row: {room: Room}) => Value | undefined)[]} */
+const POSITIONING_KEYS = [
+  ({ room }) => room.passes,
+  ({ room }) => room.share_within,
+  ({ room }) => room.median_error_95 ?? (room.cells ? 1e9 : null),
 ];
 
 /** @type {Column[]} */
@@ -66,12 +73,73 @@ function verdictOf({ passes, reason, share_within: share, median_error_95: error
 const intervalOf = (low, high, cells) =>
   cells ? `${Math.floor((100 * low) / cells)} to ${Math.floor((100 * high) / cells)}%` : "";
 
+/** @type {((row: ReturnType<typeof roomsAt>[number]) => Value | undefined)[]} */
+const SORT_KEYS = [
+  ({ room }) => room.name,
+  ...(report.positioning ? POSITIONING_KEYS : []),
+  ({ room, covered }) => covered / room.cells,
+  ({ room, low }) => low / room.cells,
+  ({ room }) => room.area,
+  ({ room }) => room.median_path_loss_db,
+  ({ room }) => room.least_margin_db ?? (room.cells ? -1e9 : null),
+  ({ room }) => room.median_delay_spread_ns,
+];
+
+/** The column that the table is sorted by, or -1 for the plan's order, and whether it rises. */
+const sorting = { column: -1, sign: 1 };
+
+/**
+ * What is not known comes last either way.
+ * @type {(one: Value | undefined, other: Value | undefined) => number}
+ */
+function compared(one, other) {
+  const [lacks, otherLacks] = [one, other].map((each) => each === null || Number.isNaN(each));
+  if (lacks || otherLacks) return Number(lacks) - Number(otherLacks);
+  if (typeof one === "string")
+    return sorting.sign * one.localeCompare(`${other}`, undefined, { numeric: true });
+  return sorting.sign * (Number(one) - Number(other));
+}
+
+/**
+ * Those of a storey that miss the layer's own target: positioning, or to be covered everywhere.
+ * @param {Storey} storey
+ * @param {Layer} layer
+ * @param {number} margin
+ */
+export function failingRooms(storey, layer, margin) {
+  if (layer.isPositioning) return storey.rooms.filter((room) => room.passes === false);
+  const short = roomsAt(margin).filter((each) => each.storey === storey && each.covered < each.room.cells);
+  return short.map((each) => each.room);
+}
+
+/**
+ * Each heading becomes a button that sorts by its column.
+ * @param {() => void} list
+ */
+function makeSortable(list) {
+  const headings = () => [...byId("room-table").querySelectorAll("th")];
+  headings().forEach((heading, column) => {
+    const button = html("button", {}, heading.textContent);
+    heading.replaceChildren(button);
+    if (column === sorting.column) heading.ariaSort = sorting.sign > 0 ? "ascending" : "descending";
+    button.addEventListener("click", () => {
+      Object.assign(sorting, { column, sign: column === sorting.column ? -sorting.sign : 1 });
+      list();
+      headings()[column].querySelector("button")?.focus();
+    });
+  });
+}
+
 /**
  * @param {number} margin
  * @param {(storey: Storey, room: Room) => void} visit Is told the room that is chosen.
  */
 export function listRooms(margin, visit) {
-  const rooms = roomsAt(margin);
+  const key = SORT_KEYS[sorting.column] ?? (() => 0);
+  const rooms = roomsAt(margin).sort(
+    (one, other) =>
+      storeys.indexOf(one.storey) - storeys.indexOf(other.storey) || compared(key(one), key(other)),
+  );
   /** @param {(each: (typeof rooms)[number]) => number} of */
   const sum = (of) => rooms.reduce((total, each) => total + of(each), 0);
   const cells = rooms.map(({ room, covered, low, high }) => [
@@ -97,9 +165,10 @@ export function listRooms(margin, visit) {
   cells.push(["All rooms", ...located, total, interval, figure(sum((each) => each.room.area)), "", "", ""]);
   const rows = fillTable(byId("room-table"), ROOM_COLUMNS, cells);
   Object.assign(rows[rooms.length], { className: "total", hidden: rooms.length === 1 });
-  rooms.forEach(({ storey, room }, index) => {
-    makeChoosable(rows[index], { choose: () => visit(storey, room) });
-    if (storeys.length > 1 && room === storey.rooms[0]) {
+  makeSortable(() => listRooms(margin, visit));
+  makeChoosable(rows.slice(0, -1), { choose: (index) => visit(rooms[index].storey, rooms[index].room) });
+  rooms.forEach(({ storey }, index) => {
+    if (storeys.length > 1 && storey !== rooms[index - 1]?.storey) {
       rows[index].before(
         html("tr", { class: "storey" }, html("td", { colspan: ROOM_COLUMNS.length }, storey.title)),
       );
@@ -108,8 +177,9 @@ export function listRooms(margin, visit) {
   const power = report.radio.sensitivity_dbm + margin;
   const loss = `, or a path loss of at most ${figure(report.radio.power_dbm - power, 1, "dB")}`;
   byId("threshold-meaning").textContent =
+    `A cell is covered at a link margin of ${margin} dB, which is set above the map. ` +
     `That is a received power of ${figure(power, 1, "dBm")} or more${report.hasOnePower ? loss : ""}. ` +
-    "Click a room to find it on the map.";
+    "Click a room to find it on the map, or a heading to sort.";
 }
 
 /**

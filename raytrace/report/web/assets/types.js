@@ -12,9 +12,9 @@
  * @property {string} solidColour
  * @property {Layer[]} layers
  * @property {Positioning | null} positioning
- * @property {{name: string, position: Place, storey: number}[]} transmitters
+ * @property {{name: string, position: Place, storey: number, isOffMap: boolean}[]} transmitters
  * @property {PackedStorey[]} storeys
- * @property {{item: string, path: string, isLevel: boolean}[]} shapes Of the items that rays meet.
+ * @property {Shape[]} shapes Of the items that rays meet.
  * @property {number} pulseReach How far a ray's main lobe reaches either side, in ns.
  * @property {{power_dbm: number, sensitivity_dbm: number}} radio
  * @property {boolean} hasOnePower
@@ -38,7 +38,9 @@
 
 /** @typedef {string | number | boolean | null} Value */
 
-/** @typedef {{name: string, title: string, unit: string} & (Classes | Scale)} Layer */
+/** @typedef {{item: string, title: string, path: string, isLevel: boolean, z: number[]}} Shape */
+
+/** @typedef {{name: string, title: string, unit: string, isPositioning?: boolean} & (Classes | Scale)} Layer */
 /**
  * @typedef {object} Classes
  * @property {{name: string, colour: string}[]} classes
@@ -65,6 +67,8 @@
  * @property {number} columns
  * @property {number} rows
  * @property {Record<string, string>} values By the name of the layer.
+ * @property {string} margins Each transmitter's in each cell, in hundredths of a decibel.
+ * @property {number[]} span The z of its floor, and of the next.
  * @property {string} roomOfCell An index into `rooms`, or -1.
  * @property {Room[]} rooms
  * @property {Drawing} drawing
@@ -74,8 +78,8 @@
  */
 
 /**
- * @typedef {Omit<PackedStorey, "values" | "roomOfCell">
- *   & {values: Record<string, Float32Array>, roomOfCell: Int32Array}} Storey
+ * @typedef {Omit<PackedStorey, "values" | "margins" | "roomOfCell">
+ *   & {values: Record<string, Float32Array>, margins: Int16Array, roomOfCell: Int32Array}} Storey
  */
 
 /**
@@ -143,6 +147,8 @@
 /**
  * @typedef {object} Comparison
  * @property {string} method
+ * @property {string} meanings Of the categories.
+ * @property {string} guess How the environment was guessed, if it was.
  * @property {number} intercept The loss at 1 m, in dB.
  * @property {string} environment
  * @property {Record<string, {title: string, table: string[][], exponents: (number[] | null)[]}>} environments

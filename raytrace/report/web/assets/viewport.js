@@ -5,8 +5,10 @@
 const MOST_ZOOM = 60;
 const PADDING = 10; // pixels round the whole map
 const TAP = 5; // pixels that a click may wander
-/** @type {Record<string, Pixel>} */
-const KEY_STEPS = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] };
+/** @type {Record<string, number[]>} */
+const KEY_STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const LONG_STEP = 5;
+const INSIDE = 30; // pixels from the frame at which a revealed place stops
 /** @type {Record<string, number>} */
 const KEY_ZOOMS = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 };
 
@@ -25,17 +27,20 @@ export class Viewport {
   #travelled = 0;
 
   /**
-   * `point` is told null when the pointer is at no pixel.
+   * `point` is told null when the pointer is at no pixel. `step` is told the cells that an arrow key moves,
+   * east and north.
    * @param {HTMLElement} element
    * @param {number[]} bounds
-   * @param {{change: () => void, point: (pixel: Pixel | null) => void, tap: (pixel: Pixel) => void}} listeners
+   * @param {{change: () => void, point: (pixel: Pixel | null) => void, tap: (pixel: Pixel) => void,
+   *   step: (cells: number[]) => void}} listeners
    */
-  constructor(element, bounds, { change, point, tap }) {
+  constructor(element, bounds, { change, point, tap, step }) {
     this.element = element;
     this.bounds = bounds;
     this.change = change;
     this.point = point;
     this.tap = tap;
+    this.step = step;
     element.addEventListener("pointerdown", (event) => this.#press(event));
     element.addEventListener("pointermove", (event) => this.#move(event));
     element.addEventListener("pointerup", (event) => this.#release(event));
@@ -81,6 +86,16 @@ export class Viewport {
     const after = this.toPlace(pixel);
     this.centre = this.centre.map((each, axis) => each + before[axis] - after[axis]);
     this.#settle();
+  }
+
+  /**
+   * Pans as little as it takes to show a place.
+   * @param {Place} place
+   */
+  reveal(place) {
+    this.#panBy(
+      this.toPixel(place).map((each, axis) => clamped(each, INSIDE, this.size[axis] - INSIDE) - each),
+    );
   }
 
   /** @param {Pixel} step */
@@ -155,7 +170,7 @@ export class Viewport {
 
   /** @param {WheelEvent} event */
   #wheel(event) {
-    if (this.zoom === 1 && event.deltaY >= 0) return; // The reader is scrolling down the page.
+    if (!event.ctrlKey && !event.metaKey) return; // The reader is scrolling the page. A pinch comes with Ctrl.
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
     this.zoomBy(Math.exp(-pixels / 400), this.#pixelOf(event));
@@ -165,7 +180,8 @@ export class Viewport {
   #key(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key in KEY_ZOOMS) this.zoomBy(KEY_ZOOMS[event.key]);
-    else if (event.key in KEY_STEPS && this.zoom > 1) this.#panBy(KEY_STEPS[event.key]);
+    else if (event.key in KEY_STEPS)
+      this.step(KEY_STEPS[event.key].map((each) => each * (event.shiftKey ? LONG_STEP : 1)));
     else return;
     event.preventDefault();
   }
