@@ -290,7 +290,12 @@ def main() -> None:
     parser.add_argument("--places", type=int, default=3, help="of each worn tag")
     options = parser.parse_args()
     shared, parts = options.shared, options.parts
-    usual = ["office=12", "warehouse=25", *([f"{shared}/files/plans/office_a.json=48"] if shared else [])]
+    usual = [
+        "office=12",
+        "warehouse=25",
+        "warehouse=36",
+        *([f"{shared}/files/plans/office_a.json=20"] if shared else []),
+    ]
     for name, _, count in (each.rpartition("=") for each in (options.grids or usual) if "grids" in parts):
         against_grids(name, int(count))
     cases = (

@@ -51,8 +51,9 @@ class Fan(NamedTuple):
 
     def select(self, points: np.ndarray, blocks: int = BLOCKS) -> "Fan":
         rows = self.rows[points]
-        draws = self.draws[rows[rows >= 0], :blocks]
-        return Fan(np.where(rows >= 0, (rows >= 0).cumsum() - 1, -1), draws, self.margins_db[points])
+        is_heard = np.append(self.draws[:, :blocks, WEIGHT].any(axis=(1, 2)), False)[rows]
+        draws = self.draws[rows[is_heard], :blocks]
+        return Fan(np.where(is_heard, is_heard.cumsum() - 1, -1), draws, self.margins_db[points])
 
 
 class Links(NamedTuple):
