@@ -292,9 +292,10 @@ def main() -> None:
     shared, parts = options.shared, options.parts
     usual = [
         "office=12",
+        "office=16",
         "warehouse=25",
         "warehouse=36",
-        *([f"{shared}/files/plans/office_a.json=20"] if shared else []),
+        *([f"{shared}/files/plans/office_a.json=48"] if shared else []),
     ]
     for name, _, count in (each.rpartition("=") for each in (options.grids or usual) if "grids" in parts):
         against_grids(name, int(count))
