@@ -24,7 +24,7 @@ def test_it_writes_one_page_that_names_no_other_file(raytrace):
     assert (outcome.status, outcome.out.splitlines()[-1]) == (0, "Wrote flat-report.html")
     assert {each.name for each in Path().iterdir()} == {"flat.json", "flat-report.html"}
     markup = re.sub(r"<script.*?</script>", "", Path("flat-report.html").read_text("utf-8"), flags=re.DOTALL)
-    assert re.findall(r'(?:href|src)="([^"]*)"|url\(|@import', markup) == ["data:,"]
+    assert re.findall(r'(?:href|src)="([^"]*)"|url\((?!#)|@import', markup) == ["data:,"]
 
 
 def test_the_same_command_writes_the_same_page(raytrace):

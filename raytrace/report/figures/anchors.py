@@ -74,6 +74,8 @@ def mark_anchors(ax: Axes, design: Design, storey: int, existing: int, taken: np
                 zorder=5.5,
                 annotation_clip=False,
             )
+            middle = point + 0.7 * np.array([way.real, way.imag])
+            taken = np.vstack([taken, [*middle, abs(way), abs(way)]])
         names.append(
             literal(anchor.name, 24) + " (off the map)" * bool((point != design.positions[number, :2]).any())
         )

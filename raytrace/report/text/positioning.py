@@ -60,7 +60,7 @@ def as_record(design: Design, outcome: Outcome | None) -> dict[str, Any]:
         "rooms": rooms,
         "anchors": schedule_of(design, outcome),
         "sync_graph": design.sync,
-        "assumptions": dict(assumptions_of(design, outcome)),
+        "assumptions": {key: text for key, text in assumptions_of(design, outcome) if key != "Command"},
         "notice": "\n".join(notices_of(design)) or None,
     }
     if outcome is not None:

@@ -17,6 +17,7 @@ _BLOCKS = 4  # of fixes
 _PASSES, _TRIED, _TRIALS = 3, 6, 360
 """Over the layout; the fewest mounts tried for each anchor; and the trials that a small layout shares."""
 _LEAST_GAIN = 0.01  # of one anchor's mean share: less may be chance
+_MOST_SYNCED = 30  # anchors, for which every trial chooses its own masters
 _HOPS, _LINK_ERROR = 2.0, 0.04  # of usual wireless sync; metres RMS
 
 
@@ -48,9 +49,14 @@ class ForFixes(Optimiser):
         )
 
     def _clocks_of(self, chosen: np.ndarray) -> Clocks:
-        """Which anchors share a clock is true, but its errors are only usual ones."""
+        """In a large layout, which anchors share a clock is true, but its errors are only usual ones."""
+        if self._has_true_clocks(chosen):
+            return self.judge.clocks_of(chosen)
         graph = self.judge.graph
         return self._clocks._replace(domains=graph.domains_of(chosen)) if graph else self._clocks
+
+    def _has_true_clocks(self, chosen: np.ndarray) -> bool:
+        return self.judge.graph is not None and len(chosen) <= _MOST_SYNCED
 
     def improved(self, start: np.ndarray, is_thorough: bool) -> np.ndarray:
         def chain(number: int) -> tuple[float, np.ndarray, np.ndarray]:
@@ -104,6 +110,8 @@ class ForFixes(Optimiser):
 
     def _rescored(self, chosen: np.ndarray, scores: np.ndarray, layout: np.ndarray) -> np.ndarray:
         """Only cells that hear an anchor that has moved, or has changed its clock, are solved again."""
+        if self._has_true_clocks(layout):  # Any move may change the masters.
+            return self._scores(layout, np.flatnonzero(self.weights))
         changed = np.setxor1d(chosen, layout)
         if graph := self.judge.graph:
             kept = np.intersect1d(chosen, layout)
