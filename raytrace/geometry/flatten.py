@@ -29,6 +29,7 @@ from raytrace.geometry.records import (
     VerticalEdge,
     WedgeRecord,
 )
+from raytrace.jit.threads import check_cancelled
 
 _HAIR = 1e-9  # metres; well under the distance that `search.endpoints` moves the ends by
 _OFF_CENTRE = 0.49997  # keeps a vertical edge off the line of its own sheet
@@ -141,6 +142,7 @@ class Flattened:
         lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1).tolist()
         panels: list[tuple] = []
         for portal, numbers in drawn.items():
+            check_cancelled()
             pair = portal, int(portals["twin"][portal])
             columns = [int(portals["column"][each]) for each in pair]
             sheets = stacked([owners[number] for number in numbers if is_sheet[number]], "one")
@@ -194,6 +196,7 @@ class Flattened:
         starts = np.searchsorted(portals["left"][order], np.arange(len(self.network.vertices) + 1))
         rows: list[tuple] = []
         for vertex in np.unique(portals["left"][portals["panel"] >= 0]).tolist():
+            check_cancelled()
             fan = order[starts[vertex] : starts[vertex + 1]]
             spokes = fan[portals["panel"][fan] >= 0].tolist()
             turns = np.diff(angles[spokes], append=angles[spokes[0]] + 2 * np.pi)

@@ -14,7 +14,8 @@ from raytrace.geometry.extent import extent_of
 from raytrace.geometry.flatten import Flattened
 from raytrace.geometry.prisms import prisms_of
 from raytrace.geometry.zones import zones_of
-from raytrace.plan.model import Plan
+from raytrace.jit.threads import check_cancelled
+from raytrace.plan.model import BESIDE_THE_BUILDING, Plan, building_of
 
 _REMEMBERED = 4
 _recent: OrderedDict[tuple, "Scene"] = OrderedDict()
@@ -74,10 +75,12 @@ def scene_of(plan: Plan, sheets: bool, transmitter: np.ndarray) -> Scene:
         if item.z[0] <= transmitter[2] <= item.z[1]
         and shapely.intersects_xy(shapely.polygons(item.outline), *transmitter[:2])
     )
-    key = plan, *origin.tolist(), sheets, entered
+    key = building_of(plan), *origin.tolist(), sheets, entered
     with _lock:
         if key not in _recent:
-            name = f"{plan.model_dump()!r} {key[1:]}"
+            check_cancelled()
+            bare = plan.model_dump(exclude=BESIDE_THE_BUILDING)
+            name = f"{bare!r} {key[1:]}"
             _recent[key] = cached_on_disk(name, lambda: Scene(plan, origin, sheets, entered))
             _recent[key].name = name
             if len(_recent) > _REMEMBERED:

@@ -5,7 +5,7 @@ import fnmatch
 import itertools
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,6 +19,9 @@ from raytrace.importers.recovery.shapes import area_of, grown, polygons_in
 from raytrace.importers.repairs import Repairs, listed
 from raytrace.plan.items import Material
 from raytrace.plan.layers import has_layers, resolve
+
+if TYPE_CHECKING:
+    from PIL import Image
 
 WALL_MATERIAL, SLAB_MATERIAL, DOOR_MATERIAL, WINDOW_MATERIAL = (
     "brick",
@@ -96,6 +99,15 @@ class Region(NamedTuple):
     """From the sheet to the plan."""
 
 
+class Sheet(NamedTuple):
+    """A drawing as it was read, in its own unit and before its scale is known."""
+
+    lines: np.ndarray | None = None
+    picture: "Image.Image | None" = None
+    size: tuple[float, float] = (0.0, 0.0)
+    """Of a page or a picture."""
+
+
 class Doubt(NamedTuple):
     sentence: str
     """What may be wrong, and the option to try."""
@@ -127,6 +139,10 @@ class Draft:
         self.doubts: list[Doubt] = []
         self.scale: float | None = None
         """Of a page or a picture: the metres per point or pixel that were used."""
+        self.likely_scale: float | None = None
+        """What the doors suggest, if none is known."""
+        self.sheet: Sheet | None = None
+        self.page, self.pages = options.page or 1, 1
         self.layers: Counter[tuple[str, str]] = Counter()
         """How many items each name in the file has, with what it is taken for."""
         self.matched: set[str] = set()

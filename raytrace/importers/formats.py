@@ -132,14 +132,20 @@ def import_plan(
     return _imported(path, Draft(options))
 
 
-def layers_of(path: str | os.PathLike[str], **options: Any) -> list[tuple[str, int, str]]:
-    """Each name that `layers` can match, its count of items and its use, even if they make no plan."""
+def attempt(path: str | os.PathLike[str], **options: Any) -> tuple[Draft, Imported | InputError]:
+    """As `import_plan`, with all that was read even if it makes no plan."""
     draft = Draft(checked_options(**options))
     try:
-        _imported(path, draft)
-    except InputError:
-        if not draft.layers:
-            raise
+        return draft, _imported(path, draft)
+    except InputError as error:
+        return draft, error
+
+
+def layers_of(path: str | os.PathLike[str], **options: Any) -> list[tuple[str, int, str]]:
+    """Each name that `layers` can match, its count of items and its use, even if they make no plan."""
+    draft, outcome = attempt(path, **options)
+    if isinstance(outcome, InputError) and not draft.layers:
+        raise outcome
     return sorted((printable(name), count, use) for (name, use), count in draft.layers.items())
 
 
@@ -148,7 +154,7 @@ def _imported(path: str | os.PathLike[str], draft: Draft) -> Imported:
         raise InputError(f"{path!r:.60} is not a path. Give a file's path as text or as a pathlib.Path.")
     file = Path(os.path.expanduser(path))
     try:
-        kind = _format_of(file)
+        kind = format_of(file)
         _check_apply(draft.options, kind)
         # Absurd numbers in a file are refused where they matter, and need no warnings on the way there.
         with np.errstate(all="ignore"), damage_reported(f"{kind.name} file"):
@@ -204,7 +210,7 @@ def _frames_of(draft: Draft) -> list[DrawingFrame]:
     return [] if frames == [DrawingFrame()] else frames
 
 
-def _format_of(file: Path) -> Format:
+def format_of(file: Path) -> Format:
     if os.path.isdir(file):
         return _IMDF
     if not os.path.isfile(file):

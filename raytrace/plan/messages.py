@@ -70,6 +70,13 @@ class FaultError(InputError):
         self.location = location
 
 
+class LocatedError(InputError):
+    """One whose message starts with the path of its item. An editor wants the two apart."""
+
+    place: Location = ()
+    problem = ""
+
+
 def shown(value: Any) -> str:
     """A user's value, short enough to quote on one line."""
     return "an empty value" if value is None else " ".join(_BRIEF.repr(value).split())
@@ -129,7 +136,9 @@ def explain(error: ValidationError, model: type[BaseModel], data: Any) -> InputE
     where = _where(location, data)
     if model.__name__ != "Plan":
         where = named(model.__name__, _child(data, "name")) + (f", {where}" if where else "")
-    return InputError(f"{where}: {problem}" if where else problem)
+    explained = LocatedError(f"{where}: {problem}" if where else problem)
+    explained.place, explained.problem = tuple(location), problem
+    return explained
 
 
 def _where(location: Location, data: Any) -> str:

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 __all__ = [
+    "BESIDE_THE_BUILDING",
     "Layer",
     "Material",
     "Object",
@@ -42,12 +43,15 @@ __all__ = [
     "Slab",
     "Transmitter",
     "Wall",
+    "building_of",
     "clutter_of",
     "is_layered",
     "label",
     "solids_of",
     "stack_of",
 ]
+
+BESIDE_THE_BUILDING = {"name", "transmitters", "backdrops", "drawing_frames"}
 
 _Materials = Annotated[
     dict[Name, Material],
@@ -165,6 +169,11 @@ def _check_version(value: Any) -> None:
         )
     if version != VERSION:
         raise FaultError(("version",), f"{shown(value)} is not a version of the format. Write {VERSION}.")
+
+
+def building_of(plan: Plan) -> tuple[Any, ...]:
+    """All of a plan that a ray can depend on, as a key. Moving a transmitter leaves it the same."""
+    return tuple(value for key, value in plan if key not in BESIDE_THE_BUILDING)
 
 
 def stack_of(plan: Plan, material: str, thickness: float | None) -> Stack:

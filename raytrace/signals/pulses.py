@@ -154,6 +154,7 @@ class Pulse:
 spectrum_of: Callable[[Pulse], PulseSpectrum] = operator.attrgetter("_spectrum")
 
 
+@functools.lru_cache(maxsize=32)  # so that equal radios compare as equal
 def _root_raised_cosine(name: str, band: Band, width: float) -> Pulse:
     centre, half = sum(band) / 2, width * (1 + hrp.ROLL_OFF) / 2
     support = max(centre - half, LOWEST_FREQUENCY), min(centre + half, HIGHEST_FREQUENCY)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from raytrace.errors import Argument, InputError
-from raytrace.importers.draft import Draft
+from raytrace.importers.draft import Draft, Sheet
 from raytrace.importers.drawings.building import add_sheet
 from raytrace.importers.drawings.sheet import Switches, lines_of
 from raytrace.importers.drawings.sorting import Pile, piles_of
@@ -30,6 +30,7 @@ def read(path: Path, draft: Draft) -> None:
         frozen=frozenset(layer.dxf.name.lower() for layer in drawing.layers if layer.is_frozen()),
     )
     piles = piles_of(strokes, switches, draft)
+    draft.sheet = Sheet(lines_of(each for pile in piles for each in pile.strokes))
     if options.scale:
         draft.units = f"units of {options.scale:.4g} m"
     else:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from raytrace.errors import InputError
-from raytrace.importers.draft import Draft
+from raytrace.importers.draft import Draft, Sheet
 from raytrace.importers.drawings.building import add_sheet
 from raytrace.importers.drawings.sheet import Pen, Stroke, Switches, areas_of, lines_of
 from raytrace.importers.drawings.sorting import Pile, piles_of
@@ -26,8 +26,10 @@ def add_page(canvas: Canvas, hidden: set[str], draft: Draft) -> None:
     inked = [each for each in canvas.strokes if not _is_blank(each.pen)]
     if not inked:
         raise InputError("the page has no lines. Export the floor plan itself.")
+    lines = lines_of(each for each in inked if each.layer not in hidden)
+    draft.sheet = Sheet(lines, size=canvas.page.bounds[2:])
     try:
-        scale = scale_of(lines_of(each for each in inked if each.layer not in hidden), canvas.texts, draft)
+        scale = scale_of(lines, canvas.texts, draft)
     except InputError:
         piles_of(inked, switches, draft)  # The layers can be listed with no scale.
         raise

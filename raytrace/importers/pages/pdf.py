@@ -83,6 +83,7 @@ def _opened(content: bytes) -> Iterator[pdfium.PdfDocument]:
 
 def _page_number(document: pdfium.PdfDocument, content: bytes, draft: Draft) -> int:
     count, wanted = len(document), draft.options.page
+    draft.pages = count
     if count > MOST_PAGES:
         raise InputError(
             f"it has {count:,} pages, over the limit of {MOST_PAGES:,}. Save the plan's page alone."
@@ -92,7 +93,7 @@ def _page_number(document: pdfium.PdfDocument, content: bytes, draft: Draft) -> 
     number = wanted or int(count == 1)
     if _CAN_GROW.search(content):
         number = _tried(content, number)
-    number = number or pdf_trial.first_drawn(document)
+    number = draft.page = number or pdf_trial.first_drawn(document)
     if count > 1 and not wanted:
         draft.doubt(
             f"The file has {count} pages, and page {number} is read. Choose another with "

@@ -29,6 +29,7 @@ def scale_of(lines: np.ndarray, texts: Sequence[Text], draft: Draft) -> float:
     measured = _measured(dimensions_in(lines, texts), door)
     scale = draft.options.scale or (measured[0] if measured else None)
     if scale is None:
+        draft.likely_scale = _DOOR / door if door else printed and printed * _POINT
         raise _question(door, printed)
     if measured and not draft.options.scale:
         aside = (

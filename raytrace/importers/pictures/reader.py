@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from raytrace.errors import Argument, InputError, message_of
-from raytrace.importers.draft import Backdrop, Draft
+from raytrace.importers.draft import Backdrop, Draft, Sheet
 from raytrace.importers.pictures.decoding import backdrop_of, check_size, flattened, open_picture
 from raytrace.importers.pictures.finding import found_on
 from raytrace.importers.pictures.scale import asking, check_scale, scale_from_doors
@@ -20,6 +20,7 @@ _LEAST_PAPER = 0.3
 def read(path: Path, draft: Draft) -> None:
     draft.units = "pixels"
     image, pages = open_picture(path, draft.options.page)
+    draft.pages = pages
     if pages == 1 or draft.options.page:
         read_image(image, draft, draft.options.scale)
         return
@@ -39,10 +40,12 @@ def read_image(
     """`pixels_per_unit` are those in the unit of the scale that is asked for, such as a page's point."""
     check_size(image)
     image, scale = flattened(image), metres_per_pixel
+    draft.sheet = Sheet(picture=image, size=(image.width / pixels_per_unit, image.height / pixels_per_unit))
     _check_is_drawing(image)
     if scale is None:
         suggested = scale_from_doors(image)
-        raise asking("a picture does not tell its scale.", suggested and suggested * pixels_per_unit)
+        draft.likely_scale = suggested and suggested * pixels_per_unit
+        raise asking("a picture does not tell its scale.", draft.likely_scale)
     found = found_on(sheet_of(image, scale))
     width, height = image.width * scale, image.height * scale
     if sum(run.length for run in found.walls) < _LEAST_WALL:

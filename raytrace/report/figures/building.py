@@ -16,6 +16,6 @@ def plot_storeys(report: Report, variable: str) -> Figure:
     with page_for(None, report.plan, [conditions.plan, *names]) as page:
         subtitle = f"{literal(radio_text(conditions), 120)}, {maps[0].grid.spacing:g} m cells"
         top = page.heading(literal(conditions.plan, 70), subtitle)
-        panels = [(title_of(each), each.cells, variable) for each in maps]
+        panels = [(title_of(each.storey), each.cells, variable) for each in maps]
         page.small_print(draw_maps(page, top, report.plan, panels), conditions)
     return page.figure

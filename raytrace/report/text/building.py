@@ -9,9 +9,9 @@ from raytrace.report.text.coverage import notice_of
 from raytrace.report.text.positioning import VERDICTS, findings_of, percent
 from raytrace.report.text.validation import table_2_of
 from raytrace.report.text.validation_record import category_record
-from raytrace.studies.building.building import StoreyMap
 from raytrace.studies.building.rooms import Report
 from raytrace.studies.coverage.summary import summary_of
+from raytrace.studies.inputs.storeys import Storey
 from raytrace.studies.positioning.design import Design
 
 
@@ -66,7 +66,7 @@ def as_text(report: Report) -> str:
                     *([percent(room["share_within"]), VERDICTS[room["passes"]]] if report.design else []),
                 ]
             )
-        lines += ["", title_of(each), *(f"  {line}" for line in aligned(rows) if rooms)]
+        lines += ["", title_of(each.storey), *(f"  {line}" for line in aligned(rows) if rooms)]
         lines += [f"  {line}" for line in (notice_of(each.cells) or "").splitlines()]
     if validation := report.validations.get(report.environment):
         title, rows, words = table_2_of(validation)
@@ -79,8 +79,8 @@ def as_text(report: Report) -> str:
     return "\n".join(lines)
 
 
-def title_of(mapped: StoreyMap) -> str:
-    return f"{mapped.storey.name}, z = {mapped.grid.height:g} m"
+def title_of(storey: Storey) -> str:
+    return f"{storey.name}, z = {storey.height:g} m"
 
 
 def _percent(share: float) -> int:

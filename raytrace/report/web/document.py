@@ -26,11 +26,12 @@ def write_page(path: Path, report: Report, *, leads_with_positioning: bool = Fal
         with_nulls(content_of(report, leads_with_positioning)), separators=(",", ":"), allow_nan=False
     )
     page = Template(_asset("page.html")).substitute(
+        shared_parts(),
         title=html.escape(report.conditions.plan),
         subtitle=html.escape(radio_text(report.conditions)),
         summary=html.escape(as_text(report)),
         version=__version__,
-        style=_asset("page.css"),
+        style=_asset("shared.css") + _asset("page.css"),
         data=data.replace("<", r"\u003c"),  # so that no name can end the element that holds it
         plotly=get_plotlyjs(),
         script="\n".join(_modules("main.js", {}).values()),
@@ -40,6 +41,11 @@ def write_page(path: Path, report: Report, *, leads_with_positioning: bool = Fal
 
 def write_design(path: Path, design: Design) -> None:
     write_page(path, report_on(design), leads_with_positioning=True)
+
+
+def shared_parts() -> dict[str, str]:
+    """The markup that the shared scripts fill, which the planner's page holds too."""
+    return {name: _asset(f"{name}.html") for name in ("map", "charts", "rays")}
 
 
 def _asset(name: str) -> str:

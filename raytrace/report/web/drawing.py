@@ -62,11 +62,14 @@ class Draughtsman:
             "ceiling-hole": section.ceiling_holes,
         }
         return {
-            "backdrops": [self._backdrop(*each) for each in inks_of(self._plan, height)],
+            "backdrops": self.backdrops(height),
             "bodies": [self._filled(*each) for each in bodies_of(section).items()],
             "interiors": [self._filled(*each) for each in section.interiors],
             "lines": {kind: self.path(shapes) for kind, shapes in lines.items()},
         }
+
+    def backdrops(self, height: float) -> list[dict[str, Any]]:
+        return [self._backdrop(*each) for each in inks_of(self._plan, height)]
 
     def _backdrop(self, ink: Image.Image, bounds: tuple[float, ...]) -> dict[str, Any]:
         ink.convert("LA").save(content := io.BytesIO(), "PNG")

@@ -45,7 +45,7 @@ def probes_of(report: Report, draughtsman: Draughtsman) -> list[dict[str, Any]]:
         link = Link(report.conditions.of_transmitter(server), None, rays, Sampling(), None)
         served = np.flatnonzero((link.channel.path_loss_db < least) | (server == 0)).tolist()
         least = np.minimum(least, link.channel.path_loss_db)
-        for number, shown in zip(served, _shown(link, served, draughtsman), strict=True):
+        for number, shown in zip(served, links_shown(link, served, draughtsman), strict=True):
             probe = building.probes[number]
             place = {
                 "position": draughtsman.place(probe.position),
@@ -56,7 +56,7 @@ def probes_of(report: Report, draughtsman: Draughtsman) -> list[dict[str, Any]]:
     return [probes[number] for number in range(len(building.probes))]
 
 
-def _shown(link: Link, receivers: list[int], draughtsman: Draughtsman) -> list[dict[str, Any]]:
+def links_shown(link: Link, receivers: list[int], draughtsman: Draughtsman) -> list[dict[str, Any]]:
     if not receivers:
         return []
     levels, channel, delays = link.levels_db(), link.channel, powers_of(link.channel).rays.delay * 1e9

@@ -62,7 +62,7 @@ class Report:
         """The figures of each storey's spaces."""
         return [
             [
-                self._room(each, number) | self._verdict(storey, number)
+                room_figures(each, number, self.margin_db) | self._verdict(storey, number)
                 for number in range(len(each.storey.spaces))
             ]
             for storey, each in enumerate(self.building.maps)
@@ -71,23 +71,24 @@ class Report:
     def _verdict(self, storey: int, number: int) -> dict[str, Any]:
         return {key: self.design.rooms[storey][number][key] for key in VERDICT} if self.design else {}
 
-    def _room(self, mapped: StoreyMap, number: int) -> dict[str, Any]:
-        losses, margins, sigmas, spreads = (
-            mapped.cells[name].values.ravel()[mapped.spaces == number]
-            for name in ("path_loss_db", "link_margin_db", "local_mean_sigma_db", "rms_delay_spread_ns")
-        )
-        low, high = share_interval(margins - self.margin_db, sigmas)
-        return {
-            "room": mapped.storey.spaces[number].name,
-            "covered_share": _over(np.mean, margins >= self.margin_db),
-            "area": mapped.storey.spaces[number].shape.area,
-            "cells": len(losses),
-            "median_path_loss_db": _over(np.median, losses),
-            "least_margin_db": _over(np.min, margins),
-            "median_delay_spread_ns": _over(np.median, spreads[np.isfinite(spreads)]),
-            "covered_share_low": low,
-            "covered_share_high": high,
-        }
+
+def room_figures(mapped: StoreyMap, number: int, margin_db: float) -> dict[str, Any]:
+    losses, margins, sigmas, spreads = (
+        mapped.cells[name].values.ravel()[mapped.spaces == number]
+        for name in ("path_loss_db", "link_margin_db", "local_mean_sigma_db", "rms_delay_spread_ns")
+    )
+    low, high = share_interval(margins - margin_db, sigmas)
+    return {
+        "room": mapped.storey.spaces[number].name,
+        "covered_share": _over(np.mean, margins >= margin_db),
+        "area": mapped.storey.spaces[number].shape.area,
+        "cells": len(losses),
+        "median_path_loss_db": _over(np.median, losses),
+        "least_margin_db": _over(np.min, margins),
+        "median_delay_spread_ns": _over(np.median, spreads[np.isfinite(spreads)]),
+        "covered_share_low": low,
+        "covered_share_high": high,
+    }
 
 
 def _over(statistic: Any, values: np.ndarray) -> float:

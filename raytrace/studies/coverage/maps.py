@@ -1,9 +1,10 @@
 """Coverage maps: the same rays as a link's, summed cell by cell and not kept."""
 
 import dataclasses
+import functools
 import itertools
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -24,7 +25,7 @@ from raytrace.channel.traced import TracedRays
 from raytrace.channel.wording import joined
 from raytrace.errors import Argument, InputError
 from raytrace.geometry.bodies import Body
-from raytrace.plan.model import Plan
+from raytrace.plan.model import Plan, building_of
 from raytrace.plan.transmitters import Transmitter, has_equipment
 from raytrace.search.settings import Settings
 from raytrace.search.solver import Search, Watch
@@ -46,7 +47,8 @@ from raytrace.studies.inputs.grids import (
 from raytrace.studies.inputs.plans import plan_facts
 from raytrace.studies.inputs.search import check_kinds, search_for, transmitter_in
 from raytrace.studies.link.trace import found_among, rest_between
-from raytrace.studies.running.progress import pace_of, progress_bar
+from raytrace.studies.running.memory import remembered
+from raytrace.studies.running.progress import Advance, pace_of, progress_bar
 from raytrace.transport.remainder import remainder_of
 
 FORMAT_VERSION = 1
@@ -184,25 +186,16 @@ class Mapper:
         spans = [slice(*each) for each in itertools.pairwise(bounds)]
         layers, found = np.empty((len(self.names), len(Cells._fields), len(points))), []
         with progress_bar(len(points) * len(self.names), progress) as advance:
-            for number, (point, pair) in enumerate(zip(self.transmitters, self._pairs, strict=True)):
-                search = self.search(number, points)
-                for grid, span in zip(grids, spans, strict=True):
-                    _check_open(search.receivers.inside[span], grid.height)
+            for number, point in enumerate(self.transmitters):
                 watch = Watch(np.arange(len(points)) < len(probes), []) if len(probes) else None
-                scene, ends = search.scene, (search.transmitter, search.receivers)
-                pace = pace_of(scene, self.settings, len(points), self.band)
-                launching, searching = pace.parts(advance)
-                remainder = remainder_of(scene, ends, self.band, self.settings, launching)
                 with listening(number, points) as listener:
-                    layers[number] = cells_of(
-                        search._replace(watch=watch, lifting=pace.lifting / (pace.growing + pace.lifting)),
-                        remainder and Surroundings(remainder, point, points, self.band),
-                        pair,
-                        self._emissions[number].radio,
-                        residual_of(self.plan, self.band),
-                        searching,
-                        listener,
+                    given = number, points, list(zip(grids, spans, strict=True)), watch, listener, advance
+                    trace, key = (
+                        functools.partial(self._cells, *given),
+                        functools.partial(self._key, *given[:2]),
                     )
+                    skip = functools.partial(advance, len(points))
+                    layers[number] = trace() if watch or listener else remembered(key, trace, skip)
                 if watch is not None:
                     own = found_among(self.search(number, probes), watch.kept)
                     rest = rest_between([(self.plan, probes)], point, self.settings, self.band)
@@ -211,6 +204,36 @@ class Mapper:
                     )
                     found.append(Rays(traced))
         return [layers[..., span] for span in spans], found
+
+    def _cells(
+        self,
+        number: int,
+        points: np.ndarray,
+        grids: Sequence[tuple[Grid, slice]],
+        watch: Watch | None,
+        listener: Listener | None,
+        advance: Advance,
+    ) -> np.ndarray:
+        search = self.search(number, points)
+        for grid, span in grids:
+            _check_open(search.receivers.inside[span], grid.height)
+        scene, ends = search.scene, (search.transmitter, search.receivers)
+        pace = pace_of(scene, self.settings, len(points), self.band)
+        launching, searching = pace.parts(advance)
+        remainder = remainder_of(scene, ends, self.band, self.settings, launching)
+        return cells_of(
+            search._replace(watch=watch, lifting=pace.lifting / (pace.growing + pace.lifting)),
+            remainder and Surroundings(remainder, self.transmitters[number], points, self.band),
+            self._pairs[number],
+            self._emissions[number].radio,
+            residual_of(self.plan, self.band),
+            searching,
+            listener,
+        )
+
+    def _key(self, number: int, points: np.ndarray) -> Hashable:
+        sender = self.transmitters[number].tobytes(), self._pairs[number], self._emissions[number].radio
+        return Cells, building_of(self.plan), self.band, self.settings, sender, points.tobytes()
 
     def dataset(self, grid: Grid, layers: np.ndarray) -> CoverageMap:
         attributes = {

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from raytrace.errors import InputError
 from raytrace.studies.inputs import notation
+from raytrace.studies.running.memory import remembered
 
 if TYPE_CHECKING:
     from raytrace.antennas.arrays import Array
@@ -124,14 +125,21 @@ def _built_in(kind: str, detail: str) -> "Antenna":
 
 def _loaded(text: str) -> "Antenna":
     """`FILE`, or `FILE:keyword=value,...` with the keywords of `load_antenna`."""
-    from raytrace.antennas.files import load_antenna
-
     path, _, detail = text.rpartition(":")
     if os.path.exists(text) or "=" not in detail or not path:
-        return load_antenna(text)
+        return _pattern(text, {})
     given: dict[str, Any] = {}
     for name, _, value in (each.partition("=") for each in detail.split(",")):
         if name not in _FILE_OPTIONS:
             raise InputError(f"a pattern file has no option {name!r}. Give {', '.join(_FILE_OPTIONS)}.")
         given[name] = int(value) if name == "part" and value.isdecimal() else _FILE_OPTIONS[name](value)
-    return load_antenna(path, **given)
+    return _pattern(path, given)
+
+
+def _pattern(path: str, options: dict[str, Any]) -> "Antenna":
+    from raytrace.antennas.files import load_antenna
+
+    def key() -> tuple[Any, ...]:
+        return path, os.path.isfile(path) and os.stat(path).st_mtime_ns, *options.items()
+
+    return remembered(key, lambda: load_antenna(path, **options))

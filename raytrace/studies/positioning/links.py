@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.jit.simd import WIDTH, aligned
 from raytrace.jit.threads import in_threads, thread_count, threads_limited_to
 from raytrace.models.spectra import decibels
-from raytrace.plan.model import Plan
+from raytrace.plan.model import Plan, building_of
 from raytrace.search.paths.batches import Batch
 from raytrace.studies.coverage.arriving import Arriving, Gatherer, in_parts
 from raytrace.studies.coverage.remainder import Surroundings, owners_of
@@ -25,6 +25,7 @@ from raytrace.studies.positioning.radios import Anchor, tag_power_dbm
 from raytrace.studies.positioning.ranges import WEIGHT, Ranger
 from raytrace.studies.positioning.system import System
 from raytrace.studies.positioning.wearer import NO_BODY, Shadowing
+from raytrace.studies.running.memory import remembered
 from raytrace.studies.running.progress import Advance
 from raytrace.studies.running.workers import Workers
 from raytrace.transport.remainder import Remainder, remainder_of
@@ -239,7 +240,18 @@ def fans_of(job: Job, anchors: Sequence[Anchor], workers: Workers | None, advanc
 
 
 def _fans(job: Job, anchors: Sequence[Anchor]) -> list[Fan]:
-    return [fan_of(job, anchor) for anchor in anchors]
+    return [
+        remembered(functools.partial(_key, job, anchor), functools.partial(fan_of, job, anchor))
+        for anchor in anchors
+    ]
+
+
+def _key(job: Job, anchor: Anchor) -> Hashable:
+    """Without what only the verdicts depend on, and without names."""
+    given, system = job.conditions, job.system._replace(within=0, room_share=0, redundant=False, masters=())
+    radios = given.band, given.settings, given.radio, given.rx_antenna, system, job.blocks
+    ends = tuple((each.transmitter.position, each.antenna, each.power_dbm) for each in (anchor, *job.peers))
+    return Fan, building_of(job.plan), radios, ends, job.shadowing.table.shape, job.cells.tobytes()
 
 
 def _on_threads(count: int, task: Callable[[], list[Fan]]) -> list[Fan]:

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -57,11 +58,32 @@ def pace_of(scene: Scene, settings: Settings, receivers: int, map_band: Band | N
     )
 
 
+_FOLLOWER: ContextVar[Callable[[float], object] | None] = ContextVar("follower", default=None)
+
+
+@contextmanager
+def followed_by(follower: Callable[[float], object]) -> Iterator[None]:
+    """Meanwhile, `follower` takes the place of every bar, and is told the share of it that is done."""
+    token = _FOLLOWER.set(follower)
+    try:
+        yield
+    finally:
+        _FOLLOWER.reset(token)
+
+
 @contextmanager
 def progress_bar(total: int, is_shown: bool) -> Iterator[Advance]:
     """Yields a function that takes more of `total` as done. The bar appears only if the work lasts."""
-    if not is_shown:
-        yield lambda done: None
+    if (follower := _FOLLOWER.get()) or not is_shown:
+        so_far = 0.0
+
+        def tell(done: float) -> None:
+            nonlocal so_far
+            so_far += done
+            if follower:
+                follower(min(so_far / max(total, 1), 1.0))
+
+        yield tell
         return
     from tqdm import tqdm
 

@@ -48,15 +48,34 @@ export function imageOf(storey, layer, values) {
   return image;
 }
 
+/** @type {CanvasPattern | null} */
+let hatchPattern = null;
+
 /** @param {CanvasRenderingContext2D} context */
 function hatching(context) {
+  if (hatchPattern) return hatchPattern;
   const tile = Object.assign(document.createElement("canvas"), { width: 6, height: 6 });
   const pen = contextOf(tile);
   pen.fillStyle = "white";
   pen.fillRect(0, 0, 6, 6);
   pen.fillStyle = "#8a8a8a";
   for (let step = 0; step < 6; step++) pen.fillRect(step, 5 - step, 1, 1);
-  return context.createPattern(tile, "repeat") ?? "white";
+  hatchPattern = context.createPattern(tile, "repeat");
+  return hatchPattern ?? "white";
+}
+
+/**
+ * Its unit is then the page's pixel.
+ * @param {HTMLCanvasElement} canvas
+ * @param {Viewport} viewport
+ */
+export function cleared(canvas, viewport) {
+  const [width, height] = viewport.size.map((each) => Math.round(each * devicePixelRatio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const context = contextOf(canvas);
+  context.reset();
+  context.scale(devicePixelRatio, devicePixelRatio);
+  return context;
 }
 
 /**
@@ -66,13 +85,11 @@ function hatching(context) {
  * @param {HTMLCanvasElement} image
  */
 export function paint(canvas, viewport, storey, image) {
-  [canvas.width, canvas.height] = viewport.size.map((each) => Math.round(each * devicePixelRatio));
-  const context = contextOf(canvas);
+  const context = cleared(canvas, viewport);
   const [left, bottom] = viewport.toPixel(storey.corner);
   const [width, height] = [storey.columns, storey.rows].map(
     (count) => count * storey.spacing * viewport.scale,
   );
-  context.scale(devicePixelRatio, devicePixelRatio);
   context.imageSmoothingEnabled = false;
   context.fillStyle = hatching(context);
   context.fillRect(left + 1, bottom - height + 1, width - 2, height - 2);

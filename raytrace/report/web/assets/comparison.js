@@ -1,9 +1,8 @@
 // The map's path losses against distance, beside ITU-R P.1791 Table 2.
 
-/** @import { Category, Comparison } from "./types.js" */
+/** @import { Category, Comparison, Report } from "./types.js" */
 
 import { axis, chart } from "./charts.js";
-import { report } from "./data.js";
 import { byId, fillSelect, fillTable, keyed } from "./dom.js";
 
 /**
@@ -68,9 +67,11 @@ function compare({ categories, environments, intercept }, environment) {
   });
 }
 
-/** @param {string} [environment] */
-export function showComparison(environment) {
-  const { comparison } = report;
+/**
+ * @param {Report["comparison"]} comparison
+ * @param {string} [environment]
+ */
+export function showComparison(comparison, environment) {
   const select = byId("environment");
   byId("comparison-method").textContent = comparison.method;
   if (!("environments" in comparison)) {

@@ -1,9 +1,14 @@
-// What the report computed. Places are metres from `report.origin`, since SVG has only single precision.
+// What the page shows. Places are metres from `report.origin`, since SVG has only single precision.
 
-/** @import { Curve, Layer, Place, Report, Shape, Storey } from "./types.js" */
+/** @import { Curve, Layer, Place, Results, Shape, Storey } from "./types.js" */
 
-/** @type {Report} */
-export const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
+/**
+ * A report loads it once, and the planner after every edit.
+ * @type {Results}
+ */
+export let report;
+/** @type {Storey[]} */
+export let storeys = [];
 
 /**
  * Little-endian numbers in base 64.
@@ -24,16 +29,25 @@ export function curveOf({ start, step, levels }) {
   return { x: y.map((_, index) => start + index * step), y };
 }
 
-/** @type {Storey[]} */
-export const storeys = report.storeys.map((storey) => ({
-  ...storey,
-  // Each has a value for every cell, row by row from the south-west corner.
-  values: Object.fromEntries(
-    Object.entries(storey.values).map(([layer, text]) => [layer, unpacked(text, Float32Array)]),
-  ),
-  margins: unpacked(storey.margins, Int16Array),
-  roomOfCell: unpacked(storey.roomOfCell, Int32Array),
-}));
+/** @param {Results} results */
+export function load(results) {
+  report = results;
+  storeys = results.storeys.map((storey) => ({
+    ...storey,
+    // Each has a value for every cell, row by row from the south-west corner.
+    values: Object.fromEntries(
+      Object.entries(storey.values).map(([layer, text]) => [layer, unpacked(text, Float32Array)]),
+    ),
+    margins: unpacked(storey.margins ?? "", Int16Array),
+    roomOfCell: unpacked(storey.roomOfCell, Int32Array),
+  }));
+}
+
+/**
+ * Positioning alone has no losses.
+ * @param {Storey} storey
+ */
+export const hasCoverage = (storey) => "path_loss_db" in storey.values;
 
 /**
  * The number of the cell at a place, or -1 off the map.
@@ -47,11 +61,16 @@ export function cellAt(storey, [x, y]) {
   return isOnMap ? row * storey.columns + column : -1;
 }
 
-/** @type {(storey: Storey, cell: number) => boolean} */
-export const isSolid = (storey, cell) => Number.isNaN(storey.values.path_loss_db[cell]);
+/** @type {(storey: Storey, columnAndRow: number[]) => Place} */
+export const centreOf = (storey, indices) =>
+  indices.map((index, axis) => storey.corner[axis] + (index + 0.5) * storey.spacing);
 
 /** @type {(storey: Storey, cell: number) => boolean} */
-export const isDark = (storey, cell) => storey.values.path_loss_db[cell] === Infinity;
+export const isSolid = (storey, cell) =>
+  Number.isNaN((storey.values.path_loss_db ?? storey.values.reason)[cell]);
+
+/** @type {(storey: Storey, cell: number) => boolean} */
+export const isDark = (storey, cell) => storey.values.path_loss_db?.[cell] === Infinity;
 
 /** @type {(storey: Storey, cell: number, margin: number) => boolean} */
 export const isCovered = (storey, cell, margin) => storey.values.link_margin_db[cell] >= margin;
@@ -76,6 +95,6 @@ export function valuesOf(storey, { name }, margin) {
 /** Metres by which the walls of the storey above may start under its floor. */
 const OVERLAP = 0.3;
 
-/** @type {(shape: Shape, storey: Storey) => boolean} */
+/** @type {(shape: Shape, storey: {span: number[]}) => boolean} */
 export const isElsewhere = ({ z, isLevel }, { span }) =>
-  !isLevel && storeys.length > 1 && (z[1] <= span[0] + 0.01 || z[0] >= span[1] - OVERLAP);
+  !isLevel && (z[1] <= span[0] + 0.01 || z[0] >= span[1] - OVERLAP);

@@ -1,15 +1,17 @@
 // Joins the controls to the views.
 
-/** @import { Probe, Room, Storey } from "./types.js" */
+/** @import { Probe, Report, Room, Storey } from "./types.js" */
 /** @import { Column } from "./dom.js" */
 
 import { titleOf } from "./colours.js";
 import { showComparison } from "./comparison.js";
-import { report, storeys } from "./data.js";
+import { load, storeys } from "./data.js";
 import { byId, fillList, fillSelect, fillTable, keyed, placeText } from "./dom.js";
-import { PlanMap } from "./map.js";
+import { showPositioning } from "./positioning.js";
 import { ProbePanel } from "./probe.js";
-import { failingRooms, listRooms, saveRooms } from "./rooms.js";
+import { ReportMap } from "./report_map.js";
+import { failingRooms, listRooms } from "./rooms.js";
+import { saveRooms } from "./saving.js";
 
 /** @type {Column[]} */
 const MATERIAL_COLUMNS = [
@@ -22,14 +24,18 @@ const MATERIAL_COLUMNS = [
   ["Loss spread", true],
 ];
 
+/** @type {Report} */
+const page = JSON.parse(byId("data").textContent);
+load(page);
 document.querySelector("main")?.removeAttribute("hidden");
 
-const planMap = new PlanMap(chooseProbe);
+const planMap = new ReportMap(page, chooseProbe);
 const panel = new ProbePanel((ray) => planMap.lightRay(ray));
 
 const chosenStorey = () => storeys[byId("storey").selectedIndex];
+const chosenProbes = () => page.storeys[byId("storey").selectedIndex];
 const chosenMargin = () =>
-  Number.isFinite(byId("threshold").valueAsNumber) ? byId("threshold").valueAsNumber : report.margin;
+  Number.isFinite(byId("threshold").valueAsNumber) ? byId("threshold").valueAsNumber : page.margin;
 
 const choices = () => ({
   storey: byId("storey").selectedIndex,
@@ -53,7 +59,7 @@ function isReturn() {
 }
 
 function shapeOfReport() {
-  return `${report.layers.length} ${storeys.map((each) => each.probes.length)}`;
+  return `${page.layers.length} ${page.storeys.map((each) => each.probes.length)}`;
 }
 
 function remember() {
@@ -61,30 +67,28 @@ function remember() {
 }
 
 function drawMap() {
-  const [storey, layer, margin] = [
-    chosenStorey(),
-    report.layers[byId("layer").selectedIndex],
-    chosenMargin(),
-  ];
-  planMap.show(storey, layer, margin, failingRooms(storey, layer, margin));
+  const [storey, layer, margin] = [chosenStorey(), page.layers[byId("layer").selectedIndex], chosenMargin()];
+  planMap.showCells(storey, layer, margin, failingRooms(storey, layer, margin));
 }
 
 /** @param {number} number */
 function chooseProbe(number) {
   byId("probe").selectedIndex = number;
   planMap.showProbe(number);
-  panel.show(chosenStorey().probes[number], chosenStorey());
+  const probe = chosenProbes().probes[number];
+  panel.show(probe, chosenStorey(), page.transmitters[probe?.transmitter]?.name);
   remember();
 }
 
 function changeStorey() {
-  const { probes, rooms, firstProbe } = chosenStorey();
+  const [{ probes, firstProbe }, { rooms }] = [chosenProbes(), chosenStorey()];
   /** @param {Probe} probe */
   const nameOf = (probe) => [rooms[probe.room]?.name, placeText(probe.position)].filter(Boolean).join(" ");
   fillSelect(
     byId("probe"),
     probes.map((probe, number) => [number, nameOf(probe)]),
   );
+  planMap.showStorey(byId("storey").selectedIndex);
   drawMap();
   chooseProbe(firstProbe);
 }
@@ -113,11 +117,11 @@ fillSelect(
 );
 fillSelect(
   byId("layer"),
-  report.layers.map((layer) => [layer.name, titleOf(layer)]),
+  page.layers.map((layer) => [layer.name, titleOf(layer)]),
 );
-byId("storey").selectedIndex = earlier?.storey ?? report.transmitters[0].storey;
+byId("storey").selectedIndex = earlier?.storey ?? page.transmitters[0].storey;
 byId("layer").selectedIndex = earlier?.layer ?? 0;
-byId("threshold").value = `${earlier?.margin ?? report.margin}`;
+byId("threshold").value = `${earlier?.margin ?? page.margin}`;
 byId("show-probes").checked = earlier?.showsProbes ?? true;
 byId("show-probes").dispatchEvent(new Event("change"));
 
@@ -126,28 +130,20 @@ byId("layer").addEventListener("change", drawMap);
 byId("probe").addEventListener("change", () => chooseProbe(byId("probe").selectedIndex));
 byId("threshold").addEventListener("input", changeMargin);
 byId("threshold").addEventListener("input", drawMap);
-byId("save-rooms").addEventListener("click", () => saveRooms(chosenMargin()));
+byId("save-rooms").addEventListener("click", () => saveRooms(chosenMargin(), page.record));
 byId("drawing").addEventListener("pointerdown", () => planMap.lightRoom(null));
 
 changeStorey();
 if (earlier) chooseProbe(earlier.probe);
 changeMargin();
-showComparison(earlier?.environment);
+showComparison(page.comparison, earlier?.environment);
 remember();
 for (const event of ["change", "input"]) document.addEventListener(event, remember);
-if (report.positioning) {
-  const { findings, reasons, assumptions } = report.positioning;
-  const rows = reasons.map(([name, share, mend]) => [name, `${(100 * share).toFixed(1)}%`, mend]);
-  byId("positioning").hidden = false;
-  byId("findings").textContent = findings.join(" ");
-  byId("reason-table").hidden = !rows.length;
-  fillTable(byId("reason-table"), [["Why cells fail"], ["Floor", true], ["What helps"]], rows);
-  fillList(byId("assumptions"), assumptions);
-}
-fillList(byId("settings"), report.settings);
+showPositioning();
+fillList(byId("settings"), page.settings);
 fillTable(
   byId("material-table"),
   MATERIAL_COLUMNS,
-  report.materials.map(({ name, colour, cells }) => [keyed(colour, name), ...cells]),
+  page.materials.map(({ name, colour, cells }) => [keyed(colour, name), ...cells]),
 );
-byId("material-note").textContent = report.materialNote;
+byId("material-note").textContent = page.materialNote;

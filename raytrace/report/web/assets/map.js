@@ -1,15 +1,18 @@
-// The plan over a layer of cells, with its probes and rays.
+// The plan over a layer of cells, with rays, a legend and the value under the pointer.
 
-/** @import { Layer, Pixel, Place, Ray, Room, Storey } from "./types.js" */
-/** @import { Attributes } from "./dom.js" */
+/** @import { Drawing, Layer, Pixel, Place, Ray, Room, Storey } from "./types.js" */
+/** @import { Attributes, Child } from "./dom.js" */
+/** @import { Listeners } from "./viewport.js" */
 
-import { edgeOfCoverage, imageOf, paint, uncovered } from "./cells.js";
+import { cleared, edgeOfCoverage, imageOf, paint, uncovered } from "./cells.js";
 import { keyOf, valueText } from "./colours.js";
-import { cellAt, isDark, isElsewhere, isSolid, report, storeys, valuesOf } from "./data.js";
+import { cellAt, centreOf, isDark, isElsewhere, isSolid, report, valuesOf } from "./data.js";
 import { byId, html, placeText, svg, swatch } from "./dom.js";
 import { Viewport } from "./viewport.js";
 
 /** @typedef {[node: SVGElement, place: Place, room?: number]} Mark A label must fit in `room` metres. */
+
+/** @typedef {Pick<Room, "name" | "label" | "width">} Named */
 
 const DRAWN_RAYS = 10;
 const LONGEST_RULER = 90; // pixels
@@ -17,7 +20,7 @@ const LETTER_WIDTH = 6.2;
 const LONGEST_LABEL = 28; // letters
 
 /** @param {string} name */
-const shortened = (name) =>
+export const shortened = (name) =>
   [...name].length > LONGEST_LABEL ? `${[...name].slice(0, LONGEST_LABEL).join("")}…` : name;
 
 /**
@@ -37,21 +40,22 @@ function lineOf(ray, width) {
   ];
 }
 
+/** @param {string} kind */
+export const signOf = (kind) => html("span", { class: `swatch ${kind}` });
+
 export class PlanMap {
-  storey = storeys[0];
-  layer = report.layers[0];
   /**
-   * The layer's cells, once the map is shown.
-   * @type {HTMLCanvasElement | null}
+   * The cells that are shown, if any are.
+   * @type {{storey: Storey, layer: Layer, values: Float32Array, image: HTMLCanvasElement} | null}
    */
-  #image = null;
-  /** @type {Float32Array} */
-  #values = new Float32Array();
+  shown = null;
+  /** The z of the storey's floor, and of the next. */
+  span = [-Infinity, Infinity];
   /**
-   * The column and the row that the arrow keys have reached.
-   * @type {number[] | null}
+   * The legend's entries, in three parts.
+   * @type {Record<"marks" | "cells" | "materials", Child[][]>}
    */
-  #cursor = null;
+  #legend = { marks: [], cells: [], materials: [] };
   /**
    * The marks that keep their size, by the id of their group.
    * @type {Map<string, Mark[]>}
@@ -59,33 +63,18 @@ export class PlanMap {
   #marks = new Map();
 
   /**
-   * `choose` is told the number of the probe nearest to a click.
-   * @param {(probe: number) => void} choose
+   * @param {number[]} bounds
+   * @param {Pick<Listeners, "tap" | "step" | "grab"> & Partial<Listeners>} listeners
    */
-  constructor(choose) {
-    const [x0, y0, x1, y1] = report.bounds;
-    byId("map").style.aspectRatio = `${(x1 - x0) / (y1 - y0)}`;
-    this.viewport = new Viewport(byId("drawing"), report.bounds, {
+  constructor(bounds, listeners) {
+    this.viewport = new Viewport(byId("drawing"), bounds, {
+      point: (pixel) => this.describe(pixel),
+      ...listeners,
       change: () => this.#place(),
-      point: (pixel) => this.#describe(pixel),
-      tap: (pixel) => byId("show-probes").checked && choose(this.#nearestProbe(pixel)),
-      step: (cells) => this.#moveCursor(cells),
-    });
-    byId("drawing").addEventListener("keydown", ({ key }) => {
-      if (key === "Enter" && this.#cursor)
-        this.viewport.tap(this.viewport.toPixel(this.#centreOf(this.#cursor)));
-    });
-    byId("drawing").addEventListener("blur", () => {
-      this.#setMarks("cursor", []);
-      this.#describe(null);
     });
     this.viewport.fit();
     byId("zoom-in").addEventListener("click", () => this.viewport.zoomBy(1.6));
     byId("zoom-out").addEventListener("click", () => this.viewport.zoomBy(1 / 1.6));
-    byId("zoom-fit").addEventListener("click", () => this.viewport.fit());
-    byId("show-probes").addEventListener("change", () => {
-      for (const id of ["probes", "rays"]) byId(id).toggleAttribute("hidden", !byId("show-probes").checked);
-    });
   }
 
   /**
@@ -94,31 +83,61 @@ export class PlanMap {
    * @param {number} margin
    * @param {Room[]} failing
    */
-  show(storey, layer, margin, failing) {
-    if (!this.#image || storey !== this.storey) this.#drawStorey(storey);
-    this.storey = storey;
-    this.layer = layer;
-    this.#values = valuesOf(storey, layer, margin);
-    this.#image = imageOf(storey, layer, this.#values);
+  showCells(storey, layer, margin, failing) {
+    const values = valuesOf(storey, layer, margin);
+    this.shown = { storey, layer, values, image: imageOf(storey, layer, values) };
     const short = layer.isPositioning ? "" : uncovered(storey, margin);
+    /** @param {typeof isDark} test */
+    const has = (test) => values.some((_, cell) => test(storey, cell));
+    /** @type {typeof isDark} */
+    const isBlank = (_, cell) =>
+      Number.isNaN(values[cell]) && !isSolid(storey, cell) && !isDark(storey, cell);
+    const entries = [
+      short !== "" && [signOf("short"), "not covered"],
+      has(isDark) && [signOf("no-ray"), "no ray arrives"],
+      has(isSolid) && [swatch(report.solidColour), report.solidName],
+      has(isBlank) && [swatch("white"), "no value"],
+    ];
+    this.setLegend("cells", entries);
+    this.nameRooms(storey.rooms, failing);
+    this.#showKey(layer, short, short && edgeOfCoverage(storey, margin), storey.notice);
+  }
+
+  /**
+   * `layer` gives the key of whatever is drawn in their place.
+   * @param {Layer | null} layer
+   */
+  hideCells(layer = null) {
+    this.shown = null;
+    this.setLegend("cells", []);
+    this.#showKey(layer, "", "", null);
+  }
+
+  /** @type {(layer: Layer | null, short: string, edge: string, notice: string | null) => void} */
+  #showKey(layer, short, edge, notice) {
     byId("uncovered").setAttribute("d", short);
-    byId("edge-of-coverage").setAttribute("d", short && edgeOfCoverage(storey, margin));
-    this.#nameRooms(failing);
-    byId("scale").replaceChildren(...keyOf(layer));
-    byId("legend").replaceChildren(...this.#legend(short !== "").map((entry) => html("li", {}, ...entry)));
-    Object.assign(byId("notice"), { hidden: !storey.notice, textContent: storey.notice });
-    this.#describe(null);
+    byId("edge-of-coverage").setAttribute("d", edge);
+    byId("scale").replaceChildren(...(layer ? keyOf(layer) : []));
+    Object.assign(byId("notice"), { hidden: !notice, textContent: notice });
+    this.describe(null);
     this.#place();
   }
 
-  /** @param {number} number */
-  showProbe(number) {
-    [...byId("probes").children].forEach((dot, index) => {
-      dot.classList.toggle("chosen", index === number);
-      dot.setAttribute("r", index === number ? "6.5" : "3");
-    });
-    const rays = this.storey.probes[number]?.rays.slice(0, DRAWN_RAYS) ?? [];
-    const lines = rays.map((ray, rank) => svg("g", {}, ...lineOf(ray, 0.7 + 1.8 * 0.65 ** rank)));
+  /**
+   * @param {"marks" | "cells" | "materials"} part
+   * @param {(Child[] | false)[]} entries
+   */
+  setLegend(part, entries) {
+    this.#legend[part] = entries.filter((entry) => entry !== false);
+    const all = Object.values(this.#legend).flat();
+    byId("legend").replaceChildren(...all.map((entry) => html("li", {}, ...entry)));
+  }
+
+  /** @param {Ray[]} rays From the strongest down. */
+  showRays(rays) {
+    const lines = rays
+      .slice(0, DRAWN_RAYS)
+      .map((ray, rank) => svg("g", {}, ...lineOf(ray, 0.7 + 1.8 * 0.65 ** rank)));
     byId("rays").replaceChildren(...lines.reverse());
   }
 
@@ -133,17 +152,16 @@ export class PlanMap {
     byId("lit-ray").replaceChildren(...(ray ? lineOf(ray) : []));
     byId("lit-items").replaceChildren(
       ...items.map((shape) => {
-        const kind = shape.isLevel ? "level" : isElsewhere(shape, this.storey) ? "elsewhere" : "";
+        const kind = shape.isLevel ? "level" : isElsewhere(shape, this) ? "elsewhere" : "";
         return svg("path", { d: shape.path, "data-item": shape.item, class: kind });
       }),
     );
     /** @param {number} index */
     const numbered = (index) => svg("g", {}, svg("circle", { r: 7.5 }), svg("text", {}, `${index + 1}`));
-    this.#setMarks(
+    this.setMarks(
       "lit-points",
       (ray?.points.slice(1, -1) ?? []).map((point, index) => [numbered(index), point]),
     );
-    this.#placeMarks();
   }
 
   /** @param {Room | null} room */
@@ -151,9 +169,8 @@ export class PlanMap {
     byId("lit-room").setAttribute("d", room?.path ?? "");
   }
 
-  /** @param {Storey} storey */
-  #drawStorey(storey) {
-    const { backdrops, bodies, interiors, lines } = storey.drawing;
+  /** @param {Drawing["backdrops"]} backdrops */
+  drawBackdrops(backdrops) {
     byId("backdrops").replaceChildren(
       ...backdrops.map(({ source, bounds: [x0, y0, x1, y1] }) =>
         svg("image", {
@@ -164,6 +181,14 @@ export class PlanMap {
           transform: `matrix(1 0 0 -1 ${x0} ${y1})`,
         }),
       ),
+    );
+  }
+
+  /** @param {Omit<Drawing, "backdrops">} drawing */
+  drawPlan({ bodies, interiors, lines }) {
+    this.setLegend(
+      "materials",
+      bodies.map(({ colour, material }) => [swatch(colour), material]),
     );
     byId("plan").replaceChildren(
       ...interiors.map(({ path, colour, material }) =>
@@ -176,92 +201,36 @@ export class PlanMap {
         svg("path", { d: path, fill: colour, stroke: colour, class: "body", "data-material": material }),
       ),
     );
-    this.#setMarks(
-      "probes",
-      storey.probes.map((probe) => [svg("circle", { r: 3 }), probe.position]),
-    );
-    this.#setMarks(
-      "transmitters",
-      report.transmitters.map((each) => {
-        const [x0, y0, x1, y1] = report.bounds;
-        const [x, y] = [
-          Math.min(Math.max(each.position[0], x0), x1),
-          Math.min(Math.max(each.position[1], y0), y1),
-        ];
-        const name = shortened(each.name) + (each.isOffMap ? " (off the map)" : "");
-        const side = each.isOffMap ? `text-anchor: ${x > (x0 + x1) / 2 ? "end" : "start"}` : "";
-        const label = svg("text", { y: each.isOffMap && y > (y0 + y1) / 2 ? 19 : -13, style: side }, name);
-        const kind = storeys[each.storey] === storey ? "" : "elsewhere";
-        return [svg("g", { class: kind }, svg("path", { d: "M0 -9L8 6H-8Z" }), label), [x, y]];
-      }),
-    );
-    this.lightRoom(null);
   }
 
   /**
    * A name is left out where it does not fit, unless its room fails.
-   * @param {Room[]} failing
+   * @param {Named[]} rooms
+   * @param {Named[]} failing
    */
-  #nameRooms(failing) {
-    /** @type {(room: Room) => Mark[]} */
+  nameRooms(rooms, failing) {
+    /** @type {(room: Named) => Mark[]} */
     const marksOf = (room) => {
       const isFailing = failing.includes(room);
       const text = svg("text", { y: 15, class: isFailing ? "fails" : "" }, shortened(room.name));
       return room.label ? [[text, room.label, isFailing ? undefined : room.width]] : [];
     };
-    this.#setMarks("room-names", this.storey.rooms.flatMap(marksOf));
-  }
-
-  /** @param {number[]} indices */
-  #centreOf(indices) {
-    return indices.map((index, axis) => this.storey.corner[axis] + (index + 0.5) * this.storey.spacing);
-  }
-
-  /** @param {number[]} cells */
-  #moveCursor(cells) {
-    const counts = [this.storey.columns, this.storey.rows];
-    this.#cursor = counts.map((count, axis) =>
-      this.#cursor ? Math.min(Math.max(this.#cursor[axis] + cells[axis], 0), count - 1) : count >> 1,
-    );
-    const place = this.#centreOf(this.#cursor);
-    this.#setMarks("cursor", [[svg("circle", { r: 6 }), place]]);
-    this.viewport.reveal(place);
-    this.#describe(this.viewport.toPixel(place));
-  }
-
-  /** @param {boolean} isShort */
-  #legend(isShort) {
-    const { storey } = this;
-    /** @param {typeof isDark} test */
-    const has = (test) => storey.values.path_loss_db.some((_, cell) => test(storey, cell));
-    /** @type {typeof isDark} */
-    const isBlank = (_, cell) =>
-      Number.isNaN(this.#values[cell]) && !isSolid(storey, cell) && !isDark(storey, cell);
-    /** @param {string} kind */
-    const sign = (kind) => html("span", { class: `swatch ${kind}` });
-    const hasOthers = report.transmitters.some((each) => storeys[each.storey] !== storey);
-    return [
-      [sign("transmitter"), hasOthers ? "transmitter (hollow on another storey)" : "transmitter"],
-      storey.probes.length > 0 && [sign("probe"), "probe"],
-      isShort && [sign("short"), "not covered"],
-      has(isDark) && [sign("no-ray"), "no ray arrives"],
-      has(isSolid) && [swatch(report.solidColour), "inside a solid"],
-      has(isBlank) && [swatch("white"), "no value"],
-      ...storey.drawing.bodies.map(({ colour, material }) => [swatch(colour), material]),
-    ].filter((entry) => entry !== false);
+    this.setMarks("room-names", rooms.flatMap(marksOf));
   }
 
   /**
    * @param {string} id
    * @param {Mark[]} marks
    */
-  #setMarks(id, marks) {
+  setMarks(id, marks) {
     this.#marks.set(id, marks);
     byId(id).replaceChildren(...marks.map(([node]) => node));
+    this.#placeMarks(marks);
   }
 
-  #placeMarks() {
-    for (const [node, place, room] of [...this.#marks.values()].flat()) {
+  /** @param {Mark[]} marks */
+  #placeMarks(marks) {
+    for (const [node, place, room] of marks) {
       node.setAttribute("transform", `translate(${this.viewport.toPixel(place)})`);
       if (room)
         node.toggleAttribute("hidden", node.textContent.length * LETTER_WIDTH > room * this.viewport.scale);
@@ -269,15 +238,15 @@ export class PlanMap {
   }
 
   #place() {
-    if (!this.#image) return;
     const { scale } = this.viewport;
     byId("world").setAttribute(
       "transform",
       `matrix(${scale} 0 0 ${-scale} ${this.viewport.toPixel([0, 0])})`,
     );
     byId("hatch").setAttribute("patternTransform", `scale(${1 / scale}) rotate(45)`);
-    paint(byId("cells"), this.viewport, this.storey, this.#image);
-    this.#placeMarks();
+    if (this.shown) paint(byId("cells"), this.viewport, this.shown.storey, this.shown.image);
+    else cleared(byId("cells"), this.viewport);
+    this.#placeMarks([...this.#marks.values()].flat());
     const decade = 10 ** Math.floor(Math.log10(LONGEST_RULER / scale));
     const metres =
       [5, 2, 1].map((each) => each * decade).find((each) => each * scale <= LONGEST_RULER) ?? decade;
@@ -286,35 +255,31 @@ export class PlanMap {
     );
   }
 
-  /** @param {Pixel} pixel */
-  #nearestProbe(pixel) {
-    const [x, y] = this.viewport.toPlace(pixel);
-    const gaps = this.storey.probes.map(({ position }) => Math.hypot(position[0] - x, position[1] - y));
-    return gaps.indexOf(Math.min(...gaps));
-  }
-
   /**
    * The value under the pointer.
    * @param {Pixel | null} pixel
    */
-  #describe(pixel) {
-    const { storey, layer, viewport } = this;
-    const tip = byId("tip");
-    const cell = pixel ? cellAt(storey, viewport.toPlace(pixel)) : -1;
-    tip.hidden = cell < 0;
-    if (!pixel || tip.hidden) return;
+  describe(pixel) {
+    const cell = pixel && this.shown ? cellAt(this.shown.storey, this.viewport.toPlace(pixel)) : -1;
+    byId("tip").hidden = true;
+    if (!pixel || !this.shown || cell < 0) return;
+    const { storey, layer, values } = this.shown;
     const box = byId("drawing").getBoundingClientRect();
     const material = document
       .elementFromPoint(box.left + pixel[0], box.top + pixel[1])
       ?.getAttribute("data-material");
-    const centre = this.#centreOf([cell % storey.columns, Math.floor(cell / storey.columns)]);
-    const state = isSolid(storey, cell) ? "inside a solid" : isDark(storey, cell) ? "no ray arrives" : null;
+    const centre = centreOf(storey, [cell % storey.columns, Math.floor(cell / storey.columns)]);
+    const state = isSolid(storey, cell) ? report.solidName : isDark(storey, cell) ? "no ray arrives" : null;
     const where = [material ?? storey.rooms[storey.roomOfCell[cell]]?.name, `${placeText(centre)} m`];
-    tip.replaceChildren(
-      html("strong", {}, state ?? valueText(layer, this.#values[cell])),
-      ...where.filter(Boolean).map((text) => html("span", {}, text)),
-    );
-    const isRight = pixel[0] + 14 + tip.offsetWidth < box.width;
+    this.showTip(pixel, state ?? valueText(layer, values[cell]), where.filter(Boolean));
+  }
+
+  /** @type {(pixel: Pixel, heading: string, lines: string[]) => void} */
+  showTip(pixel, heading, lines) {
+    const tip = byId("tip");
+    tip.hidden = false;
+    tip.replaceChildren(html("strong", {}, heading), ...lines.map((text) => html("span", {}, text)));
+    const isRight = pixel[0] + 14 + tip.offsetWidth < this.viewport.size[0];
     tip.style.left = `${Math.max(isRight ? pixel[0] + 14 : pixel[0] - 14 - tip.offsetWidth, 0)}px`;
     tip.style.top = `${Math.max(pixel[1] - 8 - tip.offsetHeight, 0)}px`;
   }

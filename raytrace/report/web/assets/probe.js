@@ -1,10 +1,10 @@
 // One probe's link: its figures, its rays, its impulse response and its transfer function.
 
-/** @import { Probe, Ray, Storey } from "./types.js" */
+/** @import { Probe, Ray } from "./types.js" */
 /** @import { Column } from "./dom.js" */
 
 import { axis, CURVE, chart } from "./charts.js";
-import { curveOf, isElsewhere, report, storeys } from "./data.js";
+import { curveOf, isElsewhere, report } from "./data.js";
 import { byId, figure, fillList, fillTable, html, makeChoosable, placeText } from "./dom.js";
 
 const ECHO = 500; // ms, within which Plotly reports one tap again as the mouse's click
@@ -37,7 +37,7 @@ function makerOf(rays, delay, level) {
 
 /**
  * @param {Ray} ray
- * @param {Storey} storey
+ * @param {{span: number[]}} storey
  */
 function storyOf(ray, storey) {
   const steps = ray.steps.map(({ kind, item, material, loss, angle, shapes }) => {
@@ -63,7 +63,7 @@ export class ProbePanel {
   /** The index of the ray that a click keeps lit, or -1. */
   #kept = -1;
   #keptAt = 0;
-  #storey = storeys[0];
+  #storey = { span: [0, 0] };
 
   /**
    * `lightRay` is told the ray that the reader points at, or null.
@@ -75,9 +75,10 @@ export class ProbePanel {
 
   /**
    * @param {Probe | undefined} probe
-   * @param {Storey} storey
+   * @param {{span: number[]}} storey
+   * @param {string} transmitter
    */
-  async show(probe, storey) {
+  async show(probe, storey, transmitter) {
     this.#storey = storey;
     this.#rays = probe?.rays ?? [];
     this.#kept = -1;
@@ -86,7 +87,7 @@ export class ProbePanel {
     if (!probe) return this.lightRay(null);
     byId("probe-title").textContent = `Link to ${placeText(probe.position)} m`;
     fillList(byId("figures"), [
-      ["Transmitter", report.transmitters[probe.transmitter].name],
+      ["Transmitter", transmitter],
       ...probe.figures.map(([title, value, digits, unit]) => [title, figure(value, digits, unit)]),
     ]);
     this.#listRays(probe);

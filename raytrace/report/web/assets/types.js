@@ -1,26 +1,35 @@
 // What the page reads of the data that content.py gives it. Only the type checker reads this file.
 // A number that is not finite arrives as null, except in the arrays that are packed as text.
 
-/** @typedef {number[]} Place x and y in metres from `Report.origin`, and perhaps z. */
+/** @typedef {number[]} Place x and y in metres from `Results.origin`, and perhaps z. */
 /** @typedef {number[]} Pixel Across and down, from the top left corner of the map. */
 
 /**
- * @typedef {object} Report
+ * What the map, the probe and the table of rooms read.
+ * @typedef {object} Results
  * @property {number[]} origin In the plan's own coordinates.
- * @property {number[]} bounds x0, y0, x1, y1.
  * @property {string[]} viridis
  * @property {string} solidColour
+ * @property {string} solidName
  * @property {Layer[]} layers
  * @property {Positioning | null} positioning
- * @property {{name: string, position: Place, storey: number, isOffMap: boolean}[]} transmitters
+ * @property {{name: string}[]} transmitters
  * @property {PackedStorey[]} storeys
  * @property {Shape[]} shapes Of the items that rays meet.
  * @property {number} pulseReach How far a ray's main lobe reaches either side, in ns.
  * @property {{power_dbm: number, sensitivity_dbm: number}} radio
  * @property {boolean} hasOnePower
+ * @property {number} reach Standard deviations either way that hold 90%.
+ */
+
+/** @typedef {Omit<Results, "transmitters" | "storeys"> & OfReport} Report */
+/**
+ * @typedef {object} OfReport
+ * @property {number[]} bounds x0, y0, x1, y1.
+ * @property {{name: string, position: Place, storey: number, isOffMap: boolean}[]} transmitters
+ * @property {(PackedStorey & {drawing: Drawing, probes: Probe[], firstProbe: number})[]} storeys
  * @property {Record<string, Value>} record How the report was made, for the columns of a saved table.
  * @property {number} margin The least link margin of a covered cell, in dB.
- * @property {number} reach Standard deviations either way that hold 90%.
  * @property {Comparison | {method: string, categories: []}} comparison
  * @property {[title: string, text: string][]} settings
  * @property {{name: string, colour: string | null, cells: string[]}[]} materials
@@ -67,13 +76,10 @@
  * @property {number} columns
  * @property {number} rows
  * @property {Record<string, string>} values By the name of the layer.
- * @property {string} margins Each transmitter's in each cell, in hundredths of a decibel.
+ * @property {string} [margins] Each transmitter's in each cell, in hundredths of a decibel.
  * @property {number[]} span The z of its floor, and of the next.
  * @property {string} roomOfCell An index into `rooms`, or -1.
  * @property {Room[]} rooms
- * @property {Drawing} drawing
- * @property {Probe[]} probes
- * @property {number} firstProbe
  * @property {string | null} notice
  */
 
@@ -107,6 +113,7 @@
  * @property {number | null} [share_within]
  * @property {string | null} [reason]
  * @property {number | null} [median_error_95]
+ * @property {number | null} [share_before] Within the target, in the design that it is compared with.
  */
 
 /**
@@ -141,7 +148,7 @@
  * @property {string} material
  * @property {number} angle Of incidence, in degrees.
  * @property {number} loss In dB.
- * @property {number[]} shapes Indices into `Report.shapes`.
+ * @property {number[]} shapes Indices into `Results.shapes`.
  */
 
 /**

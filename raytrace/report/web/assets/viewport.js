@@ -4,7 +4,8 @@
 
 const MOST_ZOOM = 60;
 const PADDING = 10; // pixels round the whole map
-const TAP = 5; // pixels that a click may wander
+const FREE_ZOOMS = [0.05, 500];
+const [TAP, FINGER_TAP] = [5, 12]; // pixels that a click may wander
 /** @type {Record<string, number[]>} */
 const KEY_STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const LONG_STEP = 5;
@@ -14,6 +15,27 @@ const KEY_ZOOMS = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 };
 
 /** @type {(value: number, low: number, high: number) => number} */
 const clamped = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** @type {(travelled: number, event: PointerEvent) => boolean} */
+const isTap = (travelled, event) => travelled <= (event.pointerType === "touch" ? FINGER_TAP : TAP);
+
+/**
+ * What a press takes hold of, in place of the map. A second finger calls it off.
+ * @typedef {object} Drag
+ * @property {(pixel: Pixel, event: PointerEvent) => void} move
+ * @property {() => void} drop
+ * @property {() => void} cancel
+ */
+
+/**
+ * @typedef {object} Listeners
+ * @property {() => void} change
+ * @property {(pixel: Pixel | null, event?: PointerEvent) => void} point Is told null when the pointer is at no pixel.
+ * @property {(pixel: Pixel, event?: PointerEvent) => void} tap
+ * @property {(steps: number[], event: KeyboardEvent) => void} step Is told an arrow key's steps, east and north.
+ * @property {(pixel: Pixel, event: PointerEvent) => Drag | null} [grab] With it, the map is an editor's: it
+ *   pans beyond its bounds, and the wheel zooms it.
+ */
 
 /** Which part of `bounds`, [x0, y0, x1, y1] in metres, an element shows. */
 export class Viewport {
@@ -25,17 +47,22 @@ export class Viewport {
   /** @type {Map<number, Pixel>} */
   #pointers = new Map();
   #travelled = 0;
+  /**
+   * Where a press began, until it turns out to be a drag.
+   * @type {Pixel | null}
+   */
+  #pressed = null;
+  /** @type {Drag | null} */
+  #drag = null;
 
   /**
-   * `point` is told null when the pointer is at no pixel. `step` is told the cells that an arrow key moves,
-   * east and north.
    * @param {HTMLElement} element
    * @param {number[]} bounds
-   * @param {{change: () => void, point: (pixel: Pixel | null) => void, tap: (pixel: Pixel) => void,
-   *   step: (cells: number[]) => void}} listeners
+   * @param {Listeners} listeners
    */
-  constructor(element, bounds, { change, point, tap, step }) {
+  constructor(element, bounds, { change, point, tap, step, grab }) {
     this.element = element;
+    this.grab = grab;
     this.bounds = bounds;
     this.change = change;
     this.point = point;
@@ -48,7 +75,8 @@ export class Viewport {
     element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && point(null));
     element.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
     element.addEventListener("keydown", (event) => this.#key(event));
-    new ResizeObserver(() => this.#settle()).observe(element.parentElement ?? element);
+    if (grab) element.addEventListener("contextmenu", (event) => event.preventDefault());
+    new ResizeObserver(() => this.#measure()).observe(element.parentElement ?? element);
   }
 
   /** Pixels to a metre. */
@@ -71,9 +99,16 @@ export class Viewport {
     ];
   }
 
-  fit() {
+  fit(bounds = this.bounds) {
+    this.bounds = bounds;
     this.zoom = 1;
-    this.#settle();
+    this.centre = [0, 1].map((axis) => (bounds[axis] + bounds[axis + 2]) / 2);
+    this.#measure(true);
+  }
+
+  cancelDrag() {
+    this.#drag?.cancel();
+    this.#drag = null;
   }
 
   /**
@@ -82,7 +117,8 @@ export class Viewport {
    */
   zoomBy(factor, pixel = this.size.map((each) => each / 2)) {
     const before = this.toPlace(pixel);
-    this.zoom = clamped(this.zoom * factor, 1, MOST_ZOOM);
+    const [least, most] = this.grab ? FREE_ZOOMS : [1, MOST_ZOOM];
+    this.zoom = clamped(this.zoom * factor, least, most);
     const after = this.toPlace(pixel);
     this.centre = this.centre.map((each, axis) => each + before[axis] - after[axis]);
     this.#settle();
@@ -104,18 +140,24 @@ export class Viewport {
     this.#settle();
   }
 
-  /** Keeps the map in view. */
-  #settle() {
+  /** An editor's map keeps its scale when its frame changes. */
+  #measure(isFitted = !this.grab || this.zoom === 1) {
     const box = this.element.getBoundingClientRect();
     this.size = [box.width, box.height];
-    const spans = [0, 1].map((axis) => this.bounds[axis + 2] - this.bounds[axis]);
-    this.wholeScale = Math.min(
-      ...spans.map((span, axis) => Math.max(this.size[axis] - 2 * PADDING, 1) / span),
+    const padding = this.grab ? 3 * PADDING : PADDING;
+    const scales = this.size.map(
+      (size, axis) => Math.max(size - 2 * padding, 1) / (this.bounds[axis + 2] - this.bounds[axis]),
     );
-    this.centre = spans.map((span, axis) => {
-      const middle = this.bounds[axis] + span / 2;
-      const slack = (span / 2) * (1 - 1 / this.zoom);
-      return clamped(this.centre[axis], middle - slack, middle + slack);
+    if (isFitted) this.wholeScale = Math.min(...scales);
+    this.#settle();
+  }
+
+  /** Keeps a report's map in view. */
+  #settle() {
+    this.centre = this.centre.map((centre, axis) => {
+      const [low, high] = [this.bounds[axis], this.bounds[axis + 2]];
+      const slack = this.grab ? Infinity : ((high - low) / 2) * (1 - 1 / this.zoom);
+      return clamped(centre, (low + high) / 2 - slack, (low + high) / 2 + slack);
     });
     // Until it is zoomed, a finger on the map scrolls the page.
     this.element.classList.toggle("zoomed", this.zoom > 1);
@@ -130,9 +172,12 @@ export class Viewport {
 
   /** @param {PointerEvent} event */
   #press(event) {
-    if (event.button !== 0) return;
+    if (event.button !== 0 && !this.grab) return;
     this.#pointers.set(event.pointerId, this.#pixelOf(event));
-    this.#travelled = this.#pointers.size > 1 ? Infinity : 0;
+    const onlyPans = this.#pointers.size > 1 || event.button !== 0;
+    this.cancelDrag();
+    this.#travelled = onlyPans ? Infinity : 0;
+    this.#pressed = onlyPans ? null : this.#pixelOf(event);
     this.element.setPointerCapture(event.pointerId);
   }
 
@@ -140,13 +185,16 @@ export class Viewport {
   #move(event) {
     const now = this.#pixelOf(event);
     const before = this.#pointers.get(event.pointerId);
-    if (!before) return this.point(now);
+    if (!before) return this.point(now, event);
     const other = [...this.#pointers.values()].find((each) => each !== before);
     const step = now.map((each, axis) => each - before[axis]);
     this.#pointers.set(event.pointerId, now);
     this.#travelled += Math.hypot(...step);
-    if (this.#travelled <= TAP) return;
+    if (isTap(this.#travelled, event)) return;
     this.point(null);
+    if (this.#pressed) this.#drag = this.grab?.(this.#pressed, event) ?? null;
+    this.#pressed = null;
+    if (this.#drag) return this.#drag.move(now, event);
     this.element.classList.add("dragged");
     this.#panBy(step.map((each) => each / this.#pointers.size));
     if (other) {
@@ -162,15 +210,19 @@ export class Viewport {
   /** @param {PointerEvent} event */
   #release(event) {
     this.element.classList.remove("dragged");
-    if (!this.#pointers.delete(event.pointerId) || event.type !== "pointerup" || this.#travelled > TAP)
-      return;
-    this.tap(this.#pixelOf(event));
-    this.point(this.#pixelOf(event));
+    if (!this.#pointers.delete(event.pointerId)) return;
+    if (event.type !== "pointerup") return this.cancelDrag();
+    this.#drag?.drop();
+    this.#drag = null;
+    if (!isTap(this.#travelled, event)) return;
+    this.tap(this.#pixelOf(event), event);
+    this.point(this.#pixelOf(event), event);
   }
 
   /** @param {WheelEvent} event */
   #wheel(event) {
-    if (!event.ctrlKey && !event.metaKey) return; // The reader is scrolling the page. A pinch comes with Ctrl.
+    // A reader is scrolling the page. A pinch comes with Ctrl.
+    if (!event.ctrlKey && !event.metaKey && !this.grab) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
     this.zoomBy(Math.exp(-pixels / 400), this.#pixelOf(event));
@@ -181,7 +233,10 @@ export class Viewport {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key in KEY_ZOOMS) this.zoomBy(KEY_ZOOMS[event.key]);
     else if (event.key in KEY_STEPS)
-      this.step(KEY_STEPS[event.key].map((each) => each * (event.shiftKey ? LONG_STEP : 1)));
+      this.step(
+        KEY_STEPS[event.key].map((each) => each * (event.shiftKey ? LONG_STEP : 1)),
+        event,
+      );
     else return;
     event.preventDefault();
   }
