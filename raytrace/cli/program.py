@@ -22,6 +22,7 @@ from raytrace.cli import (
     link,
     pathloss,
     place,
+    planner,
     positioning,
     report,
     validate,
@@ -33,6 +34,7 @@ from raytrace.studies.inputs.notation import nearest
 from raytrace.studies.outputs.origin import recording, spelling_as, worded
 
 COMMANDS = {
+    "planner": planner,
     "coverage": coverage,
     "report": report,
     "positioning": positioning,
@@ -53,6 +55,7 @@ FAILED, BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 1, 2, 130, 141
 _OBJECTS_PER_COLLECTION = 1_000_000
 
 _EXAMPLES = """\
+raytrace planner office
 raytrace coverage townhouse --out map.png
 raytrace report townhouse --out report.html
 raytrace link townhouse --rx 2,2,1.2

@@ -36,6 +36,7 @@ class Format(NamedTuple):
 
 
 _OF_DRAWINGS = ("scale", "page", "regions")
+_OF_SOME = ("units", "height", "thickness", "up")
 _IMDF = Format("IMDF", "maps.geojson", (".zip", ".imdf"))
 _FORMATS = (
     Format("DXF", "dxf.reader", (".dxf",), takes=("scale", "regions")),
@@ -154,7 +155,7 @@ def _imported(path: str | os.PathLike[str], draft: Draft) -> Imported:
         raise InputError(f"{path!r:.60} is not a path. Give a file's path as text or as a pathlib.Path.")
     file = Path(os.path.expanduser(path))
     try:
-        kind = format_of(file)
+        kind = _format_of(file)
         _check_apply(draft.options, kind)
         # Absurd numbers in a file are refused where they matter, and need no warnings on the way there.
         with np.errstate(all="ignore"), damage_reported(f"{kind.name} file"):
@@ -210,7 +211,7 @@ def _frames_of(draft: Draft) -> list[DrawingFrame]:
     return [] if frames == [DrawingFrame()] else frames
 
 
-def format_of(file: Path) -> Format:
+def _format_of(file: Path) -> Format:
     if os.path.isdir(file):
         return _IMDF
     if not os.path.isfile(file):
@@ -234,8 +235,17 @@ def format_of(file: Path) -> Format:
     raise InputError(f"{problem}. A plan ends in .json, .yaml or .yml, and these are imported: {_LISTED}.")
 
 
+def options_for(file: Path) -> list[str]:
+    """Those of the options that only some formats take, which this file's does."""
+    return [each for each in (*_OF_DRAWINGS, *_OF_SOME) if each not in _idle_in(_format_of(file))]
+
+
+def _idle_in(kind: Format) -> tuple[str, ...]:
+    return (*kind.ignores, *(each for each in _OF_DRAWINGS if each not in kind.takes))
+
+
 def _check_apply(options: Options, kind: Format) -> None:
-    for name in (*kind.ignores, *(each for each in _OF_DRAWINGS if each not in kind.takes)):
+    for name in _idle_in(kind):
         if getattr(options, name) is not None:
             raise InputError(Argument(name) + f" has no effect on this format ({kind.name}). Leave it out.")
 

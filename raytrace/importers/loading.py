@@ -20,10 +20,13 @@ def load_plan(source: str | os.PathLike[str]) -> Plan:
     Any file that `import_plan` reads is imported, with every guess left to it.
     Raises InputError, naming the file, the item and the mend, if the plan cannot be used.
     """
-    path = _locate(source)
-    if Path(path).suffix.lower() not in (".json", ".yaml", ".yml") or _is_map(path):
-        return _imported(path)
-    return read_plan(path)
+    path = locate(source)
+    return read_plan(path) if is_plan_file(path) else _imported(path)
+
+
+def is_plan_file(path: str) -> bool:
+    """And not one to import."""
+    return Path(path).suffix.lower() in (".json", ".yaml", ".yml") and not _is_map(path)
 
 
 def _is_map(path: str) -> bool:
@@ -54,7 +57,7 @@ def _imported(path: str) -> Plan:
     return result.plan
 
 
-def _locate(source: str | os.PathLike[str]) -> str:
+def locate(source: str | os.PathLike[str]) -> str:
     bundled = bundled_plans()
     choices = f"Give the path of a plan file, or one of the bundled plans: {', '.join(bundled)}."
     if not isinstance(source, str | os.PathLike):

@@ -13,7 +13,7 @@ except ImportError:  # Then the first run is slow without saying why.
 
 class _Compiling(Listener):
     def __init__(self) -> None:
-        self.seconds, self._depth, self._since = 0.0, 0, 0.0
+        self.seconds, self.depth, self._since = 0.0, 0, 0.0
         self._notice = threading.Lock()
 
     def on_start(self, event: Any) -> None:
@@ -24,16 +24,20 @@ class _Compiling(Listener):
             logging.getLogger("raytrace").warning(
                 "Compiling raytrace for this machine. It takes about a minute, on the first run only."
             )
-        self._since = self._since if self._depth else time.perf_counter()
-        self._depth += 1  # numba compiles under one lock
+        self._since = self._since if self.depth else time.perf_counter()
+        self.depth += 1  # numba compiles under one lock
 
     def on_end(self, event: Any) -> None:
-        self._depth -= 1
-        self.seconds += 0.0 if self._depth else time.perf_counter() - self._since
+        self.depth -= 1
+        self.seconds += 0.0 if self.depth else time.perf_counter() - self._since
 
 
 _COMPILING = _Compiling()
 register("numba:compile", _COMPILING)
+
+
+def is_compiling() -> bool:
+    return _COMPILING.depth > 0
 
 
 def seconds_compiling() -> float:

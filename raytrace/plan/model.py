@@ -45,6 +45,7 @@ __all__ = [
     "Wall",
     "building_of",
     "clutter_of",
+    "fields_of",
     "is_layered",
     "label",
     "solids_of",
@@ -128,11 +129,7 @@ class Plan(Record):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the plan, whole or not at all, as JSON (.json) or YAML (.yaml, .yml)."""
         with written_whole(path) as temporary:
-            fields = {"version": self.version, **self.model_dump(mode="json", exclude_defaults=True)}
-            folder = Path(os.path.abspath(os.path.expanduser(path))).parent
-            for entry, transmitter in zip(fields.get("transmitters", ()), self.transmitters, strict=True):
-                entry |= {"antenna": as_saved_in(folder, transmitter).antenna} if transmitter.antenna else {}
-            temporary.write_text(syntax_of(path).write(fields), encoding="utf-8")
+            temporary.write_text(syntax_of(path).write(fields_of(self, path)), encoding="utf-8")
 
     def to_trimesh(self) -> "trimesh.Trimesh":
         """The same building as a triangle mesh."""
@@ -169,6 +166,16 @@ def _check_version(value: Any) -> None:
         )
     if version != VERSION:
         raise FaultError(("version",), f"{shown(value)} is not a version of the format. Write {VERSION}.")
+
+
+def fields_of(plan: Plan, path: str | os.PathLike[str] | None = None) -> dict[str, Any]:
+    """As a file holds them. For the file at `path`, pattern files are named from its folder."""
+    fields = {"version": plan.version, **plan.model_dump(mode="json", exclude_defaults=True)}
+    if path is not None:
+        folder = Path(os.path.abspath(os.path.expanduser(path))).parent
+        for entry, transmitter in zip(fields.get("transmitters", ()), plan.transmitters, strict=True):
+            entry |= {"antenna": as_saved_in(folder, transmitter).antenna} if transmitter.antenna else {}
+    return fields
 
 
 def building_of(plan: Plan) -> tuple[Any, ...]:

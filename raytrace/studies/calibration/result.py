@@ -1,5 +1,7 @@
 """What `calibrate` gives."""
 
+import operator
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -100,3 +102,7 @@ class CalibrationResult(Result):
 
     def _record(self) -> dict[str, Any]:
         return view("report.text.calibration:as_record")(self._found, self._conditions, self._survey)
+
+
+calibration_in: Callable[[CalibrationResult], Calibration] = operator.attrgetter("_found")
+"""What the planner draws."""

@@ -1,6 +1,7 @@
 """What `positioning` gives."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -127,3 +128,8 @@ class PositioningResult(Result):
 
     def _record(self) -> dict[str, Any]:
         return view("report.text.positioning:as_record")(self._design, self._outcome)
+
+
+design_in: Callable[[PositioningResult], Design] = operator.attrgetter("_design")
+outcome_in: Callable[[PositioningResult], "Outcome | None"] = operator.attrgetter("_outcome")
+"""What the pages draw."""

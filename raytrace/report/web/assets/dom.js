@@ -8,9 +8,10 @@ import { report } from "./data.js";
 /** @typedef {Node | string} Child */
 /** @typedef {[heading: string, holdsNumbers?: boolean]} Column */
 /**
- * The elements of page.html whose kind matters.
+ * The elements of the report and the planner whose kind matters.
  * @typedef {Record<"storey" | "layer" | "probe" | "environment", HTMLSelectElement>
- *   & Record<"threshold" | "show-probes", HTMLInputElement>
+ *   & Record<"threshold" | "show-probes" | "snap" | "show-backdrop" | "typed" | "find" | "save-name", HTMLInputElement>
+ *   & Record<`${"open" | "save" | "export" | "help"}-dialog`, HTMLDialogElement>
  *   & {cells: HTMLCanvasElement}} Kinds
  */
 /**

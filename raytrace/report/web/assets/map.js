@@ -17,6 +17,7 @@ import { Viewport } from "./viewport.js";
 const DRAWN_RAYS = 10;
 const LONGEST_RULER = 90; // pixels
 const LETTER_WIDTH = 6.2;
+const LINE = 13;
 const LONGEST_LABEL = 28; // letters
 
 /** @param {string} name */
@@ -204,7 +205,7 @@ export class PlanMap {
   }
 
   /**
-   * A name is left out where it does not fit, unless its room fails.
+   * A name is left out where it would hide another, or does not fit in a room that passes.
    * @param {Named[]} rooms
    * @param {Named[]} failing
    */
@@ -213,9 +214,10 @@ export class PlanMap {
     const marksOf = (room) => {
       const isFailing = failing.includes(room);
       const text = svg("text", { y: 15, class: isFailing ? "fails" : "" }, shortened(room.name));
-      return room.label ? [[text, room.label, isFailing ? undefined : room.width]] : [];
+      return room.label ? [[text, room.label, isFailing ? Infinity : (room.width ?? Infinity)]] : [];
     };
-    this.setMarks("room-names", rooms.flatMap(marksOf));
+    const others = rooms.filter((room) => !failing.includes(room));
+    this.setMarks("room-names", [...failing, ...others].flatMap(marksOf));
   }
 
   /**
@@ -230,10 +232,21 @@ export class PlanMap {
 
   /** @param {Mark[]} marks */
   #placeMarks(marks) {
+    /** @type {number[][]} */
+    const taken = [];
     for (const [node, place, room] of marks) {
-      node.setAttribute("transform", `translate(${this.viewport.toPixel(place)})`);
-      if (room)
-        node.toggleAttribute("hidden", node.textContent.length * LETTER_WIDTH > room * this.viewport.scale);
+      let [x, y] = this.viewport.toPixel(place);
+      if (room) {
+        const width = node.textContent.length * LETTER_WIDTH;
+        /** @param {number} down */
+        const isFree = (down) =>
+          taken.every((other) => Math.abs(other[1] - y - down) >= LINE || 2 * Math.abs(other[0] - x) > other[2] + width);
+        const down = width > room * this.viewport.scale ? undefined : [0, LINE, -LINE].find(isFree);
+        node.toggleAttribute("hidden", down === undefined);
+        y += down ?? 0;
+        if (down !== undefined) taken.push([x, y, width + LINE]);
+      }
+      node.setAttribute("transform", `translate(${x} ${y})`);
     }
   }
 

@@ -1,0 +1,1 @@
+"""The planner: a server on this machine, and an editor in the browser."""
