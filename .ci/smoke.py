@@ -6,6 +6,8 @@ import json
 import math
 import os
 import tempfile
+import threading
+import urllib.request
 from pathlib import Path
 
 import distributed
@@ -18,6 +20,7 @@ import xarray as xr
 
 import raytrace as rt
 from raytrace.cli import main
+from raytrace.planner.server import Planner
 
 SEARCH = "--channel 9 --max-reflections 1 --max-diffractions 1 --remainder --tolerance-db 2"
 CORNERS = [(0, 0), (6, 0), (6, 4), (0, 4)]
@@ -63,11 +66,32 @@ def check_studies() -> None:
     assert xr.open_zarr("set.zarr").heard.all()
 
 
+def check_planner() -> None:
+    Path("noted.yaml").write_text("name: old  # a note\n")
+    planner = Planner("noted.yaml", 0)
+    (thread := threading.Thread(target=planner.serve_until_stopped, daemon=True)).start()
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def call(name: str, body: dict) -> dict:
+        address = planner.address.replace("?token=", "") + f"/api/{name}"
+        with opener.open(address, json.dumps(body).encode()) as answer:
+            return json.loads(answer.readlines()[-1])
+
+    edited = call("edit", call("document", {}) | {"changes": {"name": "new"}})
+    assert call("map", edited | {"study": "plan", "floor": 0, "origin": [0, 0]})["storeys"]
+    call("save", edited | {"name": None})
+    assert Path("noted.yaml").read_text() == "name: new  # a note\n"
+    planner.should_exit = True
+    thread.join()
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         check_link()
         check_plans()
         check_studies()
+        os.environ["XDG_STATE_HOME"] = folder
+        check_planner()
     versions = (
         f"NumPy {np.__version__}, distributed {distributed.__version__}, IfcOpenShell {ifcopenshell.version}"
     )

@@ -29,6 +29,7 @@ FOLDER = Path(__file__).resolve().parent
 MARK = "<!-- `make docs` writes the rest from the code. -->"
 
 GUIDES = {
+    "planner": "planner.md",
     "coverage": "coverage.md",
     "report": "report.md",
     "positioning": "positioning.md",

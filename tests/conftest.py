@@ -37,3 +37,23 @@ def pytest_generate_tests(metafunc):
 def unblocked(monkeypatch):
     """Links then take the clutter's mean, as maps do."""
     monkeypatch.setattr("raytrace.studies.link.trace.set_blocking", lambda *given: None)
+
+
+@pytest.fixture
+def planner(tmp_path, monkeypatch):
+    """Starts planners in an empty folder, with their unsaved work kept apart from the user's own."""
+    from support.planner import AsCommand, OnThread
+
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    monkeypatch.setattr("raytrace.planner.recovery.state_folder", lambda: tmp_path / "state/raytrace/planner")
+    (folder := tmp_path / "work").mkdir()
+    monkeypatch.chdir(folder)
+    started = []
+
+    def start(*arguments, as_command=False):
+        started.append((AsCommand if as_command else OnThread)(*arguments))
+        return started[-1]
+
+    yield start
+    for each in started:
+        each.stop()

@@ -80,7 +80,6 @@ def imported(path: Path, asked: Importing, kept: dict[str, Work]) -> Iterator[To
         "pages": draft.pages,
         "unit": unit or draft.likely_scale or (draft.sheet and _any_unit(draft.sheet)),
         "isScaled": bool(unit) or draft.sheet is None,
-        "likelyScale": draft.likely_scale,
         "sheet": backdrop and backdrop.model_dump(),
         "layers": sorted((printable(name), use, count) for (name, use), count in draft.layers.items()),
         "regions": [each._asdict() | {"description": printable(each.description)} for each in draft.regions],

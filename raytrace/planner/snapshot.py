@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import raytrace as rt
 from raytrace.errors import InputError
 from raytrace.plan.model import Plan
 from raytrace.plan.transmitters import Transmitter
@@ -12,7 +13,6 @@ from raytrace.planner.document import Document, Fields
 from raytrace.planner.options import Options
 from raytrace.planner.patterns import check_antenna
 from raytrace.planner.wording import sentence_of
-from raytrace.search.settings import Settings
 from raytrace.studies.inputs.search import transmitter_in
 from raytrace.studies.positioning.setting import with_names
 
@@ -32,7 +32,7 @@ class Snapshot(NamedTuple):
             try:
                 check_antenna(each.antenna, self.patterns)
                 field = "position"
-                transmitter_in(self.plan, Settings(), np.array(each.position), "it")
+                transmitter_in(self.plan, rt.Settings(), np.array(each.position), "it")
             except InputError as error:
                 if field == "position" and not str(error).startswith("it at "):
                     raise

@@ -14,6 +14,7 @@ from raytrace.planner.jobs import Told
 from raytrace.planner.snapshot import Snapshot
 from raytrace.planner.wording import sentence_of
 from raytrace.report.text.calibration import TITLES, name_of
+from raytrace.studies.calibration.measurements import names_sweeps
 from raytrace.studies.calibration.result import calibration_in
 
 _QUANTITIES = (  # as the columns of `Measurements.values`: the unit, the classes, and the score
@@ -36,6 +37,10 @@ def calibrated(now: Snapshot, asked: Surveying, survey: Path) -> Iterator[Told]:
     keywords = {"band": asked.band} if asked.band else now.options.of_radio()
     bare = now.plan.model_copy(update={"transmitters": []})
     try:
+        if names_sweeps(str(survey)):
+            raise InputError(
+                f"{survey.name} names other files, which an upload does not bring. Use `raytrace calibrate`."
+            )
         result = rt.calibrate(bare, survey, offset_by=asked.offset_by or None, draft=asked.draft, **keywords)
     except InputError as error:
         raise InputError(sentence_of(error, str(survey).removesuffix(survey.name))) from None

@@ -7,10 +7,11 @@ import re
 import runpy
 import shlex
 import shutil
+import socket
 import sys
 import tomllib
 from argparse import ArgumentParser
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from unittest import mock
 
@@ -159,7 +160,8 @@ class Reader:
             for path in outputs:
                 shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
             self._capsys.readouterr()
-            status, (out, err) = main(words), self._capsys.readouterr()
+            with _planner_that_ends() if "planner" in words[:1] else nullcontext():
+                status, (out, err) = main(words), self._capsys.readouterr()
         line = shlex.join(["raytrace", *written])
         assert status == 0, f"{line}\n{err}"
         assert "--estimate" in words or all(map(_is_written, outputs)), line
@@ -180,6 +182,19 @@ def _is_written(path):
     """Touchstone has a file for each receiver, and a picture may have one for each panel."""
     is_split = path.suffix in (".s2p", ".pdf") and any(path.parent.glob(f"{path.stem}-*{path.suffix}"))
     return path.exists() or is_split
+
+
+@contextmanager
+def _planner_that_ends():
+    """It opens its plan, on any free port, and stops before it has answered anyone."""
+    listen = socket.create_server
+    with (
+        mock.patch("uvicorn.Server.run"),
+        mock.patch("webbrowser.open"),
+        mock.patch("socket.create_server", lambda address: listen((address[0], 0))),
+        mock.patch("raytrace.planner.recovery.state_folder", return_value=Path("state")),
+    ):
+        yield
 
 
 @contextmanager

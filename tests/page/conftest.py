@@ -37,3 +37,23 @@ def opened(browser):
         each.page.context.close()
         assert each.complaints == []
         assert each.requests == [each.address]
+
+
+@pytest.fixture
+def desk(browser, planner):
+    """Opens a planner's page. It may ask nothing of any other server."""
+    from support.planner import Desk
+
+    desks = []
+
+    def open_desk(server, **device):
+        desks.append(Desk(browser.new_context(**device or LAPTOP), server.address))
+        desks[-1].server = server
+        return desks[-1]
+
+    yield open_desk
+    for each in desks:
+        each.page.context.close()
+        assert each.complaints == []
+        own = f"http://127.0.0.1:{each.server.port}/", "data:", "blob:"
+        assert [url for url in each.requests if not url.startswith(own)] == []

@@ -6,9 +6,12 @@ import re
 import subprocess
 import sys
 import threading
+from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import numpy as np
+
+import raytrace as rt
 
 PATIENCE = 180_000  # ms; the first trace may have to compile
 
@@ -144,6 +147,7 @@ class Desk:
 
     def choose(self, label, start):
         """The first choice that starts with these words."""
+        self.field(label).wait_for()
         words = self.field(label).locator("option").all_text_contents()
         self.field(label).select_option(index=next(n for n, e in enumerate(words) if e.startswith(start)))
 
@@ -191,7 +195,57 @@ class Desk:
         ways = np.array([[self.pixel(point) for point in finger] for finger in fingers])
         tools = self.page.context.new_cdp_session(self.page)
         for share in np.linspace(0, 1, 6):
-            now = [{"x": x, "y": y, "id": n} for n, (x, y) in enumerate((1 - share) * ways[:, 0] + share * ways[:, 1])]
-            tools.send("Input.dispatchTouchEvent", {"type": "touchMove" if share else "touchStart", "touchPoints": now})
+            now = [
+                {"x": x, "y": y, "id": n}
+                for n, (x, y) in enumerate((1 - share) * ways[:, 0] + share * ways[:, 1])
+            ]
+            tools.send(
+                "Input.dispatchTouchEvent",
+                {"type": "touchMove" if share else "touchStart", "touchPoints": now},
+            )
+        self.page.wait_for_timeout(150)  # Else it is a fling, which swallows the next tap.
         tools.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         tools.detach()
+
+
+FLAT = """\
+# Surveyed in May.
+name: flat
+materials:
+  panel: {layers: [{material: wood, thickness: 0.02}, {material: glass, thickness: 0.004}]}  # the partition
+walls:
+  - {name: out, points: [[0, 0], [8, 0], [8, 5], [0, 5], [0, 0]], z: [0, 3], material: brick, thickness: 0.2}
+  # It may come down.
+  - name: partition
+    points: [[4, 0], [4, 5]]
+    z: [0, 3]
+    material: panel
+    openings:
+      - {name: door, at: 1, width: 0.9, z: [0, 2.1]}
+slabs:
+  - {outline: [[-0.1, -0.1], [8.1, -0.1], [8.1, 5.1], [-0.1, 5.1]], z: [-0.2, 0], material: concrete}
+  - {outline: [[-0.1, -0.1], [8.1, -0.1], [8.1, 5.1], [-0.1, 5.1]], z: [3, 3.2], material: concrete}
+rooms:
+  - {name: west, outline: [[0, 0], [4, 0], [4, 5], [0, 5]]}
+  - {name: east, outline: [[4, 0], [8, 0], [8, 5], [4, 5]]}
+transmitters:
+  - {name: A1, position: [1, 1, 2.5]}  # by the socket
+"""
+CORNERS = [
+    {"name": f"A{n}", "position": [*xy, 2.5]} for n, xy in enumerate([(1, 1), (7, 1), (7, 4), (1, 4)], 1)
+]
+
+
+def flat_file(text=FLAT):
+    """In the working folder."""
+    (path := Path("flat.yaml").absolute()).write_text(text, "utf-8")
+    return path
+
+
+def survey_of(plan):
+    """The levels that it gives from its first transmitter, as a CSV file's bytes."""
+    points = [(x, y, 1.2) for x in (0.7, 2.1, 3.3, 4.8, 6.1, 7.3) for y in (0.8, 2.6, 3.4, 4.3)]
+    tx = plan.transmitters[0].position
+    losses = rt.trace(plan, tx, points, (6.24e9, 6.74e9), rt.Settings.draft()).channel().local_mean_loss_db
+    rows = [",".join(map(str, [*tx, *point, loss])) for point, loss in zip(points, losses, strict=True)]
+    return "\n".join(["tx_x,tx_y,tx_z,rx_x,rx_y,rx_z,path_loss_db", *rows]).encode()

@@ -17,7 +17,7 @@ import { call, Job } from "./server.js";
 export class Maps extends EventTarget {
   study = sessionStorage.getItem("study") ?? "coverage";
   /**
-   * Of the function that gives what is shown. Null while there is no map.
+   * Of the command that gives what is shown. Null while there is no map.
    * @type {Item | null}
    */
   keywords = null;

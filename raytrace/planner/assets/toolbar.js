@@ -68,6 +68,8 @@ export class Toolbar extends EventTarget {
   take(tool) {
     this.stage.viewport.cancelDrag();
     this.stage.tool?.reset();
+    // What was last drawn is still selected, and would be gathered with the rest.
+    if (tool instanceof SelectMany && !(this.stage.tool instanceof Select)) tool.session.select([]);
     this.stage.tool = tool;
     for (const each of this.tools) each.button.ariaPressed = `${each.tool === tool}`;
     byId("drawing").dataset.tool = this.tools.find((each) => each.tool === tool)?.name ?? "";

@@ -119,6 +119,14 @@ def read_measurements(
     return Reading(links.select(is_whole), is_absolute, notices, cuts if has_spreads else cuts[:1], columns)
 
 
+def names_sweeps(path: str) -> bool:
+    """Whether reading this file would read others."""
+    if ports_of(path):
+        return False
+    table = read_table(path, _has_columns, _WANTED)
+    return not survey.has_level(table) and bool(table.find(*_FILES))
+
+
 def listed(rows: np.ndarray) -> str:
     """Such as "2 links (rows 4, 9)"."""
     plural = "s" * (len(rows) != 1)

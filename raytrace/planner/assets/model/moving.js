@@ -9,6 +9,7 @@ import { isolated, reshaped } from "./walls.js";
 /** @typedef {{side: Point[], reach: number}} Body A moving segment, and how far its faces are from it. */
 
 const TOUCHING = 0.03; // metres from a wall's face
+const BRACKET = 0.15; // metres more, for an anchor on it
 
 /** @type {(point: Point, by: Point) => Point} */
 const shifted = (point, by) => [...v.plus(point, by).map(v.tidy), ...point.slice(2)];
@@ -26,7 +27,8 @@ export function translated(item, by) {
 
 /**
  * Walls that end on the moved ones stretch, and so do rooms and slabs that run along them, unless `isAlone`.
- * An opening slides along its wall. The selection changes only if a bent wall had to be cut.
+ * Anchors that hang on them go too. An opening slides along its wall.
+ * The selection changes only if a bent wall had to be cut.
  * @type {(site: Site, selection: Ref[], by: Point, isAlone?: boolean) => {plan: Plan, selection: Ref[]}}
  */
 export function moved({ plan: given, level, materials }, selected, by, isAlone = false) {
@@ -61,7 +63,8 @@ export function moved({ plan: given, level, materials }, selected, by, isAlone =
   const next = { ...plan, walls: unlessSame(plan.walls, walls) };
   for (const key of /** @type {const} */ ([...AREAS, "people", "transmitters"])) {
     const items = plan[key].map((item, index) => {
-      if (chosen.has(`${key} ${index} `)) return translated(item, by);
+      const isCarried = item.mounting === "wall" && isOn(key, item, level) && hangsOn(item.position, bodies);
+      if (chosen.has(`${key} ${index} `) || isCarried) return translated(item, by);
       const mayFollow = (key === "rooms" || key === "slabs") && bodies.length && isOn(key, item, level);
       return mayFollow ? stretched(/** @type {Area} */ (item), key, bodies, by, next, level) : item;
     });
@@ -77,6 +80,10 @@ export function moved({ plan: given, level, materials }, selected, by, isAlone =
  * @param {Kind[]} after
  */
 const unlessSame = (before, after) => (after.every((item, index) => item === before[index]) ? before : after);
+
+/** @type {(position: number[], bodies: Body[]) => boolean} */
+const hangsOn = (position, bodies) =>
+  bodies.some(({ side, reach }) => v.distanceTo(position, side) < reach + BRACKET);
 
 /** @type {(plan: Plan, ref: Ref) => Point} */
 function wayOf(plan, ref) {

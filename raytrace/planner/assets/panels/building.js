@@ -14,6 +14,7 @@ import { call } from "../server.js";
 import { CLUTTERS } from "./inspector.js";
 
 const MOST_LISTED = 60;
+const ORDER = ["anchor", "room", "slab", "wall", "object", "vegetation", "person", "opening"];
 
 /** @type {(session: Session, stage: Stage) => void} */
 export function showBuilding(session, stage) {
@@ -78,7 +79,8 @@ export function showBuilding(session, stage) {
     listed = [plan, level, wanted];
     const found = refsOn(plan, level)
       .map((ref) => ({ ref, words: [titleOf(plan, ref), kindOf(ref), itemOf(plan, ref).material ?? ""] }))
-      .filter(({ words }) => words.join(" ").toLowerCase().includes(wanted));
+      .filter(({ words }) => words.join(" ").toLowerCase().includes(wanted))
+      .sort((one, other) => ORDER.indexOf(one.words[1]) - ORDER.indexOf(other.words[1]));
     const shown = found.slice(0, MOST_LISTED);
     const rows = fillTable(
       byId("found"),

@@ -66,11 +66,6 @@ export class ImportPanel {
           () => this.#takes("scale") && this.#found.sheet,
         ],
         [
-          "Use the likely scale",
-          () => this.#rescale(this.#found.likelyScale),
-          () => !this.#found.isScaled && this.#found.likelyScale,
-        ],
-        [
           "Crop",
           () => this.#take(crop),
           () => this.#found.isScaled && (this.#found.sheet || this.#found.plan),

@@ -1,4 +1,4 @@
-// The radio and the positioning system, and the call that gives the same map.
+// The radio and the positioning system, and the command that gives the same map.
 
 /** @import { Choices, Value } from "../forms.js" */
 /** @import { Maps } from "../maps.js" */
@@ -10,11 +10,14 @@ import { check, choice, formIn, length, number, percentage, plainly, text } from
 /** @type {Record<string, number[]>} */
 const CHANNELS = { dw3000: [5, 9], dw1000: [1, 2, 3, 4, 5, 7], any: [5] };
 
-/** @type {(value: unknown) => string} */
-function inPython(value) {
-  if (typeof value === "boolean") return value ? "True" : "False";
-  return Array.isArray(value) ? `(${value.map(inPython).join(", ")})` : JSON.stringify(value);
-}
+/** @param {string} word */
+const quoted = (word) => (/^[\w.,:=+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
+/** @type {(keyword: string, value: unknown) => string[]} */
+const flagOf = (keyword, value) => [
+  `--${keyword.replaceAll("_", "-")}`,
+  ...(value === true ? [] : [`${value}`]),
+];
 
 /** @type {(session: Session, maps: Maps) => void} */
 export function showRadio(session, maps) {
@@ -86,9 +89,10 @@ export function showRadio(session, maps) {
     for (const refresh of session.status ? forms : []) refresh();
   });
   maps.addEventListener("change", () => {
-    const keywords = Object.entries(maps.keywords ?? {}).map(([name, value]) => `${name}=${inPython(value)}`);
+    const flags = Object.entries(maps.keywords ?? {}).flatMap((pair) => flagOf(...pair));
     byId("reproducing").hidden = !maps.keywords;
-    byId("command").textContent =
-      `rt.${maps.study}(${[inPython(session.status?.name), ...keywords].join(", ")})`;
+    byId("command").textContent = ["raytrace", maps.study, session.status?.name ?? "", ...flags]
+      .map(quoted)
+      .join(" ");
   });
 }

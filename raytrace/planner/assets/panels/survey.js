@@ -14,6 +14,8 @@ import { isOn, planFrom } from "../model/items.js";
 import { Refusal, upload } from "../server.js";
 import { offerRun } from "./running.js";
 
+const MANY = 100; // dots, which are then smaller
+
 /**
  * The mean residual at each point, of the links from one fixed end or from all.
  * @type {(found: Item, way: string, end: number | null) => {position: number[], residual: number}[]}
@@ -120,7 +122,7 @@ export function showSurvey(session, maps, tabs) {
         .map(({ position, residual }) => [
           svg(
             "circle",
-            { r: 6, fill: colourOf(layer, residual) },
+            { r: dots.length > MANY ? 4 : 6, fill: colourOf(layer, residual) },
             svg("title", {}, valueText(layer, residual)),
           ),
           stage.placeOf(position),

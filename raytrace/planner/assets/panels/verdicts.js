@@ -31,9 +31,9 @@ export function showVerdicts(session, maps) {
   const goBack = () =>
     session.commit("going back to the baseline", { plan: planFrom(session.baseline ?? {}), selection: [] });
   const refreshActions = buttonsIn(byId("compare-actions"), [
-    ["Keep this as the baseline", keep],
+    ["Keep as baseline", keep, () => !session.baseline],
     ["Compare with a file…", read, () => !session.baseline],
-    ["Go back to the baseline", goBack, () => session.baseline],
+    ["Go back to it", goBack, () => session.baseline],
     ["Stop comparing", () => session.set({ baseline: null }), () => session.baseline],
   ]);
   session.on("changed", () => {
@@ -41,6 +41,6 @@ export function showVerdicts(session, maps) {
     refreshActions();
     byId("comparing").textContent = baseline
       ? `The baseline has ${counted(baseline.transmitters?.length ?? 0, "anchor")}. In the layers of change, blue is better than it and red is worse.`
-      : "Keep this design as the baseline and go on editing, to see what each change gains and loses.";
+      : "With a baseline, the map shows what each change gains and loses.";
   });
 }

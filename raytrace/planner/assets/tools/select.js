@@ -34,6 +34,7 @@ export const metresText = (metres) => `${metres.toFixed(2)} m`;
 export class Select extends Tool {
   readsCells = true;
   takes = "move by x, y";
+  #tapped = [Infinity, Infinity];
 
   /** @returns {string} */
   get hint() {
@@ -48,7 +49,9 @@ export class Select extends Tool {
     const hits = picked(session.site, point, how.reach);
     if (how.adds)
       return session.select(hits.length ? toggled(session.selection, hits[0]) : session.selection);
-    const only = session.selection.length === 1 ? idOf(session.selection[0]) : "";
+    const isAgain = session.selection.length === 1 && v.distance(point, this.#tapped) < how.reach;
+    const only = isAgain ? idOf(session.selection[0]) : "";
+    this.#tapped = point;
     const next = hits.findIndex((ref) => idOf(ref) === only) + 1;
     session.select(hits.slice(next, next + 1));
   }

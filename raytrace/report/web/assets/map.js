@@ -240,11 +240,13 @@ export class PlanMap {
         const width = node.textContent.length * LETTER_WIDTH;
         /** @param {number} down */
         const isFree = (down) =>
-          taken.every((other) => Math.abs(other[1] - y - down) >= LINE || 2 * Math.abs(other[0] - x) > other[2] + width);
+          taken.every(
+            (other) => Math.abs(other[1] - y - down) >= LINE || 2 * Math.abs(other[0] - x) > other[2] + width,
+          );
         const down = width > room * this.viewport.scale ? undefined : [0, LINE, -LINE].find(isFree);
         node.toggleAttribute("hidden", down === undefined);
         y += down ?? 0;
-        if (down !== undefined) taken.push([x, y, width + LINE]);
+        if (down !== undefined) taken.push([x, y, width + 2 * LINE]);
       }
       node.setAttribute("transform", `translate(${x} ${y})`);
     }

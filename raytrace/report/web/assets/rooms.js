@@ -239,7 +239,7 @@ function meaningOf(margin) {
   const power = report.radio.sensitivity_dbm + margin;
   const loss = `, or a path loss of at most ${figure(report.radio.power_dbm - power, 1, "dB")}`;
   return (
-    `A cell is covered at a link margin of ${margin} dB, which is set above the map. ` +
+    `A cell is covered at a link margin of ${margin} dB. ` +
     `That is a received power of ${figure(power, 1, "dBm")} or more${report.hasOnePower ? loss : ""}. `
   );
 }
