@@ -1,6 +1,6 @@
 # make        set up, and map the townhouse into map.png
 # make test   run the tests
-# make lint   check style, types and the layering of imports; the report's JavaScript needs npm
+# make lint   check style, types and the layering of imports; the JavaScript needs npm
 # make docs   rewrite docs/commands.md and docs/python.md from the code
 # make lowest try the package with the lowest versions of its dependencies
 #
@@ -63,6 +63,6 @@ $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
 
 # package.json gives exact versions, and these tools pin their own parts, so there is no lock file.
 node_modules/.installed: package.json
-	@command -v npm >/dev/null || { echo "Checking the report's JavaScript needs Node.js and npm." >&2; exit 1; }
+	@command -v npm >/dev/null || { echo "Checking the JavaScript needs Node.js and npm." >&2; exit 1; }
 	npm install --no-package-lock --ignore-scripts --no-audit --no-fund
 	@touch $@

@@ -153,6 +153,9 @@ def test_a_design_by_keyboard_alone(desk, planner):
     d.keys("p", "Enter")
     d.shows("#figures", "A1")
     assert d.table("ray-table")[0][4] == "direct"
+    d.page.locator("#probe-state:empty").wait_for(state="attached")
+    d.page.locator("#ray-table tbody tr").first.press("ArrowDown")
+    assert d.text("#story").startswith("Ray 2")
 
     plan = saved(d)
     assert [wall.points for wall in plan.walls] == [

@@ -152,3 +152,21 @@ def test_a_cancelled_study_stops_and_spoils_no_later_one(tab):
     with pytest.raises(Cancelled), cancelled_by(stop):
         losses()
     np.testing.assert_array_equal(losses(), before)
+
+
+@pytest.mark.parametrize(("z", "cells"), [(2.5, 0), (1.5, 4)])
+def test_a_cupboard_is_floor_only_with_an_anchor_in_it_and_not_over_it(tab, z, cells):
+    cupboard = {
+        "outline": [[1, 1], [2, 1], [2, 2], [1, 2]],
+        "z": [0, 2],
+        "material": "wood",
+        "thickness": 0.01,
+    }
+    counts = []
+    for position in [3, 3, 2.5], [1.5, 1.5, z]:
+        changes = {"objects": [cupboard], "transmitters": [{"position": position}]}
+        tab.call("edit", changes=changes, options={"refines": False})
+        counts.append(
+            tab.job("map", study="coverage", floor=0)[-1]["results"]["storeys"][0]["rooms"][0]["cells"]
+        )
+    assert counts[1] - counts[0] == cells

@@ -129,7 +129,8 @@ export class Stage extends PlanMap {
    */
   setLines(kind, lines) {
     const whole = lines.map((line) => (line.length > 1 ? line : [line[0], line[0]]));
-    this.#lines.get(kind)?.setAttribute("d", pathOf(whole, this.origin, false));
+    const [node, path] = [this.#lines.get(kind), pathOf(whole, this.origin, false)];
+    if (node?.getAttribute("d") !== path) node?.setAttribute("d", path);
   }
 
   /** @type {(snap: Snap | null, words?: string) => void} */

@@ -17,21 +17,24 @@ def position_errors(anchors: np.ndarray, places: np.ndarray, biases: np.ndarray,
     is_used, ways = np.isfinite(biases[is_fixed]), places[is_fixed, None] - anchors
     ranges = np.linalg.norm(ways, axis=2) + np.nan_to_num(biases[is_fixed])
 
-    def fit(misses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def fit(misses: np.ndarray, rows: np.ndarray | slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
         """The residuals, and their slopes."""
-        moved = ways + np.pad(misses, ((0, 0), (0, 1)))[:, None]
+        moved = ways[rows] + np.pad(misses, ((0, 0), (0, 1)))[:, None]
         distances = np.maximum(np.linalg.norm(moved, axis=2), 1e-9)
-        return (ranges - distances) * is_used, moved[..., :2] * (is_used / distances)[..., None]
+        used = is_used[rows]
+        return (ranges[rows] - distances) * used, moved[..., :2] * (used / distances)[..., None]
 
     misses = np.zeros((len(ways), 2))
     for _ in range(_STEPS):
         residuals, slopes = fit(misses)
         normal = slopes.mT @ slopes + _DAMPING * np.eye(2)
         steps = np.linalg.solve(normal, slopes.mT @ residuals[..., None])[..., 0]
+        worse, costs = np.arange(len(ways)), (residuals**2).sum(axis=1)
         for _ in range(_HALVINGS):
-            is_worse = (fit(misses + steps)[0] ** 2).sum(axis=1) > (residuals**2).sum(axis=1)
-            steps[is_worse] /= 4
-        misses += steps * ~is_worse[:, None]
+            worse = worse[(fit((misses + steps)[worse], worse)[0] ** 2).sum(axis=1) > costs[worse]]
+            steps[worse] /= 4
+        steps[worse] = 0
+        misses += steps
     slopes = fit(np.zeros_like(misses))[1]
     dilution = (1 / np.maximum(np.linalg.eigvalsh(slopes.mT @ slopes), 1e-12)).sum(axis=1)
     errors[is_fixed] = np.sqrt((misses**2).sum(axis=1) + sigma**2 * dilution)

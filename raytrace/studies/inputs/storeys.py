@@ -14,10 +14,11 @@ import shapely
 
 from raytrace.geometry.floors import Level, attics_of
 from raytrace.geometry.rooms import enclosed_rooms, is_roomy, rooms_at
-from raytrace.plan.model import Plan
+from raytrace.plan.model import Plan, building_of
 from raytrace.plan.section import section_of
 from raytrace.studies.inputs.grids import Grid
 from raytrace.studies.inputs.places import Places
+from raytrace.studies.running.memory import remembered
 
 _SAME_STOREY = 1.0  # metres between floors, such as a sunken room's and the rest
 _LEAST_SHARE = 0.05  # of the largest storey. Less is the top of a booth, or a landing on the stairs.
@@ -78,9 +79,17 @@ def space_numbers(storey: Storey, points: np.ndarray) -> np.ndarray:
 
 def spaces_on(plan: Plan, storey: Storey, grid: Grid, transmitters: np.ndarray) -> np.ndarray:
     """The number of each cell's space, or -1."""
-    cells, interiors = grid.cells(), section_of(plan, grid.height).interiors
+    cells, height = grid.cells(), grid.height
+    interiors = remembered(
+        lambda: (section_of, building_of(plan), height), lambda: section_of(plan, height).interiors
+    )
     # A hollow object that holds a transmitter, such as a van, is a room and no cupboard.
-    closed = [shape for _, shape in interiors if not shapely.contains_xy(shape, *transmitters[:, :2].T).any()]
+    x, y, z = transmitters.T
+    is_held = np.zeros(len(transmitters), bool)
+    for each in plan.objects:
+        if (is_level := (each.z[0] < z) & (z < each.z[1])).any():
+            is_held |= is_level & shapely.contains_xy(shapely.Polygon(each.outline), x, y)
+    closed = [shape for _, shape in interiors if not shapely.contains_xy(shape, x[is_held], y[is_held]).any()]
     is_closed = shapely.intersects_xy(shapely.union_all(closed), *cells[:, :2].T)
     return np.where(is_closed, -1, space_numbers(storey, cells))
 

@@ -62,6 +62,8 @@ export class PlanMap {
    * @type {Map<string, Mark[]>}
    */
   #marks = new Map();
+  /** The scale of what has been drawn, and the pixel of its origin. */
+  #placed = { scale: 0, pixel: [0, 0] };
 
   /**
    * @param {number[]} bounds
@@ -71,7 +73,7 @@ export class PlanMap {
     this.viewport = new Viewport(byId("drawing"), bounds, {
       point: (pixel) => this.describe(pixel),
       ...listeners,
-      change: () => this.#place(),
+      change: () => this.#slide() || this.#place(),
     });
     this.viewport.fit();
     byId("zoom-in").addEventListener("click", () => this.viewport.zoomBy(1.6));
@@ -227,7 +229,25 @@ export class PlanMap {
   setMarks(id, marks) {
     this.#marks.set(id, marks);
     byId(id).replaceChildren(...marks.map(([node]) => node));
-    this.#placeMarks(marks);
+    if (byId("drawing").style.transform) this.#place();
+    else this.#placeMarks(marks);
+  }
+
+  /** Drawing a large plan takes several frames, so a drag only slides what has been drawn. */
+  #slide() {
+    const [x, y] = this.viewport.toPixel([0, 0]);
+    const isSliding =
+      byId("drawing").classList.contains("dragged") && this.viewport.scale === this.#placed.scale;
+    if (!isSliding) return false;
+    byId("drawing").style.transform =
+      `translate(${x - this.#placed.pixel[0]}px, ${y - this.#placed.pixel[1]}px)`;
+    this.#paint();
+    return true;
+  }
+
+  #paint() {
+    if (this.shown) paint(byId("cells"), this.viewport, this.shown.storey, this.shown.image);
+    else cleared(byId("cells"), this.viewport);
   }
 
   /** @param {Mark[]} marks */
@@ -254,14 +274,15 @@ export class PlanMap {
 
   #place() {
     const { scale } = this.viewport;
+    this.#placed = { scale, pixel: this.viewport.toPixel([0, 0]) };
+    byId("drawing").style.transform = "";
     byId("world").setAttribute(
       "transform",
       `matrix(${scale} 0 0 ${-scale} ${this.viewport.toPixel([0, 0])})`,
     );
     byId("hatch").setAttribute("patternTransform", `scale(${1 / scale}) rotate(45)`);
-    if (this.shown) paint(byId("cells"), this.viewport, this.shown.storey, this.shown.image);
-    else cleared(byId("cells"), this.viewport);
-    this.#placeMarks([...this.#marks.values()].flat());
+    this.#paint();
+    for (const marks of this.#marks.values()) this.#placeMarks(marks);
     const decade = 10 ** Math.floor(Math.log10(LONGEST_RULER / scale));
     const metres =
       [5, 2, 1].map((each) => each * decade).find((each) => each * scale <= LONGEST_RULER) ?? decade;

@@ -166,7 +166,7 @@ export class Viewport {
 
   /** @param {MouseEvent} event */
   #pixelOf(event) {
-    const box = this.element.getBoundingClientRect();
+    const box = (this.element.parentElement ?? this.element).getBoundingClientRect();
     return [event.clientX - box.left, event.clientY - box.top];
   }
 
@@ -209,7 +209,10 @@ export class Viewport {
 
   /** @param {PointerEvent} event */
   #release(event) {
-    this.element.classList.remove("dragged");
+    if (this.element.classList.contains("dragged")) {
+      this.element.classList.remove("dragged");
+      this.change();
+    }
     if (!this.#pointers.delete(event.pointerId)) return;
     if (event.type !== "pointerup") return this.cancelDrag();
     this.#drag?.drop();
