@@ -4,7 +4,6 @@ import threading
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 
-from raytrace.arguments import as_count
 from raytrace.studies.inputs import notation
 
 EXAMPLES = """\
@@ -35,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     import webbrowser
 
+    from raytrace.arguments import as_count
     from raytrace.planner.server import Planner
 
     planner = Planner(arguments.file, as_count(arguments.port, "port", 0, 65535))

@@ -27,7 +27,7 @@ def imported_by(module: str) -> list[str]:
 
 @functools.cache
 def _imports(module: str) -> list[str]:
-    found = []
+    found = ["raytrace"] * bool(re.search(r"^import raytrace\b", _source(module), re.MULTILINE))
     for home, names in _IMPORT.findall(_source(module)):
         is_package = _ROOT.joinpath(*home.split(".")).is_dir()
         for name in re.findall(r"\w+", names) if is_package else ():

@@ -14,9 +14,10 @@ from raytrace.jit.records import F8, I4, Record
 LINK = """
 import json
 import raytrace as rt
+from raytrace.search.importance import backward_pass
 from raytrace.transport import tracks
 
-tracks._PILOTS = 64, 64
+tracks._PILOTS, backward_pass._PATCH = (64, 64), 3.0
 plan = rt.Plan(
     walls=[rt.Wall(points=[(3, -2), (3, 2)], z=(0, 3), material="brick", thickness=0.1)],
     slabs=[rt.Slab(outline=[(0, -3), (6, -3), (6, 3), (0, 3)], z=(-0.1, 0), material="brick")],

@@ -46,7 +46,9 @@ def desk(browser, planner):
 
     desks = []
 
-    def open_desk(server, **device):
+    def open_desk(server, refines=False, **device):
+        if server.call("status")["document"] and server.seen["revision"] == 0 and not refines:
+            server.call("edit", options={"refines": False})
         desks.append(Desk(browser.new_context(**device or LAPTOP), server.address))
         desks[-1].server = server
         return desks[-1]

@@ -131,7 +131,7 @@ def test_from_nothing_to_two_storeys_by_finger(desk, planner):
 
 
 def test_a_design_by_keyboard_alone(desk, planner):
-    d = desk(planner("new.yaml")).settle()
+    d = desk(planner("new.yaml"), refines=True).settle()
     d.keys("w")
     d.enter("0,0", "6<0", "400 cm<90", "6<180", "0,0", "2.5,0", "4<90", "")
     d.keys("Control+z", "Control+y", "d")
@@ -250,7 +250,6 @@ def test_an_import_s_doubts_are_drawn_and_its_refusal_is_told(desk, planner, tmp
 def test_anchors_are_placed_compared_and_handed_over(desk, planner, capsys):
     d = desk(planner(flat_file(FLAT.replace("material: panel", "material: concrete\n    thickness: 0.3"))))
     d.tab("Radio")
-    d.field("Refine each map after its draft").uncheck()
     d.fill("Target", "20 cm")
     d.tab("Place")
     d.fill("Anchors in all", "4")
