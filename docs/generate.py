@@ -71,7 +71,7 @@ SECTIONS = [
     ),
     Section(
         "Parts of a plan",
-        "Plan Wall Opening Slab Object Material Layer Room Vegetation Person Transmitter Backdrop"
+        "Plan Wall Opening Slab Surface Object Material Layer Room Vegetation Person Transmitter Backdrop"
         " DrawingFrame",
         "They are immutable, and take the [file's keys](plan-format.md#keys).",
         each="part",

@@ -12,7 +12,7 @@ import numpy as np
 from raytrace.channel.reflection_bounds import reflection_bounds
 from raytrace.errors import Argument
 from raytrace.fields.records import gains_in_clutter
-from raytrace.search.paths.batches import FLOOR
+from raytrace.search.batches import FLOOR
 from raytrace.search.settings import MOST_DIFFRACTIONS, MOST_REFLECTIONS, Settings
 from raytrace.search.solver import Search, limits_of
 

@@ -11,7 +11,7 @@ from raytrace.arguments import Band
 from raytrace.channel.statistics import loss_db
 from raytrace.fields.interpolated import add_interpolated, interpolation_for
 from raytrace.fields.ports import bare_ports
-from raytrace.fields.records import DIFFRACTION, REFLECTION, SAME_PASSAGE, Paths
+from raytrace.fields.records import DIFFRACTION, ON_FACET, REFLECTION, SAME_PASSAGE, Paths
 from raytrace.fields.slab import Stacks
 from raytrace.fields.tables import sub_bands
 from raytrace.geometry.bodies import Body
@@ -158,6 +158,8 @@ def _normals(paths: Paths, rows: np.ndarray) -> np.ndarray:
     normals[is_panel, :2] = np.column_stack(
         [paths.panels[f"normal_{axis}"][items[is_panel]] for axis in "xy"]
     )
+    is_slanted = is_mirrored & (items == ON_FACET)
+    normals[is_slanted] = paths.bodies["normal"][rows["body"][is_slanted]]
     crossed = paths.bodies[rows["body"][is_through]]
     is_block = (crossed["kind"] == BLOCK)[:, None]
     normals[is_through] = np.where(is_block, rows["onward"][is_through], crossed["normal"])

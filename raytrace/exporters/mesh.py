@@ -1,4 +1,4 @@
-"""A plan as a triangle mesh: the surface of all its solids, merged into one."""
+"""A plan as a triangle mesh: the skin of all its solids, merged into one, and its surfaces."""
 
 import itertools
 
@@ -9,6 +9,7 @@ from raytrace.geometry.extent import extent_of
 from raytrace.geometry.flatten import Flattened
 from raytrace.geometry.prisms import prisms_of
 from raytrace.plan.model import Plan
+from raytrace.plan.surfaces import triangles_of
 
 
 def plan_mesh(plan: Plan) -> trimesh.Trimesh:
@@ -41,4 +42,8 @@ def plan_mesh(plan: Plan) -> trimesh.Trimesh:
     points, numbers = np.unique(np.reshape(triangles, (-1, 2)), axis=0, return_inverse=True)
     vertices = np.column_stack([flattened.network.vertices[points[:, 0].astype(int)] + origin, points[:, 1]])
     materials = [flattened.bodies[body].material for body in bodies]
-    return trimesh.Trimesh(vertices, numbers.reshape(-1, 3), process=False, metadata={"materials": materials})
+    sheets = [triangles_of(each) for each in plan.surfaces]
+    materials += [each.material for each, own in zip(plan.surfaces, sheets, strict=True) for _ in own]
+    whole = np.concatenate([vertices, *(each.reshape(-1, 3) for each in sheets)])
+    corners = np.append(numbers, np.arange(len(vertices), len(whole))).reshape(-1, 3)
+    return trimesh.Trimesh(whole, corners, process=False, metadata={"materials": materials})

@@ -15,8 +15,8 @@ from scipy.optimize import brentq
 
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.errors import InputError
-from raytrace.geometry.bodies import is_air, is_opaque
-from raytrace.geometry.prisms import Prism, prisms_of
+from raytrace.geometry.bodies import Body, is_air, is_opaque
+from raytrace.geometry.prisms import Prism, prisms_of, sheets_of
 from raytrace.io.files import check_writable, written_whole
 from raytrace.plan.layers import scattering_of, unevenness_of
 from raytrace.plan.materials import MEDIA, SHEET_THICKNESS, Medium, Stack
@@ -36,14 +36,18 @@ _ITU_TYPES = {
 }
 
 
+def _key_of(body: Body) -> tuple[str, Stack]:
+    stack = min(body.stack, body.stack[::-1])
+    return body.material, tuple((medium, float(f"{depth:.7g}")) for medium, depth in stack)
+
+
 def write(plan: Plan, path: Path) -> list[str]:
     check_writable(path)
     sheets: dict[tuple[str, Stack], list] = defaultdict(list)
     for prism in prisms_of(plan, np.zeros(2), True, frozenset()):
-        stack = min(prism.body.stack, prism.body.stack[::-1])
-        sheets[prism.body.material, tuple((medium, float(f"{depth:.7g}")) for medium, depth in stack)] += (
-            triangles_of(prism)
-        )
+        sheets[_key_of(prism.body)] += triangles_of(prism)
+    for sheet in sheets_of(plan, np.zeros(2)):
+        sheets[_key_of(sheet.body)] += list(sheet.triangles)
     if not sheets:
         raise InputError("the plan has nothing solid to export. Add a wall that is not air.")
     notes = []

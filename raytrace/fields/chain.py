@@ -97,7 +97,7 @@ def plan_steps(steps: np.ndarray, stacks: Stacks, paths: Paths, ray: RayRecord) 
             count += WEDGE_STEPS
         else:
             if interaction.kind == REFLECTION:
-                normal = mirror_normal(paths.panels, interaction.item)
+                normal = mirror_normal(paths, interaction)
             else:
                 normal = crossed_normal(paths.bodies[interaction.body], onward)
             across = unit_or(cross(normal, direction), basis)

@@ -13,6 +13,8 @@ from raytrace.jit.references import by_reference
 REFLECTION, TRANSMISSION, SAME_PASSAGE, DIFFRACTION = 0, 1, 2, 3
 """Kinds of interaction. A junction is crossed by one TRANSMISSION, and a SAME_PASSAGE per other body."""
 
+ON_FACET = -2
+
 
 class RayRecord(Record):
     """`departure` and `arrival` are directions of travel. `first` and `last` are a range of interactions."""
@@ -49,7 +51,7 @@ class InteractionRecord(Record):
     share: F8  # how many it really crosses
     surface: I4
     body: I4
-    item: I4  # the wedge, or the panel of an upright mirror. Otherwise -1
+    item: I4  # the wedge, or the panel of an upright mirror, or `ON_FACET`. Otherwise -1
 
     # its passage's number in one straight piece; touched outside overlaps
     passage: I2
@@ -105,6 +107,9 @@ def crossed_normal(body: BodyRecord, direction: Vector) -> Vector:
 
 
 @inlined
-def mirror_normal(panels: np.ndarray, panel: int) -> Vector:
-    """Of a level face, it may point either way."""
+def mirror_normal(paths: Paths, reflection: InteractionRecord) -> Vector:
+    """Of a level face or a facet, it may point either way."""
+    panels, panel = paths.panels, reflection.item
+    if panel == ON_FACET:
+        return vector(paths.bodies[reflection.body].normal)
     return (panels[panel].normal_x, panels[panel].normal_y, 0.0) if panel >= 0 else (0.0, 0.0, 1.0)

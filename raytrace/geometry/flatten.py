@@ -13,6 +13,7 @@ from raytrace.geometry.bodies import Body, Surface
 from raytrace.geometry.columns import Column, Span, column_of, stacked
 from raytrace.geometry.edges import Wedge, horizontal_edges, vertical_edges
 from raytrace.geometry.faces import Face, level_faces, upright_faces
+from raytrace.geometry.facets import Sheet, arrays_of, hierarchy_of
 from raytrace.geometry.network import Network, triangulate, twins
 from raytrace.geometry.partners import panels_in_line, partners_of
 from raytrace.geometry.prisms import Prism
@@ -25,10 +26,12 @@ from raytrace.geometry.records import (
     Level,
     Panel,
     Portal,
+    Rim,
     SpanRecord,
     VerticalEdge,
     WedgeRecord,
 )
+from raytrace.geometry.rims import rims_of
 from raytrace.jit.threads import check_cancelled
 
 _HAIR = 1e-9  # metres; well under the distance that `search.endpoints` moves the ends by
@@ -52,7 +55,7 @@ class _Numbering(dict[Any, int]):
 class Flattened:
     """`geometry`, and the Python objects that its numbers stand for."""
 
-    def __init__(self, prisms: Sequence[Prism]) -> None:
+    def __init__(self, prisms: Sequence[Prism], sheets: Sequence[Sheet] = ()) -> None:
         self._bodies, self._surfaces, self._levels = _Numbering(), _Numbering(), _Numbering()
         self._spans: list[tuple] = []
         self._faces: list[tuple] = []
@@ -68,8 +71,10 @@ class Flattened:
         panels["next"] = panels_in_line(panels, self.sides[panels["portal"]])
         columns = np.array([self._column(column) for column in self.columns], ColumnRecord)
         edges = self._vertical_edges()
+        rims, rim_nodes = self._rims(sheets)
         wedges = np.array(self._wedges, WedgeRecord)
         edges["partners"] = partners_of(edges, wedges)
+        facets = arrays_of(sheets, [self._bodies[sheet.body] for sheet in sheets])
         self.bodies: list[Body] = list(self._bodies)
         ranks = {rank: number for number, rank in enumerate(sorted({body.rank for body in self.bodies}))}
         bends: dict[Body, dict[int, int]] = defaultdict(dict)
@@ -96,6 +101,9 @@ class Flattened:
                 sorted({span[:2] for column in self.columns for span in column.floors}), (-1, 2)
             ).astype(float),
             has_sheets=any(self._sheets.values()),
+            rims=rims,
+            rim_nodes=rim_nodes,
+            **facets,
         )
 
     def _body(self, body: Body, ranks: dict[tuple, int], bends: dict[int, int]) -> tuple:
@@ -181,6 +189,15 @@ class Flattened:
                     )
                 )
         return np.array(panels, Panel)
+
+    def _rims(self, sheets: Sequence[Sheet]) -> tuple[np.ndarray, np.ndarray]:
+        found = list(rims_of(sheets, self._prisms))
+        ends, rims = np.reshape([each for each, _ in found], (-1, 2, 3)), np.zeros(len(found), Rim)
+        rims["centre"], rims["half"] = ends.mean(axis=1), np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 2
+        wedges = (self._wedge(own[:, 2].min(), own[:, 2].max(), wedge) for own, wedge in found)
+        rims["wedge"] = np.arange(*_extend(self._wedges, wedges))
+        nodes, order = hierarchy_of(ends.min(axis=1), ends.max(axis=1))
+        return rims[order], nodes
 
     def _solids_at(self, x: float, y: float, offset: tuple[float, float], z: float) -> list[Body]:
         found = (

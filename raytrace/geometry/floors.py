@@ -7,6 +7,7 @@ import shapely
 
 from raytrace.geometry.extent import extent_of
 from raytrace.plan.model import Plan, Wall
+from raytrace.plan.surfaces import shadow_of
 
 HEADROOM = 1.9
 """Metres that it takes to stand."""
@@ -26,7 +27,7 @@ class Floor(NamedTuple):
     z: float
     ground: shapely.Geometry
     covered: shapely.Geometry
-    """The part with a slab overhead."""
+    """The part with a slab or a roof overhead."""
     is_drawn: bool
 
 
@@ -48,15 +49,20 @@ def floors_of(plan: Plan) -> list[Floor]:
             elif slab.z[1] > z:
                 low.append(shape)
         ground = shapely.union_all(own) - shapely.union_all(low)
+        high += roofs_over(plan, z + HEADROOM)
         floors.append(Floor(z, ground, ground & shapely.union_all(high), is_drawn=True))
     spans = np.array([each.z for each in plan.walls] + [each.z for each in plan.objects] or [(0, 1)])
     base = 0.0 if spans.min() <= 0 < spans.max() else float(spans.min())
     if all(slab.z[0] >= base + HEADROOM for slab in plan.slabs) and (plan.walls or not plan.slabs):
         corners = extent_of(plan, np.zeros(3)) + np.array([[-_OPEN_MARGIN], [_OPEN_MARGIN]])
-        floors.insert(
-            0, Floor(base, shapely.box(*corners.ravel()), shapely.union_all(outlines), is_drawn=False)
-        )
+        covered = shapely.union_all([*outlines, *roofs_over(plan, base + HEADROOM)])
+        floors.insert(0, Floor(base, shapely.box(*corners.ravel()), covered, is_drawn=False))
     return floors
+
+
+def roofs_over(plan: Plan, z: float) -> list[shapely.Geometry]:
+    """The parts of its surfaces that are higher, seen from above."""
+    return [shape for each in plan.surfaces if (shape := shadow_of(each, z)).area > 0]
 
 
 def walls_at(plan: Plan, z: float) -> list[Wall]:
@@ -95,6 +101,7 @@ def indoors_at(plan: Plan, z: float) -> shapely.Geometry:
     for floor in (each for each in floors_of(plan) if each.z <= z):
         inside = (inside - floor.ground) | attics.get(floor.z, inside_of(plan, floor))
     overhead = [shapely.Polygon(slab.outline) for slab in plan.slabs if slab.z[0] >= z]
+    overhead += roofs_over(plan, z)
     lofts = [ground for level, ground in attics.items() if z < level + HEADROOM]
     return inside & shapely.union_all([_enclosed(plan, z), *overhead, *lofts])
 

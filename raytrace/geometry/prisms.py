@@ -10,12 +10,14 @@ import numpy as np
 import shapely
 
 from raytrace.geometry.bodies import Body, can_stand_in, is_air, is_opaque
+from raytrace.geometry.facets import Sheet
 from raytrace.geometry.network import WELD, welded
 from raytrace.geometry.records import BLOCK, FLOOR, WALL
 from raytrace.plan.layers import loss_spread_of, scattering_of, unevenness_of
 from raytrace.plan.materials import Stack
 from raytrace.plan.model import Opening, Plan, is_layered, label, stack_of
 from raytrace.plan.people import solid_of
+from raytrace.plan.surfaces import plane_of, triangles_of
 
 _UP = (0.0, 0.0, 1.0)
 _MITRE_LIMIT = 5.0  # in half thicknesses; a sharper corner is bevelled
@@ -80,6 +82,18 @@ def prisms_of(plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[i
         for prism in prisms
         if not is_air(prism.body.stack)
     ]
+
+
+def sheets_of(plan: Plan, origin: np.ndarray) -> list[Sheet]:
+    """Its surfaces, which are sheets in either model of walls."""
+    sheets, shift = [], np.append(origin, 0.0)
+    for index, surface in enumerate(plan.surfaces):
+        plane, stack = plane_of(surface.points - shift), stack_of(plan, surface.material, surface.thickness)
+        names = label(plan, "surfaces", index), surface.material
+        body = _body(plan, WALL, stack, tuple(plane.axes[2].tolist()), *names, is_sheet=True)
+        rings = [ring - shift for ring in (surface.points, *surface.holes)]
+        sheets += [] if is_air(stack) else [Sheet(body, triangles_of(surface) - shift, plane, rings)]
+    return sheets
 
 
 def _body(

@@ -167,6 +167,48 @@ class WedgeRecord(Record):
     ends: Annotated[np.ndarray, "i1", 2]  # whether each face ends here, and does not go on beyond the other
 
 
+class Facet(Record):
+    """A sheet at any slant. It is in no column, and the walk in plan view does not see it."""
+
+    # normal . point = offset
+    normal: Triple
+    offset: F8
+
+    # the box round it
+    low: Triple
+    high: Triple
+
+    body: I4
+    first_shard: I4
+    last_shard: I4
+
+
+class Shard(Record):
+    """A triangle of a facet."""
+
+    corner: Triple
+    sides: Annotated[np.ndarray, "f8", 2, 3]  # from there to the other two
+    facet: I4
+
+
+class Rim(Record):
+    """An edge of facets. It runs `half` each way along its wedge's axis."""
+
+    centre: Triple
+    half: F8
+    wedge: I4
+
+
+class Node(Record):
+    """A box round some shards or rims. Only those at the bottom of the hierarchy have leaves."""
+
+    low: Triple
+    high: Triple
+    after: I4  # the next node that is not below it
+    first_leaf: I4
+    last_leaf: I4
+
+
 @by_reference
 class Geometry(NamedTuple):
     portals: np.ndarray
@@ -185,3 +227,17 @@ class Geometry(NamedTuple):
     floor_heights: np.ndarray
     """(n, 2): each distinct bottom and top of a floor."""
     has_sheets: bool
+    facets: np.ndarray
+    shards: np.ndarray
+    nodes: np.ndarray
+    leaves: np.ndarray
+    """The numbers of the shards, in the order of the nodes."""
+    rims: np.ndarray
+    """In the order of their own nodes. Their wedges are the last."""
+    rim_nodes: np.ndarray
+
+
+def bisectors_of(wedges: np.ndarray) -> np.ndarray:
+    """(wedge, 3): the middle of its air."""
+    half = wedges["opening"][:, None] / 2
+    return wedges["tangent"] * np.cos(half) + np.cross(wedges["axis"], wedges["tangent"]) * np.sin(half)

@@ -12,7 +12,7 @@ from raytrace.geometry.cache import cached_on_disk
 from raytrace.geometry.columns import strongest
 from raytrace.geometry.extent import extent_of
 from raytrace.geometry.flatten import Flattened
-from raytrace.geometry.prisms import prisms_of
+from raytrace.geometry.prisms import prisms_of, sheets_of
 from raytrace.geometry.zones import zones_of
 from raytrace.jit.threads import check_cancelled
 from raytrace.plan.model import BESIDE_THE_BUILDING, Plan, building_of
@@ -37,7 +37,7 @@ class Scene:
 
     def __init__(self, plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[int]) -> None:
         self.origin = np.append(origin, 0.0)
-        flattened = Flattened(prisms_of(plan, origin, sheets, entered))
+        flattened = Flattened(prisms_of(plan, origin, sheets, entered), sheets_of(plan, origin))
         self.geometry = flattened.geometry
         self.bodies = flattened.bodies
         self.surfaces = flattened.surfaces

@@ -4,6 +4,7 @@ from raytrace.plan.areas import Room, Vegetation
 from raytrace.plan.items import Layer, Material, Object, Opening, Slab, Wall
 from raytrace.plan.model import Plan
 from raytrace.plan.people import Person
+from raytrace.plan.surfaces import Surface
 from raytrace.plan.transmitters import Transmitter
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Plan",
     "Room",
     "Slab",
+    "Surface",
     "Transmitter",
     "Vegetation",
     "Wall",

@@ -25,6 +25,11 @@ def check_counts(fields: Mapping[str, Any]) -> None:
     areas = *_entries(fields, "rooms"), *_entries(fields, "vegetation")
     corners = sum(len(_entries(item, "outline")) for item in (*slabs, *objects, *areas))
     corners += sum(len(_listed(hole)) for slab in slabs for hole in _entries(slab, "holes"))
+    _within(len(surfaces := _entries(fields, "surfaces")), limits.MAX_SURFACES, "surfaces")
+    for surface in surfaces:
+        corners += len(_entries(surface, "points")) + sum(
+            len(_listed(each)) for each in _entries(surface, "holes")
+        )
     _within(corners, limits.MAX_CORNERS, "outline corners")
     if isinstance(materials := fields.get("materials"), Mapping):
         _within(len(materials), limits.MAX_ITEMS, "materials")
@@ -57,6 +62,8 @@ def check_extent(plan: Parts) -> None:
     heights += [z for items in (plan.rooms, plan.vegetation) for item in items for z in item.z or ()]
     heights += [person.floor for person in plan.people]
     heights += [transmitter.position[2] for transmitter in plan.transmitters]
+    points += [point[:2] for surface in plan.surfaces for point in surface.points]
+    heights += [point[2] for surface in plan.surfaces for point in surface.points]
     if not points:
         return
     for axis, values in zip("xyz", (*np.transpose(points), np.array(heights or [0.0])), strict=True):
@@ -103,6 +110,9 @@ def check_materials(plan: Parts) -> None:
             resolve(materials, slab.material, slab.z[1] - slab.z[0])
         except InputError as error:
             raise FaultError(("slabs", index, "z"), str(error)) from None
+
+    for index, surface in enumerate(plan.surfaces):
+        _check_sheet(materials, ("surfaces", index), surface.material, surface.thickness)
 
     for index, item in enumerate(plan.objects):
         _check_defined(materials, ("objects", index), item.material)

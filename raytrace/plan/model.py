@@ -23,6 +23,7 @@ from raytrace.plan.materials import Stack
 from raytrace.plan.messages import FaultError, named, shown
 from raytrace.plan.parts import Parts
 from raytrace.plan.people import Person, solid_of, standing_at
+from raytrace.plan.surfaces import Surface
 from raytrace.plan.syntax import syntax_of
 from raytrace.plan.transmitters import Transmitter, as_saved_in
 from raytrace.plan.units import check_units
@@ -97,6 +98,8 @@ class Plan(Record):
     """The part of the error bars that comes from what the plan does not show. Calibration sets it."""
     drawing_frames: Annotated[tuple[DrawingFrame, ...], FIRST_ERROR, AS_ITEMS] = ()
     """The unit and origin of the drawing that it was imported from. A DXF file is written in them."""
+    surfaces: Annotated[tuple[Surface, ...], FIRST_ERROR, AS_ITEMS] = ()
+    """Pitched roofs, stairs, ramps and other flat sheets at any slant."""
 
     @model_validator(mode="before")
     @classmethod
@@ -144,6 +147,7 @@ class Plan(Record):
             "wall": len(self.walls),
             "opening": sum(len(wall.openings) for wall in self.walls),
             "slab": len(self.slabs),
+            "surface": len(self.surfaces),
             "object": len(self.objects),
             "room": len(self.rooms),
             "transmitter": len(self.transmitters),

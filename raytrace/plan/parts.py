@@ -6,6 +6,7 @@ from typing import NamedTuple
 from raytrace.plan.areas import Room, Vegetation
 from raytrace.plan.items import Material, Object, Slab, Wall
 from raytrace.plan.people import Person
+from raytrace.plan.surfaces import Surface
 from raytrace.plan.transmitters import Transmitter
 
 
@@ -13,6 +14,7 @@ class Parts(NamedTuple):
     materials: Mapping[str, Material]
     walls: Sequence[Wall]
     slabs: Sequence[Slab]
+    surfaces: Sequence[Surface]
     objects: Sequence[Object]
     rooms: Sequence[Room]
     vegetation: Sequence[Vegetation]

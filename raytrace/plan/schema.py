@@ -17,8 +17,9 @@ def plan_schema() -> dict[str, Any]:
     items["Wall"]["properties"]["points"]["minItems"] = 2
     for name in ("Slab", "Object", "Room", "Vegetation"):
         items[name]["properties"]["outline"]["minItems"] = 3
-    for name in ("Layer", "Opening", "Wall", "Object"):
+    for name in ("Layer", "Opening", "Wall", "Object", "Surface"):
         items[name]["properties"]["thickness"]["anyOf"][0]["maximum"] = MAX_THICKNESS
+    items["Surface"]["properties"]["points"]["minItems"] = 3
     del items["Layer"]["required"]
     kinds = ["material"], ["sheet_resistance"], ["wire_spacing", "wire_diameter"]
     items["Layer"]["anyOf"] = [{"required": each} for each in kinds]

@@ -12,6 +12,7 @@ from shapely.ops import substring
 from raytrace.errors import Argument, InputError
 from raytrace.plan.items import Slab, Wall
 from raytrace.plan.model import Plan, is_layered, solids_of, stack_of
+from raytrace.plan.surfaces import cut_through, shadow_of
 from raytrace.plan.values import Span, as_number
 
 
@@ -58,6 +59,14 @@ def section_of(plan: Plan, height: float) -> Section:
                     section.interiors.append((item.material, inside))
                     shape = shape.difference(inside)
             section.cut.append((item.material, shape))
+
+    for surface in plan.surfaces:
+        if not (line := cut_through(surface, height)).is_empty:
+            section.cut.append(
+                (surface.material, _strip(line, _depth(plan, surface.material, surface.thickness)))
+            )
+        elif (top := max(point[2] for point in surface.points)) <= height:
+            lower.append((top, shadow_of(surface).buffer(1e-3, 1)))
 
     section.cut[:0] = [(slab.material, shape) for slab, shape in slabs if _meets(slab.z, height)]
     _look_past_slabs(slabs, lower, height, section)

@@ -12,6 +12,9 @@ from raytrace.search.records import HORIZONTAL_BACK, HORIZONTAL_ON, VERTICAL_EDG
 
 THICK = 3
 
+SLANTED_TURNS = 2
+"""The most reflections and edges of an exact ray that turns on a facet or a rim. It has at most one edge."""
+
 _IN_PLANE = 1e-6  # metres
 
 

@@ -18,9 +18,9 @@ from raytrace.geometry.scene import scene_of
 from raytrace.jit.compiling import is_uncached
 from raytrace.jit.threads import thread_count
 from raytrace.plan.model import Plan
+from raytrace.search.batches import Lifter
 from raytrace.search.bounds.envelopes import Envelopes
 from raytrace.search.endpoints import RECEIVER_SHIFT, ends_at
-from raytrace.search.paths.batches import Lifter
 from raytrace.search.paths.gain import scales_for
 from raytrace.search.paths.lift import lift
 from raytrace.search.receiver_groups import in_groups, query_for

@@ -13,6 +13,9 @@ END, VERTICAL_EDGE, MIRROR, HORIZONTAL_BACK, HORIZONTAL_ON = 0, 1, 2, 3, 4
 it came from, or on to the other. An interaction's `item` is its vertical edge, or the panel as the ray meets
 it."""
 
+SLANTED = -2
+"""In place of a candidate path's interaction: it stands for all the rays that turn on a facet or a rim."""
+
 
 @inlined
 def panel_left(kind: int, item: int) -> int:

@@ -18,15 +18,16 @@ from raytrace.fields.tables import Tables
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.scene import Scene
 from raytrace.jit.threads import in_threads
+from raytrace.search.batches import FLOOR, MOST_RAYS, Batch, Lifter
 from raytrace.search.beams.candidates import CandidatePaths, TooManyCandidatesError
 from raytrace.search.bounds.envelopes import Envelopes
 from raytrace.search.endpoints import Ends
-from raytrace.search.paths.batches import FLOOR, MOST_RAYS, Batch, Lifter
 from raytrace.search.paths.gain import ROUNDING, scales_for
 from raytrace.search.precompile import head_start
 from raytrace.search.receiver_groups import Grouped, in_groups, query_for
 from raytrace.search.records import Limits
 from raytrace.search.settings import Settings
+from raytrace.search.slanted.sequences import sequences_for, turns_of
 
 Result = TypeVar("Result")
 
@@ -184,13 +185,22 @@ class Search(NamedTuple):
                     geometry, bounds.tiers, limits, is_plain, transmitter, chunk, thresholds, span
                 )
                 candidates.search(geometry, bounds, query, lambda part: progress(part / (1 + has_others)))
+        slanted = None
+        if len(geometry.facets) and limits == limits_of(
+            self.settings
+        ):  # A pilot need not find the strongest.
+            turns = turns_of(geometry)
+            slanted = turns, sequences_for(turns, query)
+            candidates.add_slanted()
         parts, interactions = candidates.in_parts(_PATHS_PER_TASK)
         scales = scales_for(self.tables, self.scene, envelopes.starts)
         counts = sum(map(len, parts)), candidates.paths
         _LOG.debug(
             "%s: %d candidate paths for %d paths in %.2f s", limits, *counts, time.perf_counter() - started
         )
-        return _Grown(parts, interactions, functools.partial(Lifter, geometry, bounds, scales, query))
+        return _Grown(
+            parts, interactions, functools.partial(Lifter, geometry, bounds, scales, query, slanted=slanted)
+        )
 
 
 def limits_of(settings: Settings) -> Limits:

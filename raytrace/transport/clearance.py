@@ -211,7 +211,7 @@ def _clearance(work: _Work, ray: RayRecord) -> float:
     for index in range(ray.first, ray.last):
         row = paths.interactions[index]
         if row.kind == REFLECTION:
-            normal = mirror_normal(paths.panels, row.item)
+            normal = mirror_normal(paths, row)
             assign(leg.mirrors[1], scaled(normal, math.copysign(1.0, dot(normal, vector(row.onward)))))
             leg.length, leg.last = row.along - leg.before, index
             _walk(work)

@@ -3,7 +3,9 @@
 import math
 
 from raytrace.fields.exponential import real_exponential
+from raytrace.fields.records import ON_FACET
 from raytrace.fields.slab import specular_part
+from raytrace.geometry.facets import is_rim, next_facet
 from raytrace.geometry.records import BLOCK, FLOOR, THICKEST_EDGE
 from raytrace.geometry.vectors import Vector, assign, dot, reflected, scaled, sine_and_cosine, unit_or, vector
 from raytrace.jit.compiling import inlined, routine
@@ -15,7 +17,7 @@ from raytrace.transport.diffraction import diffracted, handed_over, set_cone
 from raytrace.transport.jones import Jones, at_face, times, turned
 from raytrace.transport.random_numbers import branch, uniform
 from raytrace.transport.records import WAITING, Branch, Launch, Workspace
-from raytrace.transport.walk import HAIR, pass_through
+from raytrace.transport.walk import HAIR, Hit, air_at, pass_through, sees_edge
 from raytrace.transport.windows import least_power, level_in, point_on, power_of
 
 CROSS_POLAR = 0.3
@@ -54,6 +56,12 @@ def _survivor(power: float, least: float, key: int, number: int) -> float:
     if power >= least:
         return 1.0
     return math.sqrt(least / power) if uniform(key, -number) * least < power else 0.0
+
+
+@inlined
+def _clear_of(hit: Hit, normal: Vector) -> float:
+    """The rise that takes a ray off a level face. It has stopped short of a facet."""
+    return 0.0 if hit.panel == ON_FACET else HAIR * normal[2]
 
 
 @inlined
@@ -96,7 +104,8 @@ def meet_face(
     if gain > 0.0:
         child = workspace.branches[_push(workspace, ray, times(echo, gain), onward, _REFLECTS)]
         child.reflections, child.scale = ray.reflections + 1, ray.scale * (kept / gain) ** 2
-        child.start[2] += HAIR * normal[2]
+        child.is_slanted |= hit.panel == ON_FACET
+        child.start[2] += _clear_of(hit, normal)
     if kept < 1.0 or clutter[1] > 0.0:
         share = _unpolarised(factors * factors) * (1.0 - kept * kept)
         if clutter[1] > 0.0:
@@ -135,7 +144,28 @@ def _scatter(
         mixed = jones[0] * same + jones[1] * turn, (jones[1] * same - jones[0] * turn) * flip
         child = workspace.branches[_push(workspace, ray, mixed, onward, _SPLITS + number)]
         child.is_scattered, child.since = True, 0.0
-        child.start[2] += HAIR * normal[2]
+        child.start[2] += _clear_of(workspace.hit[0], normal)
+
+
+@routine
+def _through_facets(
+    launch: Launch, ray: Branch, jones: Jones, detuning: int, reach: float
+) -> tuple[Jones, float, float]:
+    """Those within `reach`. Gives the field, the metres of delay, and the log of the even share."""
+    table, geometry, direction = launch.table, launch.layout.geometry, vector(ray.direction)
+    distance, facet, excess, log_even = 0.0, -1, 0.0, 0.0
+    while True:
+        distance, facet = next_facet(geometry, vector(ray.start), direction, distance, reach, facet)
+        if facet < 0:
+            return jones, excess, log_even
+        body = geometry.bodies[geometry.facets[facet].body]
+        step = angle_step(abs(dot(vector(body.normal), direction)))
+        passed = real_exponential(load(table.values, (body.front, detuning, step, LOG_PASSED))) * (
+            0.0 if body.opaque else 1.0
+        )
+        jones = at_face(jones, direction, direction, vector(body.normal), passed)
+        excess, log_even = excess + table.excess[body.front, step], log_even + table.log_evenness[body.front]
+        ray.sigma_db += table.sigmas_db[body.front]
 
 
 @routine
@@ -143,13 +173,16 @@ def _transmit(launch: Launch, workspace: Workspace, ray: Branch, jones: Jones, d
     """As for an exact ray, each body takes its share, and a passage costs at least one whole thickness."""
     hit, table, layout, direction = workspace.hit[0], launch.table, launch.layout, vector(ray.direction)
     gain = 1.0
-    if hit.panel < 0 and abs(ray.start[2] - layout.box[1 if direction[2] > 0.0 else 0, 2]) < 0.6:
+    if hit.panel == -1 and abs(ray.start[2] - layout.box[1 if direction[2] > 0.0 else 0, 2]) < 0.6:
         if uniform(ray.key, -_ESCAPES) > _OUTWARD:
             return
         gain = 1.0 / math.sqrt(_OUTWARD)
-    count, distance, triangle, compartment = pass_through(
-        layout, vector(ray.start), direction, hit, workspace.pieces
-    )
+    if hit.panel == ON_FACET:
+        count, distance, triangle, compartment = 0, 2.0 * HAIR, hit.triangle, hit.compartment
+    else:
+        count, distance, triangle, compartment = pass_through(
+            layout, vector(ray.start), direction, hit, workspace.pieces
+        )
     if count < 0:
         return
     before, excess, spans = power_of(launch, jones), 0.0, layout.geometry.spans
@@ -187,12 +220,21 @@ def _transmit(launch: Launch, workspace: Workspace, ray: Branch, jones: Jones, d
                 at_face(jones, direction, direction, normal, real_exponential(logs)),
                 excess + late,
             )
+    if len(layout.geometry.facets):  # A facet may also run into a wall.
+        jones, late, own_even = _through_facets(
+            launch, ray, jones, detuning, distance + HAIR * (hit.panel != ON_FACET)
+        )
+        excess, log_even = excess + late, log_even + own_even
     power, point = power_of(launch, jones), point_on(ray, distance)
+    z = point[2] + math.copysign(HAIR, direction[2])
+    if hit.panel == ON_FACET:  # It may lie on a floor, which is then still to be met.
+        air = air_at(layout.geometry, triangle, ray.start[2], direction[2])
+        z = min(max(point[2], air[0]), air[1] - 1e-10)
     # Where no pilot has been, a ray is not held to account for the walls that it has crossed.
     share = power / before
     level = level_in(launch, compartment, ray.window * (math.sqrt(share) if ray.reflections else share))
     least, even = least_power(launch, ray, compartment, level, distance), math.exp(log_even)
-    assign(ray.start, (point[0], point[1], point[2] + math.copysign(HAIR, direction[2])))
+    assign(ray.start, (point[0], point[1], z))
     ray.metres, ray.since = ray.metres + distance + excess, ray.since + distance
     ray.window, ray.triangle = level, triangle
     kept = gain * _survivor(power * even * gain * gain, least, ray.key, _PASSES)
@@ -211,6 +253,8 @@ def meet_edge(
     """`ray` has been moved to where it is nearest the edge."""
     hit, cone, layout, direction = workspace.hit[0], workspace.cone[0], launch.layout, vector(ray.direction)
     is_lit = set_cone(layout, hit, direction, ray.since, detuning, cone)
+    if is_lit and len(layout.geometry.facets):
+        is_lit = sees_edge(layout, vector(ray.start), workspace.hit, workspace.pieces)
     share = handed_over(layout, launch.table, cone, workspace.shadows) if is_lit else spread(0.0)
     passing = workspace.branches[_push(workspace, ray, times(jones, root(1.0 - share)), direction, _PASSES)]
     passing.spent, passing.interactions, passing.is_from_edge = hit.panel, ray.interactions, ray.is_from_edge
@@ -230,6 +274,7 @@ def meet_edge(
         bent = turned(jones, direction, onward, axis, high_half(factors), low_half(factors))
         child = workspace.branches[_push(workspace, ray, bent, onward, _SPLITS + number)]
         child.order, child.since, child.is_from_edge, child.triangle = order, 0.0, True, hit.beside
+        child.is_slanted |= is_rim(layout.geometry, hit.wedge)
         child.scale *= strip * expected / ray.since
         assign(child.start, vector(hit.place))
         if hit.panel >= 0:

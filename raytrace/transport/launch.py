@@ -7,7 +7,7 @@ from raytrace.geometry.vectors import Vector, assign, vector
 from raytrace.geometry.zones import clutter_along, foliage_between
 from raytrace.jit.compiling import inlined, kernel, routine
 from raytrace.jit.simd import load, store
-from raytrace.search.limits import THICK
+from raytrace.search.limits import SLANTED_TURNS, THICK
 from raytrace.transport.clutter import clutter_after, free_path
 from raytrace.transport.coefficients import DETUNINGS
 from raytrace.transport.directions import PATCHES, SOLID_ANGLES, direction_in
@@ -46,6 +46,7 @@ def _is_exact(launch: Launch, ray: Branch) -> bool:
         and edges <= limits.diffractions
         and ray.reflections <= (most if ray.order else limits.reflections)
         and ray.interactions <= limits.interactions
+        and not (ray.is_slanted and (ray.order > 1 or ray.order + ray.reflections > SLANTED_TURNS))
     )
 
 
@@ -159,7 +160,7 @@ def _follow(
     ray.metres, ray.since = ray.metres + hit.distance, ray.since + hit.distance
     if hit.kind == ESCAPED or ray.metres > LONGEST + math.sqrt(square_distance(launch, end)):
         return
-    assign(ray.start, (end[0], end[1], hit.place[2] if hit.kind == FACE and hit.panel < 0 else end[2]))
+    assign(ray.start, (end[0], end[1], hit.place[2] if hit.kind == FACE and hit.panel == -1 else end[2]))
     ray.triangle, ray.window = hit.triangle, level
     least = least_power(launch, ray, hit.compartment, level, 0.0)
     if hit.kind == EDGE:
@@ -177,7 +178,7 @@ def _start(launch: Launch, workspace: Workspace, departure: Vector, solid_angle:
     assign(ray.direction, departure)
     ray.metres = ray.since = ray.foliage = ray.sigma_db = 0.0
     ray.reflections = ray.order = ray.interactions = 0
-    ray.is_scattered = ray.is_from_edge = False
+    ray.is_scattered = ray.is_from_edge = ray.is_slanted = False
     ray.window, ray.scale, ray.launched = 1.0, 1.0 / solid_angle, solid_angle
     ray.key, ray.triangle, ray.spent = key, launch.triangle, -1
     store(workspace.fields, (0, 0), jones[0])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from raytrace.geometry.records import BodyRecord, Geometry, WedgeRecord
+from raytrace.geometry.records import BodyRecord, Geometry, WedgeRecord, bisectors_of
 from raytrace.geometry.scene import Scene
 from raytrace.jit.compiling import inlined
 from raytrace.jit.records import F8, I4, Record
@@ -75,12 +75,12 @@ def layout_of(scene: Scene) -> tuple[Layout, Compartments]:
 
 def _built(scene: Scene) -> tuple[Layout, Compartments]:
     geometry = scene.geometry
-    wedges, panels = geometry.wedges, geometry.panels
-    half = wedges["opening"][:, None] / 2
-    bisectors = wedges["tangent"] * np.cos(half) + np.cross(wedges["axis"], wedges["tangent"]) * np.sin(half)
+    panels, bisectors = geometry.panels, bisectors_of(geometry.wedges)
     heights = np.append(geometry.faces["bottom"], geometry.faces["top"])
     clutter = np.concatenate([scene.zones.clutter["low"], scene.zones.clutter["high"]])
-    spans = (panels["x"], panels["y"], heights) if len(panels) else clutter.T
+    slanted = np.concatenate([geometry.facets["low"], geometry.facets["high"]]).T
+    built = [np.append(*pair) for pair in zip((panels["x"], panels["y"], heights), slanted, strict=True)]
+    spans = built if len(built[0]) else clutter.T
     box = np.array([[each.min(), each.max()] for each in spans]).T.copy()
     firsts, compartments = _compartments(scene, box[:, :2] + [[-_MARGIN], [_MARGIN]])
     onward = float(np.clip(_ONWARD * np.hypot(*np.ptp(box[:, :2], axis=0)), *_ONWARD_SPAN))

@@ -41,6 +41,8 @@ class Branch(Record):
     is_scattered: Flag
     is_from_edge: Flag
 
+    is_slanted: Flag  # whether it has turned on a facet or a rim
+
 
 class Track(Record):
     """One straight flight through the air. `departure` and `arrival` are directions of travel."""
@@ -101,6 +103,7 @@ class Workspace(NamedTuple):
     fields: np.ndarray
     """(branch, 2, lane): their Jones matrices, whose squares are steradians."""
     hit: np.ndarray
+    """That of the flight, and one for looking round."""
     cone: np.ndarray
     shadows: np.ndarray
     pieces: np.ndarray

@@ -186,7 +186,7 @@ def _launched(launch: Launch, batch: int, room: int) -> Workspace:
     workspace = Workspace(
         np.zeros(_STACK, Branch),
         aligned((_STACK, 2)),
-        np.zeros(1, Hit),
+        np.zeros(2, Hit),
         np.zeros(1, Cone),
         np.zeros(SHADOWS, Shadow),
         np.zeros(_PIECES, Piece),

@@ -1,7 +1,8 @@
 """The *tally volume* round each receiver: a convex piece of its own air, in which passing tracks count.
 
 It is a box, cut by a plane in front of every solid or sheet that reaches into it. So it never mixes the two
-sides of a wall. Far from the transmitter, where rays are sparse and the power changes slowly, it is larger.
+sides of a wall. It shrinks until no facet reaches into it.
+Far from the transmitter, where rays are sparse and the power changes slowly, it is larger.
 """
 
 import math
@@ -9,6 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from raytrace.geometry.facets import reaches_into
 from raytrace.geometry.records import Geometry
 from raytrace.jit.compiling import inlined, kernel, routine
 from raytrace.jit.records import F8, I4, Record
@@ -197,7 +199,12 @@ def _fill(
                 max(receiver.z - rise, air[0] + clearance),
                 min(receiver.z + rise, air[1] - clearance),
             )
-            count = _walls_round(geometry, receiver, visit, (half, bottom, top), scratch)
+            centre, halves = (
+                (receiver.x, receiver.y, 0.5 * (bottom + top)),
+                (half + clearance, half + clearance, 0.5 * (top - bottom) + clearance),
+            )
+            is_clear = len(geometry.facets) == 0 or not reaches_into(geometry, centre, halves)
+            count = _walls_round(geometry, receiver, visit, (half, bottom, top), scratch) if is_clear else -1
             area, visit = _area(volume, half, count, clearance, scratch) if count >= 0 else -1.0, visit + 1
             if area >= 0.0:
                 volume.size = area * max(top - bottom, 0.0)

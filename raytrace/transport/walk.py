@@ -8,8 +8,10 @@ import math
 
 import numpy as np
 
+from raytrace.fields.records import ON_FACET
+from raytrace.geometry.facets import enters, inverse_of, is_rim, is_smothered, next_facet
 from raytrace.geometry.records import Geometry, Panel
-from raytrace.geometry.vectors import Vector, assign
+from raytrace.geometry.vectors import Vector, assign, dot, moved, scaled, unit_or, vector
 from raytrace.geometry.walk import MISSED, apex_of, distance_to, line_from, way_on, way_out
 from raytrace.jit.compiling import inlined, routine
 from raytrace.jit.records import F8, I4, Record, Triple
@@ -35,7 +37,7 @@ class Hit(Record):
     surface: I4
     body: I4
     wedge: I4
-    panel: I4  # as the ray would enter it, or -1 at a level face or a vertical edge
+    panel: I4  # as the ray would enter it, -1 at a level face, a vertical edge or a rim, or `ON_FACET`
     beside: I4  # the triangle of `place`
 
 
@@ -122,6 +124,53 @@ def _horizontal_edge_at(
 
 
 @routine
+def _meet_facet(geometry: Geometry, start: Vector, direction: Vector, hit: Hit) -> None:
+    """Make the first facet the hit, if it is sooner. The flight stops a hair short of it."""
+    distance, number = next_facet(geometry, start, direction, 0.0, hit.distance, -1)
+    if number >= 0:
+        facet = geometry.facets[number]
+        body, is_front = geometry.bodies[facet.body], dot(vector(facet.normal), direction) < 0.0
+        hit.kind, hit.distance, hit.panel = FACE, max(distance - HAIR, 0.0), ON_FACET
+        hit.surface, hit.body = body.front if is_front else body.back, facet.body
+        assign(hit.normal, scaled(vector(facet.normal), 1.0 if is_front else -1.0))
+
+
+@routine
+def _meet_rim(layout: Layout, start: Vector, direction: Vector, zone: tuple[float, float], hit: Hit) -> None:
+    """As `_meet_vertical_edge`. The triangle that it is in is found later."""
+    geometry, inverse, number = layout.geometry, inverse_of(direction), 0
+    widest = math.sqrt(zone[0] * layout.onward)
+    while number < len(geometry.rim_nodes) and widest > 0.0:
+        node = geometry.rim_nodes[number]
+        if not enters(node, start, inverse, 0.0, hit.distance, widest):
+            number = np.int64(node.after)  # type: ignore[assignment]
+            continue
+        for leaf in range(node.first_leaf, node.last_leaf):
+            rim = geometry.rims[leaf]
+            axis, offset = vector(geometry.wedges[rim.wedge].axis), moved(vector(rim.centre), start, -1.0)
+            lean = dot(axis, direction)
+            along = (dot(offset, direction) - lean * dot(offset, axis)) / max(1.0 - lean * lean, 1e-12)
+            on_edge, square = (
+                along * lean - dot(offset, axis),
+                zone[0] * reduced_distance(layout, zone[1] + along),
+            )
+            if not (10.0 * HAIR < along < hit.distance and abs(on_edge) < rim.half):
+                continue
+            place, air = moved(vector(rim.centre), axis, on_edge), vector(layout.bisectors[rim.wedge])
+            aside = moved(moved(start, direction, along), place, -1.0)
+            if dot(aside, aside) < square and dot(aside, air) > 0.0:
+                hit.kind, hit.distance, hit.width, hit.panel, hit.wedge = (
+                    EDGE,
+                    along,
+                    math.sqrt(square),
+                    -1,
+                    rim.wedge,
+                )
+                assign(hit.place, moved(place, air, HAIR))
+        number += 1
+
+
+@routine
 def fly(
     layout: Layout,
     start: Vector,
@@ -145,6 +194,9 @@ def fly(
     line, zone = line_from(start, direction), (_STRIP * _STRIP * wavelength, since)
     widest, near, count = zone[0] * layout.onward * flat, 0.0, 0
     hit.kind, hit.distance = CLUTTER if free_path < FARTHEST else ESCAPED, free_path
+    if len(geometry.facets):
+        _meet_facet(geometry, start, direction, hit)
+        _meet_rim(layout, start, direction, zone, hit)
     way = way_out(portals, triangle, line)
     if way.portal == MISSED:
         hit.kind = LOST
@@ -200,6 +252,20 @@ def fly(
         if apex[0] * apex[0] < widest:
             _meet_vertical_edge(layout, number, start, direction, zone, hit)
         way = way_on(way, portal, apex)
+
+
+@routine
+def sees_edge(layout: Layout, start: Vector, hits: np.ndarray, pieces: np.ndarray) -> bool:
+    """Whether the edge of the first hit is in sight from where the ray passes it. A rim's `beside` is set."""
+    hit, look, geometry = hits[0], hits[1], layout.geometry
+    way = moved(vector(hit.place), start, -1.0)
+    length, direction = math.sqrt(dot(way, way)), unit_or(way, (1.0, 0.0, 0.0))
+    if not is_rim(geometry, hit.wedge):
+        is_clear = next_facet(geometry, start, direction, 0.0, length, -1)[1] < 0
+        return is_clear and not is_smothered(geometry, hit.wedge, vector(hit.place))
+    fly(layout, start, direction, hit.triangle, 0.0, 1.0, -1, length, look, pieces, 0)
+    hit.beside = look.triangle
+    return look.kind == CLUTTER
 
 
 @inlined

@@ -70,7 +70,7 @@ def test_rays_that_outgrow_their_room(scene, largest_batch, monkeypatch):
     arguments = plan, scattered.tx, np.repeat(scattered.rx[:9], 5, axis=0), BAND, scattered.settings
     rays, cells = rt.trace(*arguments), rt.coverage(plan, scattered.tx, BAND, 1.2, 1.0, scattered.settings)
     monkeypatch.setattr("raytrace.search.paths.buffers._FIRST_ROOM", 2)
-    monkeypatch.setattr("raytrace.search.paths.batches._LARGEST_BATCH", largest_batch)
+    monkeypatch.setattr("raytrace.search.batches._LARGEST_BATCH", largest_batch)
     np.testing.assert_array_equal(rt.trace(*arguments).gain_db, rays.gain_db)
     assert rt.coverage(plan, scattered.tx, BAND, 1.2, 1.0, scattered.settings).identical(cells)
 

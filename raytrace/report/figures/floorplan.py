@@ -114,7 +114,11 @@ def draw_plan(
 def colours_of(plan: Plan) -> dict[str, str]:
     """Chosen over the whole plan, so that a material keeps its colour from storey to storey."""
     openings = [opening for wall in plan.walls for opening in wall.openings]
-    names = [item.material for items in (plan.walls, openings, plan.objects, plan.slabs) for item in items]
+    names = [
+        item.material
+        for items in (plan.walls, openings, plan.objects, plan.slabs, plan.surfaces)
+        for item in items
+    ]
     others = dict.fromkeys(name for name in names if name is not None and name not in _COLOURS)
     return _COLOURS | dict(zip(others, itertools.cycle(_SPARE_COLOURS)))
 

@@ -63,7 +63,7 @@ def settings_of(report: Report) -> list[tuple[str, str]]:
 def materials_of(plan: Plan, frequency: float, colours: Mapping[str, str]) -> list[dict[str, Any]]:
     """Those that the plan uses, and then those of their layers. The constants are at `frequency` hertz."""
     openings = [opening for wall in plan.walls for opening in wall.openings]
-    items: list[Any] = [*plan.walls, *openings, *plan.slabs, *solids_of(plan)]
+    items: list[Any] = [*plan.walls, *openings, *plan.slabs, *plan.surfaces, *solids_of(plan)]
     used = sorted({item.material for item in items if item.material is not None})
     names, rows, ghz = list(used), [], frequency / 1e9
     for name in names:

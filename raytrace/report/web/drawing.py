@@ -14,14 +14,16 @@ from PIL import Image
 from raytrace.channel.table import Interaction
 from raytrace.plan.model import Plan, label, solids_of
 from raytrace.plan.section import footprint_of, section_of
+from raytrace.plan.surfaces import shadow_of
 from raytrace.report.figures.backdrops import inks_of
 from raytrace.report.figures.floorplan import bodies_of, colours_of, crossed
 
-_ITEM = re.compile(r"(?:^| \+ )(walls|slabs|objects|people)\[(\d+)\](?:\.openings\[(\d+)\])?")
+_ITEM = re.compile(r"(?:^| \+ )(walls|slabs|surfaces|objects|people)\[(\d+)\](?:\.openings\[(\d+)\])?")
 _NOUNS = {
     "walls": "a wall",
     "openings": "a door or window",
     "slabs": "a floor or ceiling",
+    "surfaces": "a roof or other surface",
     "objects": "an object",
     "people": "a person",
 }
@@ -103,7 +105,11 @@ class Draughtsman:
             along = shapely.LineString(wall.points).project(shapely.Point(point[:2]))
             piece = 0 if opening is not None else int(np.searchsorted(ends[1:-1], along))
         if (name, piece) not in self._numbers:
-            if key != "walls":
+            part: Any
+            if key == "surfaces":
+                part = plan.surfaces[index]
+                shape = shadow_of(part).buffer(0.01, 1)
+            elif key != "walls":
                 items: dict[str, Sequence[Any]] = {
                     "slabs": plan.slabs,
                     "objects": plan.objects,
@@ -124,8 +130,10 @@ class Draughtsman:
                     or (key == "walls" and wall.name)
                     or _NOUNS["openings" if opening is not None else key],
                     "path": self.path([shape]),
-                    "isLevel": key == "slabs",
-                    "z": part.z,
+                    "isLevel": key in ("slabs", "surfaces"),
+                    "z": np.quantile(np.array(part.points)[:, 2], [0, 1]).tolist()
+                    if key == "surfaces"
+                    else part.z,
                 }
             )
         return self._numbers[name, piece]

@@ -12,7 +12,7 @@ from raytrace.search.beams.tree import grow
 from raytrace.search.bounds.envelopes import Bounds
 from raytrace.search.importance.backward_pass import backward_pass
 from raytrace.search.importance.importance_map import uniform_importance
-from raytrace.search.records import CandidatePath, Limits, PlanInteraction, Query
+from raytrace.search.records import SLANTED, CandidatePath, Limits, PlanInteraction, Query
 
 _MOST_CANDIDATES = 20_000_000  # 400 MB
 _TILE = 2.0  # metres; the groups are dealt out in strips this wide, so that neighbours stay together
@@ -68,6 +68,13 @@ class CandidatePaths:
                 progress(1 / shares)
         finally:
             is_over.set()  # after Ctrl-C or an error, the other threads vertex too
+
+    def add_slanted(self) -> None:
+        """One for each group. They come last in each part."""
+        candidates = np.zeros(len(self._groups), CandidatePath)
+        candidates["interaction"], candidates["group"] = SLANTED, np.arange(len(candidates))
+        candidates["mask"] = (1 << self._groups["count"]) - 1
+        self._add([(candidates, np.empty(0, PlanInteraction))])
 
     def _add(self, pieces: list[tuple[np.ndarray, np.ndarray]]) -> None:
         offset = sum(map(len, self._interactions))

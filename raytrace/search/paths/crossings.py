@@ -185,6 +185,18 @@ def _sheets(rows: np.ndarray, count: int, piece: Piece, stretches: np.ndarray, g
     return count
 
 
+@inlined
+def sort_rows(rows: np.ndarray, first: int, count: int) -> None:
+    """Along the ray. It uses the row after them."""
+    for index in range(first + 1, count):
+        if rows[index].along < rows[index - 1].along:
+            rows[count] = rows[index]
+            while index > first and rows[count].along < rows[index - 1].along:
+                rows[index] = rows[index - 1]
+                index -= 1
+            rows[index] = rows[count]
+
+
 @routine
 def add_crossings(
     rows: np.ndarray, first: int, piece: Piece, stretches: np.ndarray, geometry: Geometry
@@ -197,13 +209,7 @@ def add_crossings(
         count = _floors(rows, count, piece, stretches, geometry)
     if count == len(rows):
         return NO_ROOM
-    for index in range(first + 1, count):
-        if rows[index].along < rows[index - 1].along:
-            rows[count] = rows[index]
-            while index > first and rows[count].along < rows[index - 1].along:
-                rows[index] = rows[index - 1]
-                index -= 1
-            rows[index] = rows[count]
+    sort_rows(rows, first, count)
     for index in range(first, count):
         row = rows[index]
         assign(row.onward, vector(piece.direction))

@@ -27,7 +27,7 @@ from raytrace.search.paths.image_method import (
     place_horizontal_edges,
     set_end,
 )
-from raytrace.search.paths.output import bounces_land, direction_after, emit, nudged
+from raytrace.search.paths.output import at_height, bounces_land, direction_after, emit, nudged
 from raytrace.search.records import MIRROR, VERTICAL_EDGE, CandidatePath, Query
 
 _SHORTEST_LEG = 1e-5  # metres between two edges; where they meet there is no ray
@@ -395,7 +395,7 @@ def _set_heights(
             vertex.z = here.z + gone * here.rise
         if vertex.kind == MIRROR:
             panel = geometry.panels[vertex.item]
-            vertex.face = _at_height(geometry.faces, panel.first_face, panel.last_face, vertex.z)
+            vertex.face = at_height(geometry.faces, panel.first_face, panel.last_face, vertex.z)
             if vertex.face < 0:
                 return 0.0, 0.0, 0.0
             secants *= here.secant
@@ -409,7 +409,7 @@ def _set_heights(
             edge = geometry.vertical_edges[vertex.item]
             x, y = edge.true_x - edge.x, edge.true_y - edge.y
             incoming, outgoing = nudged(incoming, x, y, distance), nudged(outgoing, -x, -y, rest)
-            vertex.wedge = _at_height(geometry.wedges, edge.first_wedge, edge.last_wedge, vertex.z)
+            vertex.wedge = at_height(geometry.wedges, edge.first_wedge, edge.last_wedge, vertex.z)
             if vertex.wedge < 0:
                 return 0.0, 0.0, 0.0
         curvature = math.sqrt(1.0 / distance + 1.0 / rest)
@@ -422,11 +422,3 @@ def _set_heights(
             edges = pair_bound(earlier, bound, legs, workspace.counts[0].order == THICK)
         first_edge, earlier = distance, bound
     return secants, edges, edges if workspace.counts[0].order == THICK else last_edge
-
-
-@inlined
-def _at_height(rows: np.ndarray, first: int, last: int, z: float) -> int:
-    for number in range(first, last):
-        if rows[number].bottom <= z < rows[number].top:
-            return number
-    return -1

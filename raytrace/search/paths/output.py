@@ -1,5 +1,7 @@
 """A lifted path, written out as a ray with its interactions."""
 
+import numpy as np
+
 from raytrace.fields.records import DIFFRACTION, REFLECTION, TRANSMISSION, RayRecord, crossed_normal
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.vectors import Vector, assign, dot, norm, vector
@@ -8,6 +10,7 @@ from raytrace.jit.simd import Simd, load, store, total
 from raytrace.search.bounds.envelopes import Bounds, step_of
 from raytrace.search.paths.buffers import Mark, Workspace
 from raytrace.search.paths.crossings import BLOCKED, add_crossings
+from raytrace.search.paths.facet_crossings import add_facets
 from raytrace.search.paths.image_method import PathVertex, is_horizontal_edge
 from raytrace.search.records import END, MIRROR, VERTICAL_EDGE, Query
 
@@ -18,9 +21,17 @@ def direction_after(vertex: PathVertex, mark: Mark) -> Vector:
 
 
 @inlined
-def _level_face(geometry: Geometry, column: int, level: int) -> int:
+def level_face(geometry: Geometry, column: int, level: int) -> int:
     for number in range(geometry.columns[column].first_face, geometry.columns[column].last_face):
         if geometry.faces[number].level == level:
+            return number
+    return -1
+
+
+@inlined
+def at_height(rows: np.ndarray, first: int, last: int, z: float) -> int:
+    for number in range(first, last):
+        if rows[number].bottom <= z < rows[number].top:
             return number
     return -1
 
@@ -34,7 +45,7 @@ def bounces_land(workspace: Workspace, geometry: Geometry, last_mark: int) -> bo
         if mark.level >= 0:
             while stretch < end and workspace.stretches[stretch].end <= mark.along:
                 stretch += 1
-            if _level_face(geometry, workspace.stretches[stretch].column, mark.level) < 0:
+            if level_face(geometry, workspace.stretches[stretch].column, mark.level) < 0:
                 return False
     return True
 
@@ -92,7 +103,7 @@ def emit(
         if is_bounce:
             mark += 1
             piece.first_stretch = piece.last_stretch - 1
-            face = _level_face(geometry, workspace.stretches[piece.first_stretch].column, next_mark.level)
+            face = level_face(geometry, workspace.stretches[piece.first_stretch].column, next_mark.level)
             if face < 0:
                 return BLOCKED
         else:
@@ -123,6 +134,11 @@ def emit(
     )
     if counts.edges:
         _move_to_true_edges(workspace, geometry, ray)
+    if len(geometry.facets):
+        source = query.transmitter[0]
+        outcome = add_facets(rows, ray, (source.x, source.y, source.z), geometry)
+        if outcome or ray.interactions > query.limits.interactions:
+            return outcome if outcome else BLOCKED
     store(workspace.bound, (0,), gain)
     return 0
 

@@ -29,7 +29,7 @@ def is_of_one_wall(name: str) -> bool:
 def materials_in(plan: Plan) -> list[str]:
     """Those that its items name."""
     openings = [opening for wall in plan.walls for opening in wall.openings]
-    items: tuple[Any, ...] = (*plan.walls, *openings, *plan.slabs, *plan.objects)
+    items: tuple[Any, ...] = (*plan.walls, *openings, *plan.slabs, *plan.objects, *plan.surfaces)
     return list(dict.fromkeys(item.material for item in items if item.material is not None))
 
 

@@ -12,7 +12,7 @@ from raytrace.channel.statistics import loss_db, profile_of
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.fields.records import gains_in_clutter
 from raytrace.jit.threads import in_threads
-from raytrace.search.paths.batches import Batch
+from raytrace.search.batches import Batch
 from raytrace.search.solver import Search
 from raytrace.signals.first_paths import Paths, first_paths
 from raytrace.signals.leading_edge import detector_for

@@ -13,6 +13,7 @@ from raytrace.plan.layers import has_layers, medium_of, traits_of
 from raytrace.plan.materials import MEDIA
 from raytrace.plan.model import Plan, stack_of
 from raytrace.plan.people import Person
+from raytrace.plan.surfaces import Surface
 from raytrace.studies.inputs.places import Places
 
 _CONDUCTOR = 1e3  # S/m
@@ -24,9 +25,10 @@ _HEIGHTS = 1.55, 1.95
 
 def with_varied_materials(plan: Plan, spread: float, generator: np.random.Generator) -> Plan:
     """Each medium keeps its law over frequency. Air and metal stay as they are."""
-    items: list[Wall | Slab | Object | Opening] = [
+    items: list[Wall | Slab | Object | Opening | Surface] = [
         *plan.walls,
         *plan.slabs,
+        *plan.surfaces,
         *plan.objects,
         *(each for wall in plan.walls for each in wall.openings),
     ]

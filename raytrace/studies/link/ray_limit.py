@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from raytrace.fields.records import Paths
-from raytrace.search.paths.batches import MOST_RAYS
+from raytrace.search.batches import MOST_RAYS
 from raytrace.search.solver import Search, too_many_rays
 
 _SEEN_FIRST = 0.005  # of the limit: the rays after which their rate is trusted enough to take a sample

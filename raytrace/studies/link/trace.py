@@ -14,7 +14,7 @@ from raytrace.channel.traced import Found, TracedRays
 from raytrace.errors import Argument, InputError
 from raytrace.fields.records import InteractionRecord, Paths, RayRecord
 from raytrace.plan.model import Plan
-from raytrace.search.paths.batches import MOST_RAYS
+from raytrace.search.batches import MOST_RAYS
 from raytrace.search.settings import Settings
 from raytrace.search.solver import Search, too_many_rays
 from raytrace.studies.inputs.search import buried, check_kinds, receivers_in, search_for, transmitter_in

@@ -16,7 +16,7 @@ from raytrace.jit.simd import WIDTH, aligned
 from raytrace.jit.threads import in_threads, thread_count, threads_limited_to
 from raytrace.models.spectra import decibels
 from raytrace.plan.model import Plan, building_of
-from raytrace.search.paths.batches import Batch
+from raytrace.search.batches import Batch
 from raytrace.studies.coverage.arriving import Arriving, Gatherer, in_parts
 from raytrace.studies.coverage.remainder import Surroundings, owners_of
 from raytrace.studies.inputs.conditions import Conditions

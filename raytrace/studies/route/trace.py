@@ -13,7 +13,7 @@ from raytrace.errors import Argument, InputError
 from raytrace.plan.model import Plan, solids_of
 from raytrace.plan.people import walk_of
 from raytrace.plan.walks import WALKING_SPEED, Walk, walk_along
-from raytrace.search.paths.batches import MOST_RAYS
+from raytrace.search.batches import MOST_RAYS
 from raytrace.search.settings import Settings
 from raytrace.search.solver import too_many_rays
 from raytrace.studies.inputs.search import check_kinds, search_for, transmitter_in

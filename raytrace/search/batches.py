@@ -13,7 +13,8 @@ from raytrace.search.bounds.envelopes import Bounds
 from raytrace.search.paths.buffers import enlarged, new_workspace
 from raytrace.search.paths.gain import Scales
 from raytrace.search.paths.lift import lift
-from raytrace.search.records import Query
+from raytrace.search.records import SLANTED, Query
+from raytrace.search.slanted.rays import Slanted, lift_slanted, room_for_points
 
 FLOOR = 1e-15
 """No ray with less gain than this, -150 dB, is significant: from the emission limit it arrives 77 dB under
@@ -37,8 +38,16 @@ class Lifter(threading.local):
     """Each thread has a workspace of its own."""
 
     def __init__(
-        self, geometry: Geometry, bounds: Bounds, scales: Scales, query: Query, matrices: bool
+        self,
+        geometry: Geometry,
+        bounds: Bounds,
+        scales: Scales,
+        query: Query,
+        matrices: bool,
+        slanted: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> None:
+        """`slanted` are the turns and their sequences, if any candidates stand for those."""
+        self._slanted = slanted and Slanted(*slanted, room_for_points())
         self._given, self._query = (geometry, bounds, scales, query), query
         self._workspace = new_workspace(geometry, query, len(scales.tables.weights) * matrices)
 
@@ -49,9 +58,7 @@ class Lifter(threading.local):
         while waiting:
             part, start = waiting.pop(), 0
             counts["rays"] = counts["rows"] = 0
-            while (start := start + lift(*self._given, self._workspace, part[start:], interactions)) < len(
-                part
-            ):
+            while (start := start + self._lift(part[start:], interactions)) < len(part):
                 room = len(self._workspace.paths.rays)
                 is_large = max(room * _BYTES_PER_RAY, self._workspace.matrices.nbytes) >= _LARGEST_BATCH
                 if is_large and (halves := _halves(part)):
@@ -64,6 +71,16 @@ class Lifter(threading.local):
                 paths = self._workspace.paths
                 kept = _significant(paths.rays[: counts["rays"]], self._query.span)
                 yield Batch(paths.select(kept), self._workspace.matrices)
+
+    def _lift(self, candidates: np.ndarray, interactions: np.ndarray) -> int:
+        """Gives how many found room."""
+        if self._slanted is None:
+            return lift(*self._given, self._workspace, candidates, interactions)
+        upright = np.count_nonzero(candidates["interaction"] != SLANTED)
+        done = lift(*self._given, self._workspace, candidates[:upright], interactions)
+        if done == upright:
+            done += lift_slanted(*self._given, self._workspace, candidates[upright:], self._slanted)
+        return done
 
 
 def _halves(candidates: np.ndarray) -> list[np.ndarray]:

@@ -1,0 +1,76 @@
+"""The facets that a ray goes through. They only weaken it, so the bounds leave them out and stay bounds."""
+
+import numpy as np
+
+from raytrace.fields.records import DIFFRACTION, REFLECTION, TRANSMISSION, RayRecord
+from raytrace.geometry.facets import is_rim, is_smothered, next_facet
+from raytrace.geometry.records import Geometry
+from raytrace.geometry.vectors import Vector, assign, dot, moved, vector
+from raytrace.jit.compiling import inlined, routine
+from raytrace.search.paths.crossings import BLOCKED, NO_ROOM, sort_rows
+
+_BEYOND = 1e-7  # metres by which legs overlap at a reflection, so that a facet which lies on the face is met
+_SHORT = 1e-4  # metres by which they stop short of a rim
+_SEAM = 1e-6  # metres, within which parallel facets are one
+
+
+@inlined
+def _is_met(rows: np.ndarray, first: int, last: int, geometry: Geometry, body: int, along: float) -> bool:
+    """Whether the ray has just met it, or its neighbour at a seam."""
+    normal = vector(geometry.bodies[body].normal)
+    for index in range(first, last):
+        row = rows[index]
+        is_parallel = abs(dot(vector(geometry.bodies[row.body].normal), normal)) > 1.0 - 1e-9
+        is_alike = geometry.bodies[row.body].rank == geometry.bodies[body].rank
+        if row.kind != DIFFRACTION and abs(row.along - along) < _SEAM and is_parallel and is_alike:
+            return True
+    return False
+
+
+@routine
+def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geometry) -> int:
+    """To the last ray that was written. Gives 0, BLOCKED or NO_ROOM."""
+    direction, along, count, behind = vector(ray.departure), 0.0, ray.last, 0.0
+    mirror = -1  # A leg does not cross what it is reflected by.
+    for index in range(ray.first, ray.last + 1):
+        is_end = index == ray.last
+        if not is_end and rows[index].kind != REFLECTION and rows[index].kind != DIFFRACTION:
+            continue
+        length, beyond = (ray.length, 0.0) if is_end else (rows[index].along, _BEYOND)
+        length -= along
+        if not is_end and rows[index].kind == DIFFRACTION:
+            if is_smothered(geometry, rows[index].item, moved(start, direction, length)):
+                return BLOCKED
+            beyond = -_SHORT if is_rim(geometry, rows[index].item) else 0.0
+        distance, facet, behind = -behind, -1, beyond
+        mirrors = mirror, rows[index].body if not is_end and rows[index].kind == REFLECTION else -1
+        mirror = mirrors[1]
+        while True:
+            distance, facet = next_facet(geometry, start, direction, distance, length + beyond, facet)
+            if facet < 0:
+                break
+            number = geometry.facets[facet].body
+            body = geometry.bodies[number]
+            if (
+                number == mirrors[0]
+                or number == mirrors[1]
+                or _is_met(rows, ray.first, count, geometry, number, along + distance)
+            ):
+                continue
+            if body.opaque or count + 1 >= len(rows):
+                return BLOCKED if body.opaque else NO_ROOM
+            row, count = rows[count], count + 1
+            row.kind, row.body, row.item, row.weight, row.share = TRANSMISSION, number, -1, 1.0, 1.0
+            row.surface = body.front if dot(vector(body.normal), direction) < 0.0 else body.back
+            row.along, row.passage, row.is_bare = along + min(max(distance, 1e-9), length - 1e-9), 0, True
+            assign(row.onward, direction)
+        if not is_end:
+            start, direction, along = (
+                moved(start, direction, length),
+                vector(rows[index].onward),
+                rows[index].along,
+            )
+    sort_rows(rows, ray.first, count)
+    ray.interactions += count - ray.last
+    ray.last = count
+    return 0
