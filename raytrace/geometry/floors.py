@@ -49,7 +49,8 @@ def floors_of(plan: Plan) -> list[Floor]:
             elif slab.z[1] > z:
                 low.append(shape)
         ground = shapely.union_all(own) - shapely.union_all(low)
-        high += roofs_over(plan, z + HEADROOM)
+        if not floors or _is_used(plan, z):
+            high += roofs_over(plan, z + HEADROOM)
         floors.append(Floor(z, ground, ground & shapely.union_all(high), is_drawn=True))
     spans = np.array([each.z for each in plan.walls] + [each.z for each in plan.objects] or [(0, 1)])
     base = 0.0 if spans.min() <= 0 < spans.max() else float(spans.min())
@@ -58,6 +59,12 @@ def floors_of(plan: Plan) -> list[Floor]:
         covered = shapely.union_all([*outlines, *roofs_over(plan, base + HEADROOM)])
         floors.insert(0, Floor(base, shapely.box(*corners.ravel()), covered, is_drawn=False))
     return floors
+
+
+def _is_used(plan: Plan, z: float) -> bool:
+    """Of a floor under a pitched roof. One with no window, door or stairwell is an unused loft."""
+    has_stairs = any(slab.holes for slab in plan.slabs if slab.z[1] == z)
+    return has_stairs or any(z <= each.z[0] < z + HEADROOM for wall in plan.walls for each in wall.openings)
 
 
 def roofs_over(plan: Plan, z: float) -> list[shapely.Geometry]:
@@ -107,17 +114,16 @@ def indoors_at(plan: Plan, z: float) -> shapely.Geometry:
 
 
 def attics_of(plan: Plan) -> list[Level]:
-    """Floors whose pitched roof is not drawn. Gables span them, as they do not span a flat roof's parapet.
-
-    One with no window, door or stairwell is an unused loft.
-    """
-    attics, sills = [], [opening.z[0] for wall in plan.walls for opening in wall.openings]
+    """Floors whose pitched roof is not drawn. Gables span them, as they do not span a flat roof's parapet."""
+    attics = []
     for floor in floors_of(plan):
         tall = [shapely.LineString(wall.points) for wall in walls_at(plan, floor.z + HEADROOM)]
         walled = floor.ground & _enclosed(plan, floor.z + _LOWEST_EAVES)
         spanned = walled & shapely.union_all(tall).convex_hull
-        has_stairs = any(slab.holes for slab in plan.slabs if slab.z[1] == floor.z)
-        is_used = has_stairs or any(floor.z <= sill < floor.z + HEADROOM for sill in sills)
-        if is_used and spanned.area > _MOST * walled.area and inside_of(plan, floor).area <= 1:
+        if (
+            _is_used(plan, floor.z)
+            and spanned.area > _MOST * walled.area
+            and inside_of(plan, floor).area <= 1
+        ):
             attics.append(Level(floor.z, walled))
     return attics

@@ -49,6 +49,27 @@ class Block(NamedTuple):
     """Whether it is a slab that the file lacks."""
 
 
+class Pitch(NamedTuple):
+    """A sloping slab."""
+
+    area: shapely.Geometry
+    """Seen from above."""
+    plane: np.ndarray
+    """a, b and c of its middle, z = a x + b y + c."""
+    thickness: float
+    material: str
+    name: str | None
+
+    def raised(self, points: np.ndarray) -> np.ndarray:
+        """(n, 3), from (n, 2)."""
+        return np.column_stack([points, points @ self.plane[:2] + self.plane[2]])
+
+    @property
+    def z(self) -> Span:
+        heights = self.raised(shapely.get_coordinates(self.area))[:, 2]
+        return heights.min(), heights.max()
+
+
 class Storey(NamedTuple):
     name: str
     z: float
@@ -120,6 +141,7 @@ class Draft:
         self.options, self.repairs = options, Repairs()
         self.runs: list[Run] = []
         self.slabs: list[Block] = []
+        self.pitches: list[Pitch] = []
         self.objects: list[Block] = []
         self.transmitters: list[tuple[str | None, np.ndarray]] = []
         self.materials: dict[str, Material] = dict(options.table.own)

@@ -8,7 +8,15 @@ import numpy as np
 import shapely
 
 from raytrace.errors import Argument, InputError
-from raytrace.importers.draft import GLASS_THICKNESS, SLAB_MATERIAL, SLAB_THICKNESS, Block, Draft, Storey
+from raytrace.importers.draft import (
+    GLASS_THICKNESS,
+    SLAB_MATERIAL,
+    SLAB_THICKNESS,
+    Block,
+    Draft,
+    Pitch,
+    Storey,
+)
 from raytrace.importers.material_names import CAVITIES
 from raytrace.importers.recovery.runs import Run, Span, shared, span_of
 from raytrace.importers.recovery.shapes import lines_in, polygons_in, without_holes
@@ -32,19 +40,19 @@ def plan_of(draft: Draft, name: str) -> Plan:
     slabs = [item for block in draft.slabs for item in _slabs(draft, block)]
     _note_guessed_slabs(draft)
     objects = [item for block in draft.objects for item in _objects(draft, block)]
+    surfaces = [item for pitch in draft.pitches for item in _surfaces(draft, pitch)]
     if not (walls or objects or slabs):
         raise InputError(f"it holds no walls or buildings. {draft.names_held}".strip())
     openings = [opening for wall in walls for opening in wall["openings"]]
-    used = [item["material"] for item in (*walls, *openings, *slabs, *objects)]
+    used = [item["material"] for item in (*walls, *openings, *slabs, *surfaces, *objects)]
     for material in used:
         if material in draft.materials:
             used += [
                 each.material for each in draft.materials[material].layers or () if each.material not in used
             ]
     materials = {key: value for key, value in draft.materials.items() if key in set(used)}
-    return Plan.model_validate(
-        {"name": _name(name), "materials": materials, "walls": walls, "slabs": slabs, "objects": objects}
-    )
+    items = {"walls": walls, "slabs": slabs, "surfaces": surfaces, "objects": objects}
+    return Plan.model_validate({"name": _name(name), "materials": materials, **items})
 
 
 def _note_guessed_slabs(draft: Draft) -> None:
@@ -64,7 +72,7 @@ def _note_guessed_slabs(draft: Draft) -> None:
         + Argument("slabs")
         + " gives another material, or none.",
     )
-    if draft.runs and not any(each.z[0] > lowest + 1 for each in draft.slabs):
+    if draft.runs and not draft.pitches and not any(each.z[0] > lowest + 1 for each in draft.slabs):
         draft.repairs.say("guessed", "Nothing lies over the walls, so they are open to the sky.")
 
 
@@ -85,6 +93,7 @@ def _keep_storey(draft: Draft, wanted: str) -> None:
     draft.runs = [run for run in draft.runs if shared(run.z, room) > 0]
     draft.objects = [each for each in draft.objects if shared(each.z, room) > 0]
     draft.slabs = [each for each in draft.slabs if shared(each.z, with_slabs) > 0]
+    draft.pitches = [each for each in draft.pitches if shared(each.z, with_slabs) > 0]
     draft.transmitters = [each for each in draft.transmitters if storey.z <= each[1][2] < top]
     draft.storeys = [storey]
 
@@ -102,6 +111,7 @@ def _crop(draft: Draft, crop: tuple[float, float, float, float]) -> None:
     ]
     for blocks in (draft.slabs, draft.objects):
         blocks[:] = [each._replace(area=each.area.intersection(window)) for each in blocks]
+    draft.pitches = [each._replace(area=each.area.intersection(window)) for each in draft.pitches]
     draft.transmitters = [each for each in draft.transmitters if window.covers(shapely.Point(each[1][:2]))]
 
 
@@ -174,6 +184,18 @@ def _slabs(draft: Draft, block: Block) -> Iterator[dict[str, Any]]:
             "z": z,
             "material": material,
         }
+
+
+def _surfaces(draft: Draft, pitch: Pitch) -> Iterator[dict[str, Any]]:
+    """Anticlockwise from above, so that their layers start on top."""
+    for part in shapely.orient_polygons(np.array(_parts(pitch.area), object)):
+        holes = [hole for hole in part.interiors if shapely.Polygon(hole).area > 1e-3]
+        points, *cut = (
+            [*map(_rounded, pitch.raised(np.array(ring.coords[:-1])))] for ring in (part.exterior, *holes)
+        )
+        yield {"name": _name(pitch.name), "points": points, "holes": cut} | _sheet(
+            draft, pitch.material, pitch.thickness
+        )
 
 
 def _objects(draft: Draft, block: Block) -> Iterator[dict[str, Any]]:

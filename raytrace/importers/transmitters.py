@@ -39,7 +39,8 @@ def _suggested(draft: Draft) -> list[Transmitter]:
     solid = _solid_at(draft, z)
     if solid.is_empty:
         return []
-    covered = area_of(slab.area for slab in draft.slabs if slab.z[0] > z)
+    roofed = [each.area for each in draft.pitches if each.z[0] > z]
+    covered = area_of([*(slab.area for slab in draft.slabs if slab.z[0] > z), *roofed])
     site = covered if covered.area > 4 else grown(solid.convex_hull, 1.0)
     if len(roofs := polygons_in(covered, 20.0)) > 2 and max(each.area for each in roofs) < 0.5 * covered.area:
         site = area_of([solid.convex_hull.difference(filled(covered))])  # The streets of a town.

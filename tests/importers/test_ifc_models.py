@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 import shapely
 from support.building_models import Model
@@ -137,11 +138,23 @@ def test_columns_and_a_curtain_wall(imported, model):
 def test_what_is_left_out_is_counted(imported, model):
     model.flat()
     model.box("IfcFurnishingElement", 1, 1, 0, 2, 2, 0.7)
-    model.prism("IfcSlab", [(0, 0), (8, 0), (8, 6), (0, 6)], 0.2, (0, 0, 3), up=(0, -0.6, 0.8))
-    assert imported(model.file).skipped == (
-        "1 slab sloping by over 10 degrees, as pitched roofs do.",
-        "1 IfcFurnishingElement.",
+    assert imported(model.file).skipped == ("1 IfcFurnishingElement.",)
+
+
+@pytest.mark.parametrize("kind", ["IfcSlab", "IfcRoof", "IfcRampFlight"])
+def test_a_sloping_slab_is_a_surface_in_its_middle_plane(imported, model, kind):
+    model.flat()
+    model.prism(kind, [(0, 0), (8, 0), (8, 6), (0, 6)], 0.2, (0, 0, 3), up=(0, -0.6, 0.8))
+    result = imported(model.file)
+    (roof,) = result.plan.surfaces
+    points, normal = np.array(roof.points), np.array([0, -0.6, 0.8])
+    assert (points - [0, 0, 3]) @ normal == pytest.approx(0.1, abs=2e-4)
+    assert np.cross(points, np.roll(points, -1, axis=0)).sum(axis=0) / 2 == pytest.approx(
+        48 * normal, abs=0.01
     )
+    assert (roof.thickness, result.skipped) == (0.2, ())
+    (half,) = imported(model.file, crop=(-1, -1, 4, 9)).plan.surfaces
+    assert np.array(half.points)[:, 0].max() == 4
 
 
 @pytest.mark.parametrize(

@@ -154,7 +154,10 @@ def test_a_slanted_metal_corner_against_its_eigenfunction_series(polarisation, b
 
     matrices = polarimetric(rays, exact.frequencies)
     transfer = np.einsum(
-        "ri,rfij,rj->rf", components(rays.arrival_deg), matrices, components(rays.departure_deg)
+        "ri,rfij,rj->rf",
+        components([ray.arrival_deg for ray in rays]),
+        matrices,
+        components([ray.departure_deg for ray in rays]),
     )
     found = np.zeros((len(exact.rx), len(exact.frequencies)), complex)
     np.add.at(found, rays.receiver, transfer * (np.sqrt(rays.length) * (rays.length < 60))[:, None])

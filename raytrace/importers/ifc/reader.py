@@ -16,6 +16,7 @@ from raytrace.importers.ifc.makes import Make, labels_of
 from raytrace.importers.ifc.materials import Materials
 from raytrace.importers.ifc.model import Body, Model, parts_of
 from raytrace.importers.ifc.pieces import FITTINGS, Piece, Pieces
+from raytrace.importers.ifc.pitches import raised_to_meet
 from raytrace.importers.ifc.rooms import add_ceilings, add_spaces, ceilings_of
 from raytrace.importers.ifc.slabs import add_missing_slabs, add_slab
 from raytrace.importers.ifc.walls import facing, runs_of, sections_of
@@ -60,7 +61,7 @@ class _Reader:
             if not any(part.is_a(kind) for part in parts_of(each) for kind in _PANELS)
         ]
         walls += [each for each in model.all("IfcPlate") if parts_of(each)]  # Sandwich panels.
-        slabs = [*model.all("IfcSlab", "IfcRoof"), *self._proxies(is_wall=False)]
+        slabs = [*model.all("IfcSlab", "IfcRoof", "IfcRampFlight"), *self._proxies(is_wall=False)]
         leaves, columns = model.all("IfcDoor", "IfcWindow", "IfcPlate"), model.all("IfcColumn")
         whole = [*walls, *leaves, *columns, *(void for wall in walls for void in _voids(wall))]
         ceilings, spaces = ceilings_of(model), model.all("IfcSpace")
@@ -83,6 +84,7 @@ class _Reader:
             for each in self._wholes(slabs, "IfcSlab")
             for area in add_slab(*each, self._materials, draft)
         ]
+        draft.runs = [raised_to_meet(run, draft.pitches) for run in draft.runs]
         for column, pieces in self._wholes(columns, "IfcColumn"):
             self._add_column(column, pieces)
         self._add_leaves(leaves)

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from raytrace.importers.draft import SLAB_THICKNESS, Block, Draft
+from raytrace.importers.draft import SLAB_THICKNESS, Block, Draft, Pitch
 from raytrace.importers.ifc.materials import UP, Materials
 from raytrace.importers.ifc.pieces import Piece, slices_of
+from raytrace.importers.ifc.pitches import pitches_of
 from raytrace.importers.ifc.walls import LEVEL
 from raytrace.importers.recovery.runs import Span, shared, united
 from raytrace.importers.recovery.sections import normals_of, shadow_of
@@ -21,21 +22,22 @@ from raytrace.importers.recovery.shapes import (
     without_cracks,
     without_slivers,
 )
+from raytrace.plan.limits import MAX_SURFACES
 
 _DEEPEST_CAVITY = 0.6  # metres; boards that are further apart are two slabs
 _HEADROOM = 1.9  # Lower walls are parapets, and hold no ceiling.
 
 
 def add_slab(slab: Any, pieces: list[Piece], materials: Materials, draft: Draft) -> list[shapely.Geometry]:
-    """Returns the areas of the pieces that slope, which are left out."""
-    level, sloping = [], []
+    """Returns the areas of the pieces that slope, whether or not they could be built."""
+    level, sloping, name = [], [], (pieces[0].element if len(pieces) == 1 else slab).Name
     for piece in pieces:
         if extent := _extent(piece.triangles):
             level.append((piece, *extent))
         else:
             sloping.append(shadow_of(piece.triangles))
-    draft.repairs.count("skipped", "slab", "sloping by over 10 degrees, as pitched roofs do.", len(sloping))
-    areas, name = defaultdict(list), (pieces[0].element if len(pieces) == 1 else slab).Name
+            _add_pitches(piece, name, materials, draft)
+    areas = defaultdict(list)
     for area, crossed in _overlaid(level):
         for z in united([z for _, z in crossed], _DEEPEST_CAVITY):
             slices = slices_of([each for each in crossed if shared(each[1], z) > 0], z)
@@ -44,6 +46,16 @@ def add_slab(slab: Any, pieces: list[Piece], materials: Materials, draft: Draft)
         if material != "skip":
             draft.slabs.append(Block(without_cracks(area_of(own), 0.03), z, material, name))
     return sloping
+
+
+def _add_pitches(piece: Piece, name: str | None, materials: Materials, draft: Draft) -> None:
+    found = list(pitches_of(piece.triangles))
+    if not found or len(draft.pitches) + len(found) > MAX_SURFACES // 2:  # A pitch may be in several parts.
+        why = "past the limit on surfaces" if found else "with no flat sides over and under it"
+        return draft.repairs.count("skipped", "sloping slab", f"{why}.")
+    for area, plane, thickness in found:
+        if (material := materials.of_sheet([(piece, thickness)], UP)) != "skip":
+            draft.pitches.append(Pitch(area, plane, thickness, material, name))
 
 
 def _extent(body: np.ndarray) -> tuple[shapely.Geometry, Span] | None:
@@ -105,7 +117,8 @@ def _add_ceilings(draft: Draft, level: float, pitched: shapely.Geometry) -> None
     """Where the file itself roofs a building, what it leaves open is a yard or a terrace."""
     _, rooms = draft.floor_and_roof((level + _HEADROOM - 1, level + _HEADROOM + 1))
     above = [each for each in draft.slabs if each.z[0] > level + 1.5]
-    covered = filled(area_of(each.area for each in above))
+    pitches = [each.area for each in draft.pitches if each.z[1] > level + 1.5]
+    covered = filled(area_of([*(each.area for each in above), *pitches]))
     roofs = area_of(each.area for each in above if each.is_guess)
     for building in polygons_in(rooms):
         is_roofless = _is_bare(building, covered) or building.intersects(roofs)

@@ -99,6 +99,7 @@ export class Stage extends PlanMap {
     const parts = [
       plan.walls,
       plan.people,
+      plan.surfaces,
       ...AREAS.map((key) => plan[key]),
       level,
       materials,

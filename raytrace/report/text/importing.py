@@ -37,6 +37,7 @@ def contents_of(plan: Plan) -> dict[str, int]:
         "wall": len(plan.walls),
         "opening": sum(len(wall.openings) for wall in plan.walls),
         "slab": len(plan.slabs),
+        **({"surface": len(plan.surfaces)} if plan.surfaces else {}),
         "object": len(plan.objects),
         "room": len(plan.rooms),
         "transmitter": len(plan.transmitters),

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from raytrace.fields.records import DIFFRACTION, REFLECTION, TRANSMISSION, RayRecord
+from raytrace.fields.records import DIFFRACTION, ON_FACET, REFLECTION, TRANSMISSION, RayRecord
 from raytrace.geometry.facets import is_rim, is_smothered, next_facet
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.vectors import Vector, assign, dot, moved, vector
 from raytrace.jit.compiling import inlined, routine
 from raytrace.search.paths.crossings import BLOCKED, NO_ROOM, sort_rows
 
-_BEYOND = 1e-7  # metres by which legs overlap at a reflection, so that a facet which lies on the face is met
+_BEYOND = 1e-7  # metres by which legs overlap at a wall or a floor, so that a facet which lies on it is met
 _SHORT = 1e-4  # metres by which they stop short of a rim
 _SEAM = 1e-6  # metres, within which parallel facets are one
 
@@ -36,7 +36,9 @@ def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geomet
         is_end = index == ray.last
         if not is_end and rows[index].kind != REFLECTION and rows[index].kind != DIFFRACTION:
             continue
-        length, beyond = (ray.length, 0.0) if is_end else (rows[index].along, _BEYOND)
+        length, beyond = (
+            (ray.length, 0.0) if is_end else (rows[index].along, _BEYOND * (rows[index].item != ON_FACET))
+        )
         length -= along
         if not is_end and rows[index].kind == DIFFRACTION:
             if is_smothered(geometry, rows[index].item, moved(start, direction, length)):

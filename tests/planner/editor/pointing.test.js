@@ -2,6 +2,7 @@ import { deepEqual, equal, ok, throws } from "node:assert/strict";
 import { test } from "node:test";
 
 import { alike, inBox, picked } from "../../../raytrace/planner/assets/model/picking.js";
+import { cutThrough } from "../../../raytrace/planner/assets/model/roofs.js";
 import { sectionOf } from "../../../raytrace/planner/assets/model/section.js";
 import {
   mounted,
@@ -91,4 +92,11 @@ test("the section is solid in walls and corners, and open in doors and rooms", (
   const isSolid = (point) => shapes.some((shape) => encloses(shape, point));
   deepEqual(path(4.04, 3, 8.09, 5.09, -0.09, -0.09).map(isSolid), [true, true, true]);
   deepEqual(path(4.06, 3, 4, 1.5, 1.5, 0, 2, 2).map(isSolid), [false, false, false, false]);
+});
+
+test("a roof is cut where it is at that height, but for its holes", () => {
+  const ring = (...corners) => path(...corners).map(([x, y]) => [x, y, y / 2]);
+  const roof = { points: ring(0, 0, 8, 0, 8, 4, 0, 4), holes: [ring(2, 1, 3, 1, 3, 3, 2, 3)] };
+  deepEqual(cutThrough(roof, 1), [path(0, 2, 2, 2), path(3, 2, 8, 2)]);
+  deepEqual(cutThrough(roof, 2.5), []);
 });

@@ -165,6 +165,7 @@ export function extentOf(plan) {
   const points = KEYS.flatMap((key) =>
     plan[key].flatMap((item) => item.points ?? item.outline ?? [item.position]),
   );
+  points.push(...(plan.surfaces ?? []).flatMap((/** @type {Item} */ surface) => surface.points));
   for (const { corner, width, depth } of points.length > 1 ? [] : (plan.backdrops ?? []))
     points.push(corner, [corner[0] + width, corner[1] + depth]);
   return points.length ? boundsOf(points) : null;

@@ -4,6 +4,7 @@
 /** @import { Item, Point, Site, Wall } from "./types.js" */
 
 import { CUT, isOn, marksOf, stretchOf, thicknessOf } from "./items.js";
+import { cutThrough } from "./roofs.js";
 import * as v from "./vectors.js";
 
 /** @typedef {{way: Point, half: number, material: string}} Arm A wall that leaves a corner. */
@@ -124,6 +125,12 @@ export function sectionOf({ plan, level, materials }, origin) {
   for (const slab of plan.slabs.filter((each) => isOn("slabs", each, level))) {
     lines.slab.push(slab.outline);
     lines[slab.z[0] > level.floor + CUT ? "ceiling-hole" : "floor-hole"].push(...(slab.holes ?? []));
+  }
+  for (const surface of plan.surfaces ?? []) {
+    const stretches = cutThrough(surface, level.floor + CUT);
+    for (const line of stretches) fill(surface.material, stripsOf(line, thicknessOf(surface, materials)));
+    const z = surface.points.map((/** @type {Point} */ point) => point[2]);
+    if (isOn("walls", { z }, level)) lines["ceiling-hole"].push(surface.points);
   }
   lines.room = plan.rooms.filter((each) => isOn("rooms", each, level)).map((each) => each.outline);
   lines.vegetation = plan.vegetation
