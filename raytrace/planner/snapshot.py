@@ -1,5 +1,6 @@
 """One revision of the plan, with its options and its anchors, as the jobs take it."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -36,7 +37,7 @@ class Snapshot(NamedTuple):
             except InputError as error:
                 if field == "position" and not str(error).startswith("it at "):
                     raise
-                text = sentence_of(error) + " It is left out of the map."
+                text = re.sub(r"^It at \(.*?\)", "It", sentence_of(error)) + " It is left out of the map."
                 faults.append({"place": ["transmitters", number, field], "text": text})
             else:
                 usable.append(each)

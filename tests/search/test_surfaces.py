@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 from support.benchmarks import accuracy
 from support.compare import assert_same_rays, error_db, paired, polarimetric
 from support.optics import theta_and_phi
+from support.random_plans import clear_of_solids, indoors, points_in_air
 from support.scenes import DATA, every_ray, rectangle, wall
 from support.slants import MATERIALS, as_surfaces, image_rays, random_polygon, shed, surface, turned
 
@@ -163,3 +164,31 @@ def test_a_slanted_metal_corner_against_its_eigenfunction_series(polarisation, b
     np.add.at(found, rays.receiver, transfer * (np.sqrt(rays.length) * (rays.length < 60))[:, None])
     found *= 4 * np.pi * exact.frequencies / 299_792_458
     assert accuracy.magnitude_error_db(found, exact.fields[polarisation]) < bound_db
+
+
+@pytest.mark.seeds(4)
+def test_rays_are_reciprocal_among_solid_walls(seed):
+    """The ends are on round coordinates, and the surfaces run through walls, floors and furniture."""
+    rng = np.random.default_rng(seed)
+    plan = indoors(rng)
+    ends = clear_of_solids(plan, points_in_air(rng, plan, 8).round(1))[:2]
+    plan = plan.model_copy(
+        update={"surfaces": [surface(random_polygon(rng), "wood", 0.03) for _ in range(3)]}
+    )
+    settings = every_ray(2, 1, max_reflections_if_diffracted=1)
+    there, back = (rt.trace(plan, *pair, BAND, settings) for pair in (ends, ends[::-1]))
+    assert any(each.item.startswith("surfaces") for ray in there for each in ray.interactions)
+    assert sorted(there.kinds) == sorted(each[::-1] for each in back.kinds)
+    assert error_db(back.channel(FREQUENCIES).transfer, there.channel(FREQUENCIES).transfer, axis=None) < -60
+
+
+def test_many_receivers_get_the_rays_that_each_gets_alone():
+    """They have more than a first workspace holds."""
+    plan, tx = shed("brick", "wood", 0.3, 0.1), (1.5, 1.2, 2.4)
+    rx = np.random.default_rng(0).uniform([0.2, 0.2, 0.2], [5.8, 3.8, 2.9], (3000, 3))
+    settings = every_ray(2, 1, max_reflections_if_diffracted=1)
+    together = rt.trace(plan, tx, rx, BAND, settings)
+    assert len(together) > 8 * 2**15
+    for number in 0, 1500, 2999:
+        alone = rt.trace(plan, tx, rx[number], BAND, settings)
+        np.testing.assert_allclose(together.length[together.receiver == number], alone.length, atol=1e-9)
