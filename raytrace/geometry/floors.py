@@ -38,7 +38,7 @@ def floors_of(plan: Plan) -> list[Floor]:
         outline - shapely.union_all([shapely.Polygon(hole) for hole in slab.holes])
         for slab, outline in zip(plan.slabs, outlines, strict=True)
     ]
-    floors = []
+    floors: list[Floor] = []
     for z in sorted({slab.z[1] for slab in plan.slabs if slab.material != "suspended_ceiling"}):
         own, low, high = [], [], []
         for slab, shape, outline in zip(plan.slabs, shapes, outlines, strict=True):
