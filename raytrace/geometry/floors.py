@@ -49,7 +49,7 @@ def floors_of(plan: Plan) -> list[Floor]:
             elif slab.z[1] > z:
                 low.append(shape)
         ground = shapely.union_all(own) - shapely.union_all(low)
-        if not floors or _is_used(plan, z):
+        if plan.surfaces and (not floors or _is_used(plan, z)):
             high += roofs_over(plan, z + HEADROOM)
         floors.append(Floor(z, ground, ground & shapely.union_all(high), is_drawn=True))
     spans = np.array([each.z for each in plan.walls] + [each.z for each in plan.objects] or [(0, 1)])

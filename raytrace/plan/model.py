@@ -49,6 +49,7 @@ __all__ = [
     "fields_of",
     "is_layered",
     "label",
+    "materials_named",
     "solids_of",
     "stack_of",
 ]
@@ -209,6 +210,13 @@ def clutter_of(plan: Plan, room: Room | None) -> ClutterLayer:
         next((each for each in heights if each is not None), HEIGHT),
         next((each for each in albedos if each is not None), ALBEDO),
     )
+
+
+def materials_named(plan: Plan) -> list[str]:
+    """By its items, but for its people, and each once."""
+    openings = [opening for wall in plan.walls for opening in wall.openings]
+    items: tuple[Any, ...] = (*plan.walls, *openings, *plan.slabs, *plan.objects, *plan.surfaces)
+    return list(dict.fromkeys(item.material for item in items if item.material is not None))
 
 
 def solids_of(plan: Plan) -> tuple[Object, ...]:

@@ -78,9 +78,10 @@ class Surface(Record):
 
     @model_validator(mode="after")
     def _holds_its_holes(self) -> Self:
-        plane = plane_of(self.points) if self.holes else None
+        if not self.holes:
+            return self
+        plane = plane_of(self.points)
         for index, hole in enumerate(self.holes):
-            assert plane is not None
             if np.abs(plane.heights(hole)).max() > FLATNESS:
                 raise FaultError(("holes", index), "the hole is not in its surface's plane. Correct its z.")
             if not shapely.Polygon(

@@ -73,12 +73,13 @@ def imported(path: Path, asked: Importing, kept: dict[str, Work]) -> Iterator[To
         return key
 
     unit = draft.scale or draft.cad_unit or asked.scale
-    backdrop = draft.sheet and _backdrop(draft.sheet, unit or draft.likely_scale or _any_unit(draft.sheet))
+    shown_unit = unit or draft.likely_scale or (_any_unit(draft.sheet) if draft.sheet else None)
+    backdrop = _backdrop(draft.sheet, shown_unit) if draft.sheet and shown_unit else None
     told = {
         "takes": options_for(path) if draft.sheet or isinstance(outcome, Imported) else [],
         "page": draft.page,
         "pages": draft.pages,
-        "unit": unit or draft.likely_scale or (draft.sheet and _any_unit(draft.sheet)),
+        "unit": shown_unit,
         "isScaled": bool(unit) or draft.sheet is None,
         "sheet": backdrop and backdrop.model_dump(),
         "layers": sorted((printable(name), use, count) for (name, use), count in draft.layers.items()),
@@ -108,7 +109,6 @@ def _findings(draft: Draft, outcome: Imported) -> dict[str, Any]:
     ]
     return {
         "summary": in_words(outcome.plan),
-        "units": outcome.units,
         "storeys": outcome.storeys,
         "materials": materials_in(outcome.plan),
         "doubts": doubts,

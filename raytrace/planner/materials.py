@@ -22,7 +22,6 @@ def materials_in(plan: Plan) -> list[dict[str, Any]]:
         {
             "name": name,
             "colour": colours.get(name, "#b8b0a8"),
-            "isOwn": name in plan.materials,
             "thickness": sum(each for _, each in stack_of(plan, name, None))
             if is_layered(plan, name)
             else None,

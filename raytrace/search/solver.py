@@ -186,9 +186,8 @@ class Search(NamedTuple):
                 )
                 candidates.search(geometry, bounds, query, lambda part: progress(part / (1 + has_others)))
         slanted = None
-        if len(geometry.facets) and limits == limits_of(
-            self.settings
-        ):  # A pilot need not find the strongest.
+        # A pilot need not find the strongest ray, and so leaves these out.
+        if len(geometry.facets) and limits == limits_of(self.settings):
             turns = turns_of(geometry)
             slanted = turns, sequences_for(turns, query)
             candidates.add_slanted()

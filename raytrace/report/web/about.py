@@ -8,7 +8,7 @@ from raytrace._version import __version__
 from raytrace.arguments import shown_point
 from raytrace.plan.items import Layer, is_sheet
 from raytrace.plan.layers import layers_of, loss_spread_of, medium_of, scattering_of, unevenness_of
-from raytrace.plan.model import Plan, solids_of
+from raytrace.plan.model import Plan, materials_named, solids_of
 from raytrace.report.text.columns import band_text
 from raytrace.report.text.conditions import (
     conditions_record,
@@ -62,9 +62,7 @@ def settings_of(report: Report) -> list[tuple[str, str]]:
 
 def materials_of(plan: Plan, frequency: float, colours: Mapping[str, str]) -> list[dict[str, Any]]:
     """Those that the plan uses, and then those of their layers. The constants are at `frequency` hertz."""
-    openings = [opening for wall in plan.walls for opening in wall.openings]
-    items: list[Any] = [*plan.walls, *openings, *plan.slabs, *plan.surfaces, *solids_of(plan)]
-    used = sorted({item.material for item in items if item.material is not None})
+    used = sorted({*materials_named(plan), *(each.material for each in solids_of(plan))})
     names, rows, ghz = list(used), [], frequency / 1e9
     for name in names:
         layers = layers_of(plan.materials, name)

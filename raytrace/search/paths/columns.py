@@ -26,7 +26,7 @@ class _Exit(Record):
 
 
 _NO_PORTAL = MISSED - 1
-_OVERSHOOT = 1e-4  # metres; welded vertices lie a little off their panels
+OVERSHOOT = 1e-4  # metres; welded vertices lie a little off their panels
 
 
 def new_exits(geometry: Geometry) -> np.ndarray:
@@ -82,7 +82,7 @@ def follow(
                 ahead = panel.offset - vertex.x * panel.normal_x - vertex.y * panel.normal_y
                 closing = vertex.onward_x * panel.normal_x + vertex.onward_y * panel.normal_y
                 along = vertex.along + ahead / max(closing, 1e-300)
-                if ahead > (following.along - vertex.along) * closing + _OVERSHOOT:
+                if ahead > (following.along - vertex.along) * closing + OVERSHOOT:
                     return False
                 stretch.end = min(max(along, stretch.start), following.along)
                 count += 1

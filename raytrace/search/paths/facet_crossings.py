@@ -28,8 +28,8 @@ def _is_met(rows: np.ndarray, first: int, last: int, geometry: Geometry, body: i
 
 
 @routine
-def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geometry) -> int:
-    """To the last ray that was written. Gives 0, BLOCKED or NO_ROOM."""
+def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geometry, most: int) -> int:
+    """To the last ray that was written, which may have `most` interactions. Gives 0, BLOCKED or NO_ROOM."""
     direction, along, count, behind = vector(ray.departure), 0.0, ray.last, 0.0
     mirror = -1  # A leg does not cross what it is reflected by.
     for index in range(ray.first, ray.last + 1):
@@ -75,4 +75,4 @@ def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geomet
     sort_rows(rows, ray.first, count)
     ray.interactions += count - ray.last
     ray.last = count
-    return 0
+    return BLOCKED if ray.interactions > most else 0

@@ -136,9 +136,9 @@ def emit(
         _move_to_true_edges(workspace, geometry, ray)
     if len(geometry.facets):
         source = query.transmitter[0]
-        outcome = add_facets(rows, ray, (source.x, source.y, source.z), geometry)
-        if outcome or ray.interactions > query.limits.interactions:
-            return outcome if outcome else BLOCKED
+        outcome = add_facets(rows, ray, (source.x, source.y, source.z), geometry, query.limits.interactions)
+        if outcome:
+            return outcome
     store(workspace.bound, (0,), gain)
     return 0
 

@@ -16,6 +16,7 @@ from raytrace.search.bounds.envelopes import POWER_LANES, WEIGHTS, Bounds
 from raytrace.search.bounds.wedges import wedge_bound
 from raytrace.search.limits import SLANTED_TURNS
 from raytrace.search.paths.buffers import Workspace
+from raytrace.search.paths.columns import OVERSHOOT
 from raytrace.search.paths.crossings import BLOCKED, NO_ROOM, add_crossings
 from raytrace.search.paths.facet_crossings import add_facets
 from raytrace.search.paths.gain import Scales, keep_if_strong
@@ -26,7 +27,6 @@ from raytrace.search.slanted.sequences import EDGE, FACET, LEVEL, PANEL, Sequenc
 
 _HAIR = 1e-8  # metres
 _SHORTEST_LEG = 1e-12  # metres
-_OVERSHOOT = 1e-4  # metres; welded vertices lie a little off their panels
 
 
 @by_reference
@@ -88,7 +88,7 @@ def _follow(
     stretch.start, stretch.column, stretch.panel = 0.0, portals[3 * triangle].column, -1
     while way.portal >= 0 and way.portal != last_portal:
         along, portal = distance_to(way), portals[way.portal]
-        if along >= run + _OVERSHOOT * (last_portal >= 0):
+        if along >= run + OVERSHOOT * (last_portal >= 0):
             break
         if portal.panel >= 0:
             along = min(max(along, stretch.start), run)
@@ -233,5 +233,4 @@ def _write(
     ray.reflections, ray.order, ray.interactions = sequence.count - counts.edges, counts.edges, sequence.count
     for index in range(ray.first, ray.last):
         ray.interactions += rows[index].kind == TRANSMISSION
-    outcome = add_facets(rows, ray, vector(slanted.points[0]), geometry)
-    return BLOCKED if outcome == 0 and ray.interactions > query.limits.interactions else outcome
+    return add_facets(rows, ray, vector(slanted.points[0]), geometry, query.limits.interactions)

@@ -9,9 +9,9 @@ from scipy.optimize import minimize
 from raytrace.geometry.bodies import is_air
 from raytrace.plan.items import Material
 from raytrace.plan.layers import has_layers, loss_spread_of, medium_of
-from raytrace.plan.model import Plan
+from raytrace.plan.model import Plan, materials_named
 from raytrace.studies.calibration.likelihood import unheard_cost
-from raytrace.studies.calibration.materials import is_metal, materials_in
+from raytrace.studies.calibration.materials import is_metal
 
 WITHIN_90 = 1.645
 
@@ -60,7 +60,7 @@ def likeliest(
 def _crossable(plan: Plan) -> list[str]:
     return [
         name
-        for name in materials_in(plan)
+        for name in materials_named(plan)
         if has_layers(plan.materials, name)
         or not (is_metal(medium := medium_of(plan.materials, name)) or is_air(((medium, 1.0),)))
     ]

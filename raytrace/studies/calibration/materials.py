@@ -26,13 +26,6 @@ def is_of_one_wall(name: str) -> bool:
     return bool(_OF_ONE_WALL.search(name))
 
 
-def materials_in(plan: Plan) -> list[str]:
-    """Those that its items name."""
-    openings = [opening for wall in plan.walls for opening in wall.openings]
-    items: tuple[Any, ...] = (*plan.walls, *openings, *plan.slabs, *plan.objects, *plan.surfaces)
-    return list(dict.fromkeys(item.material for item in items if item.material is not None))
-
-
 def traits_of(plan: Plan, name: str) -> dict[str, Any]:
     """The keys with which a new material behaves as this one does."""
     spread = loss_spread_of(plan.materials, name)

@@ -20,8 +20,8 @@ from raytrace.plan.clutter import MOST_CAUGHT, SPAN, ClutterLayer, extinction_of
 from raytrace.plan.layers import has_layers, medium_of
 from raytrace.plan.materials import AIR, PRESETS, Medium
 from raytrace.plan.messages import suggestion
-from raytrace.plan.model import Plan, clutter_of
-from raytrace.studies.calibration.materials import is_metal, is_of_one_wall, materials_in, with_media
+from raytrace.plan.model import Plan, clutter_of, materials_named
+from raytrace.studies.calibration.materials import is_metal, is_of_one_wall, with_media
 
 CLUTTER, ALBEDO, PERMITTIVITY, CONDUCTIVITY = "clutter", "clutter_albedo", "permittivity", "conductivity"
 WALLS = "walls"
@@ -180,7 +180,7 @@ def _of_medium(name: str, medium: Medium) -> Iterator[Parameter]:
 
 def _media_in(plan: Plan) -> Iterator[str]:
     """The homogeneous materials that the plan's items are made of."""
-    waiting = materials_in(plan)
+    waiting = materials_named(plan)
     for name in waiting:
         if not has_layers(plan.materials, name):
             yield name

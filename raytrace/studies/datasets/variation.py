@@ -8,12 +8,11 @@ from raytrace.antennas.arrays import _turned
 from raytrace.antennas.base import Antenna, Pointed
 from raytrace.antennas.directions import turn_to
 from raytrace.errors import InputError
-from raytrace.plan.items import Material, Object, Opening, Slab, Wall
+from raytrace.plan.items import Material, Opening, Wall
 from raytrace.plan.layers import has_layers, medium_of, traits_of
 from raytrace.plan.materials import MEDIA
-from raytrace.plan.model import Plan, stack_of
+from raytrace.plan.model import Plan, materials_named, stack_of
 from raytrace.plan.people import Person
-from raytrace.plan.surfaces import Surface
 from raytrace.studies.inputs.places import Places
 
 _CONDUCTOR = 1e3  # S/m
@@ -25,17 +24,9 @@ _HEIGHTS = 1.55, 1.95
 
 def with_varied_materials(plan: Plan, spread: float, generator: np.random.Generator) -> Plan:
     """Each medium keeps its law over frequency. Air and metal stay as they are."""
-    items: list[Wall | Slab | Object | Opening | Surface] = [
-        *plan.walls,
-        *plan.slabs,
-        *plan.surfaces,
-        *plan.objects,
-        *(each for wall in plan.walls for each in wall.openings),
-    ]
-    names = {each.material for each in items if each.material}
     used = {
         medium
-        for name in names
+        for name in materials_named(plan)
         for medium, _ in stack_of(plan, name, None if has_layers(plan.materials, name) else 1.0)
     }
     materials = dict(plan.materials)

@@ -30,7 +30,7 @@
  * @property {string[]} spaces The names of its rooms, or of what its walls enclose.
  */
 
-/** @typedef {{name: string, colour: string, isOwn: boolean, thickness: number | null}} Material */
+/** @typedef {{name: string, colour: string, thickness: number | null}} Material */
 /** @typedef {Map<string, Material>} Materials A layered one has a thickness of its own. */
 
 /** @typedef {{plan: Plan, level: Level, materials: Materials}} Site What is on the screen. */
