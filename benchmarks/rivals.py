@@ -4,6 +4,7 @@ import glob
 import os
 from collections import defaultdict
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.exporters.sionna import triangles_of
 from raytrace.geometry.prisms import prisms_of
 
-_LETTERS = {0: "", 1: "R", 4: "T"}
+_LETTERS = {0: "", 1: "R", 4: "T", 8: "D"}
 _OPAQUE_DB = -200.0  # Sionna keeps rays through metal, with no field
 
 
@@ -28,7 +29,8 @@ def sheets_of(plan: rt.Plan) -> dict[tuple, np.ndarray]:
     return {layer: np.array(each) for layer, each in triangles.items()}
 
 
-def _sionna_scene(plan: rt.Plan, tx: np.ndarray, frequency: float) -> tuple[Any, Any]:
+def _sionna_scene(plan: rt.Plan | Path, tx: np.ndarray, frequency: float) -> tuple[Any, Any]:
+    """From a plan, or from a scene file of its own."""
     for library in glob.glob("/usr/lib/*/libLLVM-19.so"):
         os.environ.setdefault("DRJIT_LIBLLVM_PATH", library)
     import mitsuba
@@ -36,9 +38,10 @@ def _sionna_scene(plan: rt.Plan, tx: np.ndarray, frequency: float) -> tuple[Any,
     mitsuba.set_variant("llvm_ad_mono_polarized")
     import sionna.rt as sionna
 
-    scene, objects, gigahertz = sionna.load_scene(), [], frequency / 1e9
+    is_file, objects, gigahertz = isinstance(plan, Path), [], frequency / 1e9
+    scene = sionna.load_scene(str(plan) if is_file else None)
     scene.frequency = frequency
-    for number, (((a, b, c, d), thickness), triangles) in enumerate(sheets_of(plan).items()):
+    for number, (((a, b, c, d), thickness), triangles) in enumerate(() if is_file else sheets_of(plan).items()):
         vertices, faces = np.unique(triangles.reshape(-1, 3).round(9), axis=0, return_inverse=True)
         mesh = mitsuba.Mesh(f"mesh{number}", len(vertices), len(triangles))
         parameters = mitsuba.traverse(mesh)
@@ -61,16 +64,16 @@ def _sionna_scene(plan: rt.Plan, tx: np.ndarray, frequency: float) -> tuple[Any,
 
 
 def sionna_rays(
-    plan: rt.Plan, tx: np.ndarray, rx: np.ndarray, frequency: float, depth: int
+    plan: rt.Plan | Path, tx: np.ndarray, rx: np.ndarray, frequency: float, depth: int, has_edges: bool = False
 ) -> Callable[[], dict[str, np.ndarray]]:
-    """The work to time. It gives `receiver`, `length`, `kinds` and `gain_db` for each ray."""
+    """The work to time. It gives `receiver`, `length`, `kinds`, `gain_db` and `points` for each ray."""
     sionna, scene = _sionna_scene(plan, tx, frequency)
     for number, point in enumerate(rx.tolist()):
         scene.add(sionna.Receiver(f"rx{number}", position=point))
     solver = sionna.PathSolver()
 
     def work() -> dict[str, np.ndarray]:
-        paths = solver(scene, max_depth=depth)
+        paths = solver(scene, max_depth=depth, diffraction=has_edges, edge_diffraction=has_edges)
         power = sum(np.array(part, float).reshape(len(rx), -1) ** 2 for part in paths.a)
         is_ray = np.array(paths.valid).reshape(power.shape) & (power > 10 ** (_OPAQUE_DB / 10))
         codes = np.array(paths.interactions).reshape(-1, *power.shape)[:, is_ray].T.tolist()
@@ -79,13 +82,14 @@ def sionna_rays(
             "length": np.array(paths.tau, float).reshape(power.shape)[is_ray] * SPEED_OF_LIGHT,
             "kinds": np.array(["".join(_LETTERS[code] for code in ray) for ray in codes]),
             "gain_db": 10 * np.log10(power[is_ray]),
+            "points": np.array(paths.vertices).reshape(-1, *power.shape, 3)[:, is_ray].swapaxes(0, 1),
         }
 
     return work
 
 
 def sionna_map(
-    plan: rt.Plan, tx: np.ndarray, area: tuple, height: float, spacing: float, frequency: float
+    plan: rt.Plan | Path, tx: np.ndarray, area: tuple, height: float, spacing: float, frequency: float
 ) -> Callable[[], np.ndarray]:
     """The work to time. It gives the loss in decibels, as (y, x)."""
     sionna, scene = _sionna_scene(plan, tx, frequency)

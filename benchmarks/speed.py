@@ -164,7 +164,7 @@ def rays(plan: rt.Plan) -> None:
         run = measured(our_rays, plan, rx, frequencies, EVERY_RAY)
         print(f"  {len(ours):,} rays by {len(frequencies):,} frequencies: {run}, {_ratio(theirs, run)}")
     gains, errors = 20 * np.log10(np.abs(ours.transfer([FREQUENCY])[:, 0]) + 1e-300), []
-    for receiver, length, kinds, gain in zip(*theirs.result.values(), strict=True):
+    for receiver, length, kinds, gain, _ in zip(*theirs.result.values(), strict=True):
         is_same = (ours.receiver == receiver) & (ours.kinds == kinds) & (np.abs(ours.length - length) < 2e-3)
         errors.append(np.abs(gains[is_same] - gain).min(initial=np.inf))
     missing = np.isinf(errors).sum()

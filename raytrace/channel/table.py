@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -98,7 +98,7 @@ def _gains(paths: Paths, stacks: Stacks, band: Band) -> np.ndarray:
 
 
 def interactions_of(
-    paths: Paths, stacks: Stacks, band: Band, bodies: list[Body], start: np.ndarray
+    paths: Paths, stacks: Stacks, band: Band, bodies: Sequence[Body], start: np.ndarray
 ) -> list[tuple[Interaction, ...]]:
     """For each ray. An interaction's loss is what the ray up to it has lost beyond the ray before it."""
     rays, counts = paths.rays, paths.rays["last"] - paths.rays["first"]

@@ -40,7 +40,7 @@ class Found(NamedTuple):
 
     paths: Paths
     stacks: Stacks
-    bodies: list[Body]
+    bodies: Sequence[Body]
     cut_off: CutOff
     closing: np.ndarray | None = None
     """How fast each ray shortens, in metres a second."""

@@ -17,7 +17,7 @@ raytrace import campus.osm --crop -100,-80,100,80 --out campus.yaml --out campus
 
 _PASSED_ON = (
     *("units", "materials", "material", "thickness", "height", "slabs", "crop", "storey", "up"),
-    *("scale", "distance", "page", "clutter", "backdrop"),
+    *("scale", "distance", "page", "clutter", "backdrop", "as_surfaces"),
 )
 
 
@@ -115,6 +115,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     given.add_argument("--storey", metavar="NAME", help="the one storey to keep")
     given.add_argument("--up", type=str.lower, choices=("y", "z"), help="the axis of a mesh that points up")
+    given.add_argument(
+        "--as-surfaces",
+        action="store_true",
+        help="keep a mesh's faces as they are, and seek no walls in them",
+    )
 
 
 def run(arguments: Namespace) -> None:

@@ -8,8 +8,8 @@ import trimesh
 from raytrace.geometry.extent import extent_of
 from raytrace.geometry.flatten import Flattened
 from raytrace.geometry.prisms import prisms_of
+from raytrace.geometry.sheets import sheets_of
 from raytrace.plan.model import Plan
-from raytrace.plan.surfaces import triangles_of
 
 
 def plan_mesh(plan: Plan) -> trimesh.Trimesh:
@@ -42,8 +42,8 @@ def plan_mesh(plan: Plan) -> trimesh.Trimesh:
     points, numbers = np.unique(np.reshape(triangles, (-1, 2)), axis=0, return_inverse=True)
     vertices = np.column_stack([flattened.network.vertices[points[:, 0].astype(int)] + origin, points[:, 1]])
     materials = [flattened.bodies[body].material for body in bodies]
-    sheets = [triangles_of(each) for each in plan.surfaces]
-    materials += [each.material for each, own in zip(plan.surfaces, sheets, strict=True) for _ in own]
-    whole = np.concatenate([vertices, *(each.reshape(-1, 3) for each in sheets)])
+    cut = sheets_of(plan, np.zeros(2)).cut
+    materials += [cut.makes[make][0] for make in cut.make_of[cut.parents]]
+    whole = np.concatenate([vertices, cut.triangles.reshape(-1, 3)])
     corners = np.append(numbers, np.arange(len(vertices), len(whole))).reshape(-1, 3)
     return trimesh.Trimesh(whole, corners, process=False, metadata={"materials": materials})

@@ -16,7 +16,8 @@ from scipy.optimize import brentq
 from raytrace.constants import SPEED_OF_LIGHT
 from raytrace.errors import InputError
 from raytrace.geometry.bodies import Body, is_air, is_opaque
-from raytrace.geometry.prisms import Prism, prisms_of, sheets_of
+from raytrace.geometry.prisms import Prism, prisms_of
+from raytrace.geometry.sheets import sheets_of
 from raytrace.io.files import check_writable, written_whole
 from raytrace.plan.layers import scattering_of, unevenness_of
 from raytrace.plan.materials import MEDIA, SHEET_THICKNESS, Medium, Stack
@@ -46,8 +47,9 @@ def write(plan: Plan, path: Path) -> list[str]:
     sheets: dict[tuple[str, Stack], list] = defaultdict(list)
     for prism in prisms_of(plan, np.zeros(2), True, frozenset()):
         sheets[_key_of(prism.body)] += triangles_of(prism)
-    for sheet in sheets_of(plan, np.zeros(2)):
-        sheets[_key_of(sheet.body)] += list(sheet.triangles)
+    cut, makes, _ = sheets_of(plan, np.zeros(2))
+    for number, body in enumerate(makes):
+        sheets[_key_of(body)] += list(cut.triangles[cut.make_of[cut.parents] == number])
     if not sheets:
         raise InputError("the plan has nothing solid to export. Add a wall that is not air.")
     notes = []

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 from raytrace.geometry.bodies import Body, Surface
 from raytrace.geometry.columns import Column, Span, bodies_above, bodies_below, outermost, strongest
-from raytrace.geometry.records import GENTLE_BEND, WALL
+from raytrace.geometry.records import GENTLE_BEND, LEAST_BEND, WALL
 
 Vector = tuple[float, float, float]
 
-_LEAST_BEND = math.radians(1.0)  # a flatter kink is a slip of the pen
 _PAST = 1e-3  # metres
 
 
@@ -143,7 +142,7 @@ def wedge_of(ring: Sequence[Spoke], east: Vector, north: Vector, axis: Vector) -
     ]
     for first, last in zip(borders, borders[1:] + borders[:1], strict=True):
         opening = (ring[last].angle - ring[first].angle) % (2 * math.pi) if first != last else 2 * math.pi
-        if ring[first].solids or opening < math.pi + _LEAST_BEND:
+        if ring[first].solids or opening < math.pi + LEAST_BEND:
             continue
         sides = (
             (ring[first].sheets, ring[first - 1].solids, toward(ring[first].angle + math.pi / 2)),

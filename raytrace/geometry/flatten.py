@@ -13,7 +13,7 @@ from raytrace.geometry.bodies import Body, Surface
 from raytrace.geometry.columns import Column, Span, column_of, stacked
 from raytrace.geometry.edges import Wedge, horizontal_edges, vertical_edges
 from raytrace.geometry.faces import Face, level_faces, upright_faces
-from raytrace.geometry.facets import Sheet, arrays_of, hierarchy_of
+from raytrace.geometry.hierarchy import hierarchy_of
 from raytrace.geometry.network import Network, triangulate, twins
 from raytrace.geometry.partners import panels_in_line, partners_of
 from raytrace.geometry.prisms import Prism
@@ -31,7 +31,8 @@ from raytrace.geometry.records import (
     VerticalEdge,
     WedgeRecord,
 )
-from raytrace.geometry.rims import rims_of
+from raytrace.geometry.rims import with_rims
+from raytrace.geometry.sheets import NO_SHEETS, Bodies, Sheets
 from raytrace.jit.threads import check_cancelled
 
 _HAIR = 1e-9  # metres; well under the distance that `search.endpoints` moves the ends by
@@ -55,7 +56,7 @@ class _Numbering(dict[Any, int]):
 class Flattened:
     """`geometry`, and the Python objects that its numbers stand for."""
 
-    def __init__(self, prisms: Sequence[Prism], sheets: Sequence[Sheet] = ()) -> None:
+    def __init__(self, prisms: Sequence[Prism], sheets: Sheets = NO_SHEETS) -> None:
         self._bodies, self._surfaces, self._levels = _Numbering(), _Numbering(), _Numbering()
         self._spans: list[tuple] = []
         self._faces: list[tuple] = []
@@ -71,19 +72,26 @@ class Flattened:
         panels["next"] = panels_in_line(panels, self.sides[panels["portal"]])
         columns = np.array([self._column(column) for column in self.columns], ColumnRecord)
         edges = self._vertical_edges()
-        rims, rim_nodes = self._rims(sheets)
         wedges = np.array(self._wedges, WedgeRecord)
         edges["partners"] = partners_of(edges, wedges)
-        facets = arrays_of(sheets, [self._bodies[sheet.body] for sheet in sheets])
-        self.bodies: list[Body] = list(self._bodies)
-        ranks = {rank: number for number, rank in enumerate(sorted({body.rank for body in self.bodies}))}
+        upright: list[Body] = list(self._bodies)
+        self.bodies = Bodies(upright, sheets)
+        ranks = {
+            rank: number
+            for number, rank in enumerate(sorted({each.rank for each in (*upright, *sheets.makes)}))
+        }
         bends: dict[Body, dict[int, int]] = defaultdict(dict)
         for prism in prisms:
             if prism.bend is not None and prism.bend[0] in self._bodies:
                 bends[prism.body][self._bodies[prism.bend[0]]] = prism.bend[1]
-        bodies = np.array([self._body(body, ranks, bends[body]) for body in self.bodies], BodyRecord)
+        bodies = np.array(
+            [self._body(body, ranks, bends[body]) for body in (*upright, *sheets.makes)], BodyRecord
+        )
+        bodies = bodies[np.append(np.arange(len(upright)), len(upright) + sheets.cut.make_of)]
+        bodies["normal"][len(upright) :] = sheets.cut.axes[:, 2]
+        nodes, leaves = hierarchy_of(sheets.cut.triangles, 4)
         self.surfaces: list[Surface] = list(self._surfaces)
-        self.geometry = Geometry(
+        geometry = Geometry(
             portals=self.sides[list(Portal.dtype.names or ())].astype(Portal),
             panels=panels,
             columns=columns,
@@ -101,10 +109,14 @@ class Flattened:
                 sorted({span[:2] for column in self.columns for span in column.floors}), (-1, 2)
             ).astype(float),
             has_sheets=any(self._sheets.values()),
-            rims=rims,
-            rim_nodes=rim_nodes,
-            **facets,
+            facets=sheets.facets(len(upright)),
+            shards=sheets.shards(),
+            nodes=nodes,
+            leaves=leaves,
+            rims=np.empty(0, Rim),
+            rim_nodes=nodes[:0],
         )
+        self.geometry = with_rims(geometry, sheets.cut)
 
     def _body(self, body: Body, ranks: dict[tuple, int], bends: dict[int, int]) -> tuple:
         surfaces = self._surfaces[body.front], self._surfaces[body.back]
@@ -189,15 +201,6 @@ class Flattened:
                     )
                 )
         return np.array(panels, Panel)
-
-    def _rims(self, sheets: Sequence[Sheet]) -> tuple[np.ndarray, np.ndarray]:
-        found = list(rims_of(sheets, self._prisms))
-        ends, rims = np.reshape([each for each, _ in found], (-1, 2, 3)), np.zeros(len(found), Rim)
-        rims["centre"], rims["half"] = ends.mean(axis=1), np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / 2
-        wedges = (self._wedge(own[:, 2].min(), own[:, 2].max(), wedge) for own, wedge in found)
-        rims["wedge"] = np.arange(*_extend(self._wedges, wedges))
-        nodes, order = hierarchy_of(ends.min(axis=1), ends.max(axis=1))
-        return rims[order], nodes
 
     def _solids_at(self, x: float, y: float, offset: tuple[float, float], z: float) -> list[Body]:
         found = (

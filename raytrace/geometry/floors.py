@@ -1,5 +1,6 @@
 """The floors of a plan, and which parts of them are indoors."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import shapely
 
 from raytrace.geometry.extent import extent_of
 from raytrace.plan.model import Plan, Wall
-from raytrace.plan.surfaces import shadow_of
+from raytrace.plan.tessellation import Tessellation, shadow_of, tessellation_of
 
 HEADROOM = 1.9
 """Metres that it takes to stand."""
@@ -69,7 +70,12 @@ def _is_used(plan: Plan, z: float) -> bool:
 
 def roofs_over(plan: Plan, z: float) -> list[shapely.Geometry]:
     """The parts of its surfaces that are higher, seen from above."""
-    return [shape for each in plan.surfaces if (shape := shadow_of(each, z)).area > 0]
+    return [_shadow_over(tessellation_of(plan.surfaces), z)] if plan.surfaces else []
+
+
+@functools.lru_cache(maxsize=16)
+def _shadow_over(cut: Tessellation, z: float) -> shapely.Geometry:
+    return shadow_of(cut.triangles, z)
 
 
 def walls_at(plan: Plan, z: float) -> list[Wall]:

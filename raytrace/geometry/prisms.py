@@ -10,14 +10,13 @@ import numpy as np
 import shapely
 
 from raytrace.geometry.bodies import Body, can_stand_in, is_air, is_opaque
-from raytrace.geometry.facets import Sheet
 from raytrace.geometry.network import WELD, welded
 from raytrace.geometry.records import BLOCK, FLOOR, WALL
+from raytrace.plan.gables import eaves_of
 from raytrace.plan.layers import loss_spread_of, scattering_of, unevenness_of
 from raytrace.plan.materials import Stack
 from raytrace.plan.model import Opening, Plan, is_layered, label, stack_of
 from raytrace.plan.people import solid_of
-from raytrace.plan.surfaces import plane_of, triangles_of
 
 _UP = (0.0, 0.0, 1.0)
 _MITRE_LIMIT = 5.0  # in half thicknesses; a sharper corner is bevelled
@@ -57,7 +56,7 @@ def prisms_of(plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[i
         holes = shapely.union_all([shapely.Polygon(hole - origin) for hole in slab.holes])
         outline = shapely.Polygon(slab.outline - origin) - holes
         stack = stack_of(plan, slab.material, slab.z[1] - slab.z[0])
-        body = _body(plan, FLOOR, stack, _UP, label(plan, "slabs", index), slab.material, is_sheet=sheets)
+        body = body_of(plan, FLOOR, stack, _UP, label(plan, "slabs", index), slab.material, is_sheet=sheets)
         bottom, top = (sum(slab.z) / 2,) * 2 if sheets else slab.z
         prisms += [Prism(part, bottom, top, body) for part in shapely.get_parts(outline) if part.area]
     shell_runs: list[list[_Run]] = []
@@ -70,7 +69,7 @@ def prisms_of(plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[i
             stack_of(plan, solid.material, _BLOCK_DEPTH),
             (label(plan, "people", index), solid.material),
         )
-        body = _body(plan, BLOCK, stack, _UP, *names, person=index)
+        body = body_of(plan, BLOCK, stack, _UP, *names, person=index)
         prisms.append(Prism(shapely.Polygon(solid.outline - origin), *solid.z, body))
     for group in (runs, *shell_runs):
         kept = [run for run in group if not is_air(run.body.stack)]
@@ -84,19 +83,7 @@ def prisms_of(plan: Plan, origin: np.ndarray, sheets: bool, entered: frozenset[i
     ]
 
 
-def sheets_of(plan: Plan, origin: np.ndarray) -> list[Sheet]:
-    """Its surfaces, which are sheets in either model of walls."""
-    sheets, shift = [], np.append(origin, 0.0)
-    for index, surface in enumerate(plan.surfaces):
-        plane, stack = plane_of(surface.points - shift), stack_of(plan, surface.material, surface.thickness)
-        names = label(plan, "surfaces", index), surface.material
-        body = _body(plan, WALL, stack, tuple(plane.axes[2].tolist()), *names, is_sheet=True)
-        rings = [ring - shift for ring in (surface.points, *surface.holes)]
-        sheets += [] if is_air(stack) else [Sheet(body, triangles_of(surface) - shift, plane, rings)]
-    return sheets
-
-
-def _body(
+def body_of(
     plan: Plan, kind: int, stack: Stack, normal: tuple[float, float, float], *names: str, **traits: Any
 ) -> Body:
     """`names` are the item's label and its material."""
@@ -128,9 +115,9 @@ def _segments(
 def _wall_runs(plan: Plan, origin: np.ndarray, sheets: bool) -> Iterator[_Run]:
     for index, wall in enumerate(plan.walls):
         stack = stack_of(plan, wall.material, wall.thickness)
-        along = 0.0
+        along, z = 0.0, (wall.z[0], eaves_of(wall))
         for start, end, length, normal in _segments(wall.points - origin):
-            body = _body(
+            body = body_of(
                 plan, WALL, stack, normal, label(plan, "walls", index), wall.material, is_sheet=sheets
             )
             here = {
@@ -148,12 +135,14 @@ def _wall_runs(plan: Plan, origin: np.ndarray, sheets: bool) -> Iterator[_Run]:
                 cut = {
                     number: each for number, each in here.items() if each.at < middle < each.at + each.width
                 }
-                for bottom, top in _heights_left(wall.z, list(cut.values())):
+                for bottom, top in _heights_left(z, list(cut.values())):
                     yield _Run(*ends, bottom, top, body)
                 for number, opening in cut.items():
-                    if opening.material is not None:
+                    if opening.material is not None and (
+                        not wall.top or max(opening.z[0], z[0]) < z[1] - WELD
+                    ):
                         layers = stack_of(plan, opening.material, opening.thickness)
-                        leaf = _body(
+                        leaf = body_of(
                             plan,
                             WALL,
                             layers,
@@ -163,7 +152,7 @@ def _wall_runs(plan: Plan, origin: np.ndarray, sheets: bool) -> Iterator[_Run]:
                             is_sheet=sheets,
                             host=body if can_stand_in(layers, stack) and not sheets else None,
                         )
-                        yield _Run(*ends, max(opening.z[0], wall.z[0]), min(opening.z[1], wall.z[1]), leaf)
+                        yield _Run(*ends, max(opening.z[0], z[0]), min(opening.z[1], z[1]), leaf)
             along += length
 
 
@@ -191,21 +180,21 @@ def _object_parts(
     thickness = sum(layer for _, layer in stack)
     if is_opaque(stack) and not entered:
         yield Prism(
-            outline, bottom, top, _body(plan, BLOCK, stack, _UP, *names, hollow=True, is_sheet=sheets)
+            outline, bottom, top, body_of(plan, BLOCK, stack, _UP, *names, hollow=True, is_sheet=sheets)
         )
         return
     if outline.buffer(-thickness, join_style="mitre").is_empty or top - bottom <= 2 * thickness:
-        yield Prism(outline, bottom, top, _body(plan, BLOCK, stack, _UP, *names))
+        yield Prism(outline, bottom, top, body_of(plan, BLOCK, stack, _UP, *names))
         return
     inset = 0.0 if sheets else thickness
-    yield Prism(outline, top - inset, top, _body(plan, FLOOR, stack, _UP, *names, is_sheet=sheets))
+    yield Prism(outline, top - inset, top, body_of(plan, FLOOR, stack, _UP, *names, is_sheet=sheets))
     yield Prism(
-        outline, bottom, bottom + inset, _body(plan, FLOOR, stack[::-1], _UP, *names, is_sheet=sheets)
+        outline, bottom, bottom + inset, body_of(plan, FLOOR, stack[::-1], _UP, *names, is_sheet=sheets)
     )
     centre = outline if sheets else outline.buffer(-thickness / 2, join_style="mitre")
     for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(centre, exterior_cw=True))):
         for start, end, _, outward in _segments(shapely.get_coordinates(ring)):
-            yield _Run(start, end, bottom, top, _body(plan, WALL, stack, outward, *names, is_sheet=sheets))
+            yield _Run(start, end, bottom, top, body_of(plan, WALL, stack, outward, *names, is_sheet=sheets))
 
 
 def _solid_body(plan: Plan, index: int, outline: shapely.Polygon) -> Body:
@@ -223,7 +212,7 @@ def _solid_body(plan: Plan, index: int, outline: shapely.Polygon) -> Body:
     if depth > 2 * _BLOCK_DEPTH:
         kind, depth, normal = BLOCK, _BLOCK_DEPTH, _UP
     stack = stack_of(plan, item.material, depth)
-    return _body(plan, kind, stack, normal, label(plan, "objects", index), item.material)
+    return body_of(plan, kind, stack, normal, label(plan, "objects", index), item.material)
 
 
 def _prism_of(run: _Run, sheets: bool) -> Prism:

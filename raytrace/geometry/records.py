@@ -5,6 +5,7 @@ over the triangle. A *portal* is one side of a triangle, taken as a way into it.
 changes, or where a sheet stands, is also a *panel*. Pairs named `first_x`, `last_x` are half-open ranges.
 """
 
+import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ WALL, FLOOR, BLOCK = 0, 1, 2
 
 GENTLE_BEND = 0.94
 """The cosine of the angle, 20 degrees, within which walls that touch are taken to continue one another."""
+
+LEAST_BEND = math.radians(1.0)
+"""A flatter kink is a slip of the pen, and no edge."""
 
 THICKEST_EDGE = 0.505
 """Metres: the widest face whose two edges count as one thick edge."""
@@ -174,13 +178,11 @@ class Facet(Record):
     normal: Triple
     offset: F8
 
-    # the box round it
-    low: Triple
-    high: Triple
-
+    hull: Annotated[np.ndarray, "f8", 4, 3]  # a convex polygon round it; the last two corners may be one
     body: I4
     first_shard: I4
     last_shard: I4
+    is_filled: Flag  # whether it is all of its hull
 
 
 class Shard(Record):
@@ -197,14 +199,17 @@ class Rim(Record):
     centre: Triple
     half: F8
     wedge: I4
+    is_smooth: Flag  # whether it is one of the many slight bends of a curved surface
 
 
 class Node(Record):
-    """A box round some shards or rims. Only those at the bottom of the hierarchy have leaves."""
+    """A box round some shards, rims or other things. Only those at the bottom of the hierarchy have leaves."""
 
     low: Triple
     high: Triple
-    after: I4  # the next node that is not below it
+    after: Annotated[np.ndarray, "i4", 8]  # the next node that is not below it, for each octant
+    second: I4  # the later of the two just below it, which lies higher along `axis`, or 0
+    axis: I4
     first_leaf: I4
     last_leaf: I4
 
@@ -235,6 +240,13 @@ class Geometry(NamedTuple):
     rims: np.ndarray
     """In the order of their own nodes. Their wedges are the last."""
     rim_nodes: np.ndarray
+
+
+def members_of(owners: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
+    """For each "wedge" or "face" of each panel, column or vertical edge: the number of its owner, and its own."""
+    counts = owners[f"last_{kind}"] - owners[f"first_{kind}"]
+    numbers = np.repeat(owners[f"last_{kind}"] - counts.cumsum(), counts) + np.arange(counts.sum())
+    return np.repeat(np.arange(len(counts)), counts), numbers
 
 
 def bisectors_of(wedges: np.ndarray) -> np.ndarray:

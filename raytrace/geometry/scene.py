@@ -12,10 +12,12 @@ from raytrace.geometry.cache import cached_on_disk
 from raytrace.geometry.columns import strongest
 from raytrace.geometry.extent import extent_of
 from raytrace.geometry.flatten import Flattened
-from raytrace.geometry.prisms import prisms_of, sheets_of
+from raytrace.geometry.prisms import prisms_of
+from raytrace.geometry.sheets import sheets_of
 from raytrace.geometry.zones import zones_of
 from raytrace.jit.threads import check_cancelled
 from raytrace.plan.model import BESIDE_THE_BUILDING, Plan, building_of
+from raytrace.plan.tessellation import tessellation_of
 
 _REMEMBERED = 4
 _recent: OrderedDict[tuple, "Scene"] = OrderedDict()
@@ -79,8 +81,8 @@ def scene_of(plan: Plan, sheets: bool, transmitter: np.ndarray) -> Scene:
     with _lock:
         if key not in _recent:
             check_cancelled()
-            bare = plan.model_dump(exclude=BESIDE_THE_BUILDING)
-            name = f"{bare!r} {key[1:]}"
+            bare = plan.model_dump(exclude={*BESIDE_THE_BUILDING, "surfaces"})
+            name = f"{bare!r} {tessellation_of(plan.surfaces).digest} {key[1:]}"
             _recent[key] = cached_on_disk(name, lambda: Scene(plan, origin, sheets, entered))
             _recent[key].name = name
             if len(_recent) > _REMEMBERED:

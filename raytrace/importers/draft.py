@@ -19,6 +19,7 @@ from raytrace.importers.recovery.shapes import area_of, grown, polygons_in
 from raytrace.importers.repairs import Repairs, listed
 from raytrace.plan.items import Material
 from raytrace.plan.layers import has_layers, resolve
+from raytrace.plan.roofs import Rings
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -30,6 +31,8 @@ WALL_MATERIAL, SLAB_MATERIAL, DOOR_MATERIAL, WINDOW_MATERIAL = (
     "double_glazing",
 )
 WALL_THICKNESS, SLAB_THICKNESS, GLASS_THICKNESS, STOREY_HEIGHT = 0.1, 0.2, 0.01, 3.0
+DIGITS = 5
+"""Of a length in metres, as it is written."""
 DOOR_HEIGHT, SILL_HEIGHT = 2.1, 0.9
 UNSTATED = "(unstated)"
 """The material of a drawn wall, until `wall_materials` chooses one."""
@@ -68,6 +71,15 @@ class Pitch(NamedTuple):
     def z(self) -> Span:
         heights = self.raised(shapely.get_coordinates(self.area))[:, 2]
         return heights.min(), heights.max()
+
+
+class Face(NamedTuple):
+    """A flat polygon at any slant, with its corners as they are to be written."""
+
+    rings: Rings
+    material: str
+    thickness: float | None
+    name: str | None = None
 
 
 class Storey(NamedTuple):
@@ -142,6 +154,7 @@ class Draft:
         self.runs: list[Run] = []
         self.slabs: list[Block] = []
         self.pitches: list[Pitch] = []
+        self.faces: list[Face] = []
         self.objects: list[Block] = []
         self.transmitters: list[tuple[str | None, np.ndarray]] = []
         self.materials: dict[str, Material] = dict(options.table.own)

@@ -9,6 +9,7 @@ import shapely
 
 from raytrace.errors import Argument, InputError
 from raytrace.importers.draft import (
+    DIGITS,
     GLASS_THICKNESS,
     SLAB_MATERIAL,
     SLAB_THICKNESS,
@@ -25,7 +26,6 @@ from raytrace.plan.items import Layer, Material, is_sheet
 from raytrace.plan.layers import has_layers, layers_of, resolve, traits_of
 from raytrace.plan.model import Plan
 
-_DIGITS = 5
 _LEAST = 0.002  # metres; nothing shorter or lower is kept
 _LEAVES = {"glass": GLASS_THICKNESS, "metal": 0.002}
 _LEAF = 0.044
@@ -41,10 +41,15 @@ def plan_of(draft: Draft, name: str) -> Plan:
     _note_guessed_slabs(draft)
     objects = [item for block in draft.objects for item in _objects(draft, block)]
     surfaces = [item for pitch in draft.pitches for item in _surfaces(draft, pitch)]
-    if not (walls or objects or slabs):
+    makes = {make: _sheet(draft, *make) for make in dict.fromkeys(face[1:3] for face in draft.faces)}
+    surfaces += [
+        {"name": _name(face.name), "points": face.rings[0], "holes": face.rings[1:], **makes[face[1:3]]}
+        for face in draft.faces
+    ]
+    if not (walls or objects or slabs or surfaces):
         raise InputError(f"it holds no walls or buildings. {draft.names_held}".strip())
     openings = [opening for wall in walls for opening in wall["openings"]]
-    used = [item["material"] for item in (*walls, *openings, *slabs, *surfaces, *objects)]
+    used = list({item["material"] for item in (*walls, *openings, *slabs, *surfaces, *objects)})
     for material in used:
         if material in draft.materials:
             used += [
@@ -72,7 +77,11 @@ def _note_guessed_slabs(draft: Draft) -> None:
         + Argument("slabs")
         + " gives another material, or none.",
     )
-    if draft.runs and not draft.pitches and not any(each.z[0] > lowest + 1 for each in draft.slabs):
+    if (
+        draft.runs
+        and not (draft.pitches or draft.faces)
+        and not any(each.z[0] > lowest + 1 for each in draft.slabs)
+    ):
         draft.repairs.say("guessed", "Nothing lies over the walls, so they are open to the sky.")
 
 
@@ -94,6 +103,9 @@ def _keep_storey(draft: Draft, wanted: str) -> None:
     draft.objects = [each for each in draft.objects if shared(each.z, room) > 0]
     draft.slabs = [each for each in draft.slabs if shared(each.z, with_slabs) > 0]
     draft.pitches = [each for each in draft.pitches if shared(each.z, with_slabs) > 0]
+    draft.faces = [
+        each for each in draft.faces if shared(span_of(np.array(each.rings[0])[:, 2]), with_slabs) >= 0
+    ]
     draft.transmitters = [each for each in draft.transmitters if storey.z <= each[1][2] < top]
     draft.storeys = [storey]
 
@@ -129,7 +141,7 @@ def _wall(draft: Draft, run: Run) -> dict[str, Any]:
         near, far = _rounded(span_of(np.clip(axis.along([cut.near, cut.far]), 0, axis.length)))
         bottom, top = _heights(span_of(np.clip(cut.z, *z)))
         if far - near > _LEAST and top - bottom > _LEAST:
-            opening = {"at": near, "width": round(far - near, _DIGITS), "z": (bottom, top), "material": None}
+            opening = {"at": near, "width": round(far - near, DIGITS), "z": (bottom, top), "material": None}
             if cut.material:
                 is_layered = has_layers(draft.materials, cut.material)
                 leaf = cut.thickness or (None if is_layered else _LEAVES.get(cut.material, _LEAF))
@@ -138,6 +150,9 @@ def _wall(draft: Draft, run: Run) -> dict[str, Any]:
                 openings.append(opening)
     openings.sort(key=lambda opening: opening["at"])
     shape = {"name": _name(run.name), "points": [start, end], "z": z, "openings": openings}
+    if run.top is not None:
+        marks = _rounded(axis.along(run.top[:, :2]))
+        shape["top"] = sorted(dict(zip(marks, _rounded(run.top[:, 2].clip(*z)), strict=True)).items())
     return shape | _sheet(draft, run.material, run.thickness)
 
 
@@ -214,7 +229,7 @@ def _objects(draft: Draft, block: Block) -> Iterator[dict[str, Any]]:
 def _parts(area: shapely.Geometry) -> list[shapely.Polygon]:
     """Valid as they will be written, and with no corners along straight sides."""
     shape = shapely.MultiPolygon(polygons_in(area)).simplify(2e-4)
-    return polygons_in(shapely.set_precision(shapely.make_valid(shape), 10.0**-_DIGITS), 1e-4)
+    return polygons_in(shapely.set_precision(shapely.make_valid(shape), 10.0**-DIGITS), 1e-4)
 
 
 def _corners(ring: shapely.LinearRing) -> list[list[float]]:
@@ -222,7 +237,7 @@ def _corners(ring: shapely.LinearRing) -> list[list[float]]:
 
 
 def _rounded(values: Any) -> list[float]:
-    return [round(float(value), _DIGITS) + 0.0 for value in values]
+    return [round(float(value), DIGITS) + 0.0 for value in values]
 
 
 def _heights(z: Span) -> Span:

@@ -32,10 +32,12 @@ class Format(NamedTuple):
     ignores: tuple[str, ...] = ("up",)
     """The options that mean nothing to it."""
     takes: tuple[str, ...] = ()
-    """Those of `_OF_DRAWINGS` that do."""
+    """Those of `_OF_FEW` that do."""
 
 
 _OF_DRAWINGS = ("scale", "page", "regions")
+_OF_MESHES = ("as_surfaces",)
+_OF_FEW = (*_OF_DRAWINGS, *_OF_MESHES)
 _OF_SOME = ("units", "height", "thickness", "up")
 _IMDF = Format("IMDF", "maps.geojson", (".zip", ".imdf"))
 _FORMATS = (
@@ -55,8 +57,8 @@ _FORMATS = (
     Format("GeoJSON", "maps.geojson", (".geojson", ".json")),
     _IMDF,
     Format("OpenStreetMap", "maps.osm", (".osm",), ("up", "units")),
-    Format("mesh", "meshes.reader", (".obj", ".stl", ".ply", ".glb", ".gltf"), ("height",)),
-    Format("Sionna scene", "meshes.sionna", (".xml",), ("height",)),
+    Format("mesh", "meshes.reader", (".obj", ".stl", ".ply", ".glb", ".gltf"), ("height",), _OF_MESHES),
+    Format("Sionna scene", "meshes.sionna", (".xml",), ("height",), _OF_MESHES),
     Format("Ekahau", "ekahau", (".esx",), ("up", "units")),
     Format("PyLayers", "pylayers", (".lay",), ("up", "thickness")),
     Format("wall table", "wall_table", (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")),
@@ -97,6 +99,7 @@ def import_plan(
     rules: Mapping[str, str] | None = None,
     clutter: str | float | None = None,
     backdrop: bool = False,
+    as_surfaces: bool = False,
 ) -> Imported:
     """Read a drawing, picture, building model, map, mesh, survey project or table of walls.
 
@@ -107,7 +110,8 @@ def import_plan(
     `scale` is metres per pixel, or per point of a page. `distance` gives it as (x0, y0, x1, y1, metres).
     `page` and `regions` count from 1, and several regions are stacked as storeys. `rules` gives materials to
     walls that have none, as in {"facade": "cavity_wall", "partition<0.12": "glass"}. `clutter` furnishes the
-    rooms, and `backdrop` keeps the drawing in the plan.
+    rooms, and `backdrop` keeps the drawing in the plan. `as_surfaces` keeps a mesh's faces as they are, and
+    seeks no walls or floors in them.
 
     Raises InputError, naming the file, the item and the mend, if the file cannot be used.
     """
@@ -129,6 +133,7 @@ def import_plan(
         rules=rules,
         clutter=clutter,
         backdrop=backdrop,
+        as_surfaces=as_surfaces,
     )
     return _imported(path, Draft(options))
 
@@ -194,7 +199,7 @@ def _made_ready(plan: Plan, draft: Draft) -> Plan:
         update={
             "rooms": rooms,
             "clutter": clutter if rooms else None,
-            "transmitters": transmitters_of(draft),
+            "transmitters": transmitters_of(plan, draft),
             "backdrops": backdrops_of(plan, draft) if draft.options.keeps_backdrop else (),
             "drawing_frames": _frames_of(draft),
         }
@@ -241,7 +246,7 @@ def options_for(file: Path) -> list[str]:
 
 
 def _idle_in(kind: Format) -> tuple[str, ...]:
-    return (*kind.ignores, *(each for each in _OF_DRAWINGS if each not in kind.takes))
+    return (*kind.ignores, *(each for each in _OF_FEW if each not in kind.takes))
 
 
 def _check_apply(options: Options, kind: Format) -> None:

@@ -40,6 +40,7 @@ class Options:
     rules: tuple[Rule, ...]
     clutter: str | float | None
     keeps_backdrop: bool
+    as_surfaces: bool | None
 
 
 def checked_options(
@@ -61,6 +62,7 @@ def checked_options(
     rules: Mapping[str, str] | None = None,
     clutter: str | float | None = None,
     backdrop: bool = False,
+    as_surfaces: bool = False,
 ) -> Options:
     if materials is not None and not isinstance(materials, str | os.PathLike):
         raise InputError(
@@ -114,6 +116,7 @@ def checked_options(
         ),
         clutter,
         bool(backdrop),
+        bool(as_surfaces) or None,
     )
 
 

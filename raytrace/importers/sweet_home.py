@@ -26,7 +26,7 @@ MOST_WALLS, MOST_LEVELS = 20_000, 200
 """Walls are counted in straight pieces."""
 _CM = 0.01
 _FARTHEST = 1e7  # centimetres
-_SAG, _RISE = 0.02, 0.25  # metres from a round wall to its chords, and between the steps of a sloping one
+_SAG = 0.02  # metres from a round wall to its chords
 _OLD = (
     "it holds the home only in Java's own form, which is not read. Open it in Sweet Home 3D 5.3 or later,"
     " and save it again."
@@ -138,7 +138,7 @@ def _runs_of(wall: Element, level: _Level, draft: Draft) -> Iterator[Run]:
         return
     # A positive extent turns clockwise, as the program shows the plan.
     turn = -float(np.clip(_number(wall, "arcExtent", 0), -6.2, 6.2))
-    count = min(max(math.ceil(abs(last - first) / _RISE), 1), 40)
+    count = 1
     if abs(turn) > 1e-4:
         radius = chord / 2 / math.sin(abs(turn) / 2)
         count = max(count, min(math.ceil(abs(turn) * math.sqrt(radius / 8 / _SAG)), 90))
@@ -146,10 +146,10 @@ def _runs_of(wall: Element, level: _Level, draft: Draft) -> Iterator[Run]:
     if abs(turn) > 1e-4:
         shares = np.expm1(1j * turn * shares) / np.expm1(1j * turn)
     places = complex(*start) + complex(*(end - start)) * shares
-    draft.repairs.count("guessed", "wall", "with a sloping top, taken in steps.", first != last)
-    for number, (near, far) in enumerate(itertools.pairwise(np.column_stack([places.real, places.imag]))):
-        top = level.z + first + (last - first) * (number + 0.5) / count
-        yield Run(near, far, thickness, (level.z, top), UNSTATED)
+    tops = level.z + np.linspace(first, last, count + 1).clip(0)
+    for near, far in itertools.pairwise(np.column_stack([places.real, places.imag, tops])):
+        top = None if first == last else np.array([near, far])
+        yield Run(near[:2], far[:2], thickness, (level.z, max(near[2], far[2])), UNSTATED, top=top)
 
 
 def _axis_of(piece: Element) -> Run:

@@ -3,10 +3,12 @@
 import numpy as np
 import shapely
 
+from raytrace.geometry.floors import roofs_over
 from raytrace.importers.draft import Draft
 from raytrace.importers.recovery.envelope import footprints
 from raytrace.importers.recovery.shapes import area_of, filled, grown, polygons_in
 from raytrace.importers.repairs import printable
+from raytrace.plan.model import Plan
 from raytrace.plan.transmitters import SUGGESTED, Transmitter
 
 _CLEARANCE = 0.05
@@ -14,7 +16,7 @@ _HEIGHT = 2.0
 _GRID = 40
 
 
-def transmitters_of(draft: Draft) -> list[Transmitter]:
+def transmitters_of(plan: Plan, draft: Draft) -> list[Transmitter]:
     found: dict[str, Transmitter] = {}
     solids: dict[float, shapely.Geometry] = {}
     for number, (given, position) in enumerate(draft.transmitters):
@@ -28,18 +30,19 @@ def transmitters_of(draft: Draft) -> list[Transmitter]:
         name = printable(given or "").strip()[:100] or f"tx{number}"
         name = f"{name} ({number})" if name in found else name
         found[name] = Transmitter(name, np.round([point.x, point.y, z], 3))
-    return list(found.values()) or _suggested(draft)
+    return list(found.values()) or _suggested(plan, draft)
 
 
-def _suggested(draft: Draft) -> list[Transmitter]:
+def _suggested(plan: Plan, draft: Draft) -> list[Transmitter]:
     """Near the middle of the storey that a map shows by default, and indoors if it is one building."""
     floor = min((storey.z for storey in draft.storeys), key=abs, default=0.0)
     tops = [each.z[1] for each in (*draft.runs, *draft.objects) if each.z[1] > floor + 0.5]  # type: ignore[attr-defined]
     z = floor + min(_HEIGHT, 0.8 * (max(tops, default=np.inf) - floor))
-    solid = _solid_at(draft, z)
+    solid, roofed = _solid_at(draft, z), roofs_over(plan, z)
+    if solid.is_empty:  # All its walls may be surfaces.
+        solid = area_of(roofed)
     if solid.is_empty:
         return []
-    roofed = [each.area for each in draft.pitches if each.z[0] > z]
     covered = area_of([*(slab.area for slab in draft.slabs if slab.z[0] > z), *roofed])
     site = covered if covered.area > 4 else grown(solid.convex_hull, 1.0)
     if len(roofs := polygons_in(covered, 20.0)) > 2 and max(each.area for each in roofs) < 0.5 * covered.area:

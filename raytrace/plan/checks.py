@@ -1,5 +1,6 @@
 """The checks that need more than one item: the plan's size, and what its material names mean."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,8 @@ from raytrace.plan.layers import has_layers, resolve
 from raytrace.plan.materials import MEDIA, PRESETS
 from raytrace.plan.messages import FaultError, Location, shown, suggestion
 from raytrace.plan.parts import Parts
+from raytrace.plan.surfaces import Surface
+from raytrace.plan.tessellation import tessellation_of
 
 
 def check_counts(fields: Mapping[str, Any]) -> None:
@@ -25,12 +28,17 @@ def check_counts(fields: Mapping[str, Any]) -> None:
     areas = *_entries(fields, "rooms"), *_entries(fields, "vegetation")
     corners = sum(len(_entries(item, "outline")) for item in (*slabs, *objects, *areas))
     corners += sum(len(_listed(hole)) for slab in slabs for hole in _entries(slab, "holes"))
-    _within(len(surfaces := _entries(fields, "surfaces")), limits.MAX_SURFACES, "surfaces")
-    for surface in surfaces:
-        corners += len(_entries(surface, "points")) + sum(
-            len(_listed(each)) for each in _entries(surface, "holes")
-        )
     _within(corners, limits.MAX_CORNERS, "outline corners")
+    _within(len(surfaces := _entries(fields, "surfaces")), limits.MAX_SURFACES, "surfaces")
+    rings = (
+        (each.points, *each.holes)
+        if type(each) is Surface
+        else map(_listed, (_entries(each, "points"), *_entries(each, "holes")))
+        for each in surfaces
+    )
+    _within(
+        sum(map(len, itertools.chain.from_iterable(rings))), limits.MAX_SURFACE_CORNERS, "corners of surfaces"
+    )
     if isinstance(materials := fields.get("materials"), Mapping):
         _within(len(materials), limits.MAX_ITEMS, "materials")
 
@@ -62,8 +70,9 @@ def check_extent(plan: Parts) -> None:
     heights += [z for items in (plan.rooms, plan.vegetation) for item in items for z in item.z or ()]
     heights += [person.floor for person in plan.people]
     heights += [transmitter.position[2] for transmitter in plan.transmitters]
-    points += [point[:2] for surface in plan.surfaces for point in surface.points]
-    heights += [point[2] for surface in plan.surfaces for point in surface.points]
+    if len(corners := tessellation_of(plan.surfaces).points):
+        box = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+        points, heights = points + [(x, y) for x, y, _ in box], heights + [z for *_, z in box]
     if not points:
         return
     for axis, values in zip("xyz", (*np.transpose(points), np.array(heights or [0.0])), strict=True):
@@ -111,8 +120,9 @@ def check_materials(plan: Parts) -> None:
         except InputError as error:
             raise FaultError(("slabs", index, "z"), str(error)) from None
 
-    for index, surface in enumerate(plan.surfaces):
-        _check_sheet(materials, ("surfaces", index), surface.material, surface.thickness)
+    cut = tessellation_of(plan.surfaces)
+    for index, make in zip(np.unique(cut.make_of, return_index=True)[1].tolist(), cut.makes, strict=True):
+        _check_sheet(materials, ("surfaces", index), *make)
 
     for index, item in enumerate(plan.objects):
         _check_defined(materials, ("objects", index), item.material)

@@ -21,6 +21,7 @@ from raytrace.plan.values import (
     Name,
     Point,
     Points,
+    Profile,
     Span,
     Thickness,
 )
@@ -181,6 +182,24 @@ class Wall(Record):
     """In metres. Omitted when the material is layered."""
     openings: Annotated[tuple[Opening, ...], FIRST_ERROR, AS_ITEMS] = ()
     """Doors, windows and holes."""
+    top: Profile = ()
+    """A sloping top, as [[at, z], ...]: its heights at rising distances along the wall, all within `z`."""
+
+    @model_validator(mode="after")
+    def _holds_its_top(self) -> Self:
+        for index, (at, z) in enumerate(self.top):
+            if not self.z[0] <= z <= self.z[1]:
+                raise FaultError(
+                    ("top", index),
+                    f"z = {z:g} is outside the wall's height, [{self.z[0]:g}, {self.z[1]:g}]. Let 'z' reach "
+                    "from the wall's foot to its highest point.",
+                )
+            if index and at <= self.top[index - 1][0]:
+                raise FaultError(
+                    ("top", index),
+                    f"{at:g} m is no further along the wall than the point before. Give [at, z] in order.",
+                )
+        return self
 
     @model_validator(mode="after")
     def _holds_its_openings(self) -> Self:

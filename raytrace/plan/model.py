@@ -18,16 +18,25 @@ from raytrace.plan.clutter import ALBEDO, HEIGHT, Albedo, Clutter, ClutterHeight
 from raytrace.plan.frames import DrawingFrame
 from raytrace.plan.items import Layer, Material, Object, Opening, Slab, Wall
 from raytrace.plan.layers import has_layers, resolve
-from raytrace.plan.limits import VERSION
+from raytrace.plan.limits import MAX_SURFACES, VERSION
 from raytrace.plan.materials import Stack
 from raytrace.plan.messages import FaultError, named, shown
 from raytrace.plan.parts import Parts
 from raytrace.plan.people import Person, solid_of, standing_at
 from raytrace.plan.surfaces import Surface
 from raytrace.plan.syntax import syntax_of
+from raytrace.plan.tessellation import tessellation_of
 from raytrace.plan.transmitters import Transmitter, as_saved_in
 from raytrace.plan.units import check_units
-from raytrace.plan.values import AS_ITEMS, AS_NUMBER, FIRST_ERROR, FrozenDict, Name, as_number
+from raytrace.plan.values import (
+    AS_ITEMS,
+    AS_NUMBER,
+    FIRST_ERROR,
+    FrozenDict,
+    Name,
+    as_number,
+    list_of_at_most,
+)
 from raytrace.views import view
 
 if TYPE_CHECKING:
@@ -99,7 +108,7 @@ class Plan(Record):
     """The part of the error bars that comes from what the plan does not show. Calibration sets it."""
     drawing_frames: Annotated[tuple[DrawingFrame, ...], FIRST_ERROR, AS_ITEMS] = ()
     """The unit and origin of the drawing that it was imported from. A DXF file is written in them."""
-    surfaces: Annotated[tuple[Surface, ...], FIRST_ERROR, AS_ITEMS] = ()
+    surfaces: Annotated[tuple[Surface, ...], FIRST_ERROR, list_of_at_most(MAX_SURFACES)] = ()
     """Pitched roofs, stairs, ramps and other flat sheets at any slant."""
 
     @model_validator(mode="before")
@@ -129,6 +138,26 @@ class Plan(Record):
         if not any(person.route for person in self.people):
             return self
         return self.model_copy(update={"people": [standing_at(person, moment) for person in self.people]})
+
+    def with_mesh(
+        self,
+        mesh: "str | os.PathLike[str] | trimesh.Trimesh",
+        material: str,
+        thickness: float | None = None,
+        *,
+        position: Any = (0.0, 0.0, 0.0),
+        heading_deg: float = 0.0,
+        units: str = "m",
+        up: str | None = None,
+        name: str | None = None,
+    ) -> "Plan":
+        """The plan with a mesh, such as a vehicle, added to its surfaces. Each face is a sheet of the material.
+
+        The mesh's origin goes to `position`, and it turns `heading_deg` anticlockwise. `up` is "y" for glTF
+        and otherwise "z", unless it is given.
+        """
+        place = view("importers.meshes.placing:with_mesh")
+        return place(self, mesh, (material, thickness), name, (position, heading_deg), units=units, up=up)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the plan, whole or not at all, as JSON (.json) or YAML (.yaml, .yml)."""
@@ -185,7 +214,8 @@ def fields_of(plan: Plan, path: str | os.PathLike[str] | None = None) -> dict[st
 
 def building_of(plan: Plan) -> tuple[Any, ...]:
     """All of a plan that a ray can depend on, as a key. Moving a transmitter leaves it the same."""
-    return tuple(value for key, value in plan if key not in BESIDE_THE_BUILDING)
+    others = (value for key, value in plan if key not in BESIDE_THE_BUILDING and key != "surfaces")
+    return *others, tessellation_of(plan.surfaces).digest
 
 
 def stack_of(plan: Plan, material: str, thickness: float | None) -> Stack:

@@ -14,7 +14,7 @@ class Parts(NamedTuple):
     materials: Mapping[str, Material]
     walls: Sequence[Wall]
     slabs: Sequence[Slab]
-    surfaces: Sequence[Surface]
+    surfaces: tuple[Surface, ...]
     objects: Sequence[Object]
     rooms: Sequence[Room]
     vegetation: Sequence[Vegetation]

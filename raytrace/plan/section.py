@@ -6,13 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 from shapely.ops import substring
 
 from raytrace.errors import Argument, InputError
+from raytrace.plan.gables import eaves_of, spans_over
 from raytrace.plan.items import Slab, Wall
 from raytrace.plan.model import Plan, is_layered, solids_of, stack_of
-from raytrace.plan.surfaces import cut_through, shadow_of
+from raytrace.plan.tessellation import Tessellation, cut_through, shadow_of, tessellation_of
 from raytrace.plan.values import Span, as_number
 
 
@@ -42,10 +44,12 @@ def section_of(plan: Plan, height: float) -> Section:
     walls = [wall for wall in plan.walls if _meets(wall.z, height)]
     for wall in walls:
         _cut_wall(plan, wall, height, section)
-    section.cut.extend(_corners(plan, walls, height))
+    section.cut.extend(_corners(plan, [wall for wall in walls if height < eaves_of(wall)], height))
     for wall in plan.walls:
-        if wall.z[1] <= height:
-            lower.append((wall.z[1], _strip(shapely.LineString(wall.points), thickness_of(plan, wall))))
+        if eaves_of(wall) <= height:
+            lower.append(
+                (min(wall.z[1], height), _strip(shapely.LineString(wall.points), thickness_of(plan, wall)))
+            )
 
     for item in solids_of(plan):
         shape = shapely.Polygon(item.outline)
@@ -60,17 +64,28 @@ def section_of(plan: Plan, height: float) -> Section:
                     shape = shape.difference(inside)
             section.cut.append((item.material, shape))
 
-    for surface in plan.surfaces:
-        if not (line := cut_through(surface, height)).is_empty:
-            section.cut.append(
-                (surface.material, _strip(line, _depth(plan, surface.material, surface.thickness)))
-            )
-        elif (top := max(point[2] for point in surface.points)) <= height:
-            lower.append((top, shadow_of(surface).buffer(1e-3, 1)))
+    cut = tessellation_of(plan.surfaces)
+    for number, make in enumerate(cut.makes):
+        lines = cut_through(cut.triangles[cut.make_of[cut.parents] == number], height)
+        section.cut.extend((make[0], _strip(line, _depth(plan, *make))) for line in lines)
+    lower += _surfaces_under(cut, height, sorted({slab.z[1] for slab in plan.slabs}))
 
     section.cut[:0] = [(slab.material, shape) for slab, shape in slabs if _meets(slab.z, height)]
     _look_past_slabs(slabs, lower, height, section)
     return section
+
+
+def _surfaces_under(
+    cut: Tessellation, height: float, floors: list[float]
+) -> Iterator[tuple[float, shapely.Geometry]]:
+    """Their tops and shadows. Those between the same two floors are merged."""
+    tops = np.full(len(cut.centres), -np.inf)
+    np.maximum.at(tops, cut.owners, cut.points[:, 2])
+    tops = tops[cut.parents]
+    storeys = np.where(tops <= height, np.searchsorted(floors, tops), -1)
+    for storey in np.unique(storeys[storeys >= 0]):
+        shadow = shadow_of(cut.triangles[storeys == storey])
+        yield from ((tops[storeys == storey].max(), part) for part in shapely.get_parts(shadow) if part.area)
 
 
 def _look_past_slabs(
@@ -120,6 +135,11 @@ def _cut_wall(plan: Plan, wall: Wall, height: float, section: Section) -> None:
             )
     if reached < line.length:
         runs.append(substring(line, reached, line.length))
+    if height >= eaves_of(wall):
+        standing = shapely.union_all(
+            [_strip(substring(line, *span), 2e-6) for span in spans_over(wall, height)]
+        )
+        runs = [run & standing for run in runs]
     section.cut.extend(
         (wall.material, strip) for run in runs if not (strip := _strip(run, thickness)).is_empty
     )

@@ -47,7 +47,23 @@ def _check_flat(plane: Plane, points: tuple[Position, ...]) -> None:
         )
 
 
+def _is_plainly_sound(points: tuple[Position, ...]) -> bool:
+    """A quick test that most of a mesh passes: a stout triangle, or two that lie flat side by side."""
+    if not 3 <= len(points) <= 4:
+        return False
+    (x, y, z), (a, b, c), (d, e, f), (g, h, i) = *points[:3], points[-1]
+    a, b, c, d, e, f, g, h, i = a - x, b - y, c - z, d - x, e - y, f - z, g - x, h - y, i - z
+    x, y, z = b * f - c * e, c * d - a * f, a * e - b * d
+    size, span = math.hypot(x, y, z), math.hypot(a, b, c) + math.hypot(d, e, f)
+    if size < 2 * _THINNEST * span or not size:
+        return False
+    beyond = x * (e * i - f * h) + y * (f * g - d * i) + z * (d * h - e * g)
+    return len(points) == 3 or (beyond > 1e-6 * size * size and abs(x * g + y * h + z * i) < FLATNESS * size)
+
+
 def _simple(points: tuple[Position, ...]) -> tuple[Position, ...]:
+    if _is_plainly_sound(points):
+        return points
     if len(set(points)) < 3:
         raise InputError("a polygon needs three different points or more. Add the missing corners.")
     plane = plane_of(points)
@@ -93,41 +109,3 @@ class Surface(Record):
                     "Move it inside, or cut it out of 'points'.",
                 )
         return self
-
-
-def triangles_of(surface: Surface) -> np.ndarray:
-    """(n, 3, 3), anticlockwise. The corners are those given, so that neighbours leave no gap between them."""
-    plane, rings = plane_of(surface.points), [surface.points, *surface.holes]
-    flats = [plane.flat(ring) for ring in rings]
-    given = {
-        tuple(flat): point
-        for pair in zip(flats, rings, strict=True)
-        for flat, point in zip(*pair, strict=True)
-    }
-    parts = shapely.get_parts(shapely.constrained_delaunay_triangles(shapely.Polygon(flats[0], flats[1:])))
-    corners = shapely.get_coordinates(shapely.orient_polygons(parts)).reshape(-1, 4, 2)[:, :3]
-    return np.array([[given[tuple(corner)] for corner in triangle] for triangle in corners])
-
-
-def shadow_of(surface: Surface, above: float = -math.inf) -> shapely.Geometry:
-    """The part that is higher, seen from above. An upright one gives a line."""
-    parts = ([*each[each[:, 2] > above, :2], *_crossings(each, above)] for each in triangles_of(surface))
-    return shapely.union_all([shapely.MultiPoint(each).convex_hull for each in parts if each])
-
-
-def cut_through(surface: Surface, height: float) -> shapely.Geometry:
-    """The lines along which it rises through z = `height`."""
-    pairs = (_crossings(each, height) for each in triangles_of(surface))
-    return shapely.line_merge(
-        shapely.MultiLineString([ends for ends in pairs if ends and (ends[0] != ends[1]).any()])
-    )
-
-
-def _crossings(triangle: np.ndarray, height: float) -> list[np.ndarray]:
-    """Two points in plan view, or none."""
-    sides = zip(triangle, np.roll(triangle, 1, axis=0), strict=True)
-    return [
-        low[:2] + (high - low)[:2] * (height - low[2]) / (high[2] - low[2])
-        for low, high in (sorted(side, key=lambda point: point[2]) for side in sides)
-        if low[2] <= height < high[2]
-    ]

@@ -77,7 +77,7 @@ def is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
-def _list_of_at_most(limit: int) -> BeforeValidator:
+def list_of_at_most(limit: int) -> BeforeValidator:
     def convert(value: Any) -> tuple[Any, ...]:
         if value is None:
             return ()
@@ -93,6 +93,11 @@ def _list_of_at_most(limit: int) -> BeforeValidator:
 
 def _coordinates(*names: str) -> BeforeValidator:
     def convert(value: Any) -> tuple[float, ...]:
+        is_plain = (
+            type(value) in (list, tuple) and len(value) == len(names) and {*map(type, value)} == {float}
+        )
+        if is_plain and sum(map(abs, value)) <= limits.MAX_COORDINATE:  # as the million corners of a mesh are
+            return tuple(value)
         entries = tuple(value) if type(value) is list or is_list(value) else ()
         if len(entries) != len(names):
             raise InputError(f"{shown(value)} has the wrong shape. Give [{', '.join(names)}] in metres.")
@@ -129,7 +134,7 @@ def _plausible_thickness(thickness: float) -> float:
 
 
 AS_NUMBER = BeforeValidator(as_number)
-AS_ITEMS = _list_of_at_most(limits.MAX_ITEMS)
+AS_ITEMS = list_of_at_most(limits.MAX_ITEMS)
 FIRST_ERROR = Field(fail_fast=True)
 
 Name = Annotated[str, BeforeValidator(_name)]
@@ -138,4 +143,7 @@ Thickness = Annotated[Length, AfterValidator(_plausible_thickness)]
 Point = Annotated[tuple[float, float], _coordinates("x", "y")]
 Position = Annotated[tuple[float, float, float], _coordinates("x", "y", "z")]
 Span = Annotated[tuple[float, float], _coordinates("bottom", "top"), AfterValidator(_rising)]
-Points = Annotated[tuple[Point, ...], FIRST_ERROR, _list_of_at_most(limits.MAX_CORNERS)]
+Profile = Annotated[
+    tuple[Annotated[tuple[float, float], _coordinates("at", "z")], ...], FIRST_ERROR, AS_ITEMS
+]
+Points = Annotated[tuple[Point, ...], FIRST_ERROR, list_of_at_most(limits.MAX_CORNERS)]

@@ -14,7 +14,9 @@ from raytrace.search.paths.buffers import enlarged, new_workspace
 from raytrace.search.paths.gain import Scales
 from raytrace.search.paths.lift import lift
 from raytrace.search.records import SLANTED, Query
-from raytrace.search.slanted.rays import Slanted, lift_slanted, room_for_points
+from raytrace.search.slanted.placing import room_for_points
+from raytrace.search.slanted.rays import Slanted, lift_slanted
+from raytrace.search.slanted.turns import Turns
 
 FLOOR = 1e-15
 """No ray with less gain than this, -150 dB, is significant: from the emission limit it arrives 77 dB under
@@ -44,10 +46,10 @@ class Lifter(threading.local):
         scales: Scales,
         query: Query,
         matrices: bool,
-        slanted: tuple[np.ndarray, np.ndarray] | None = None,
+        turns: Turns | None = None,
     ) -> None:
-        """`slanted` are the turns and their sequences, if any candidates stand for those."""
-        self._slanted = slanted and Slanted(*slanted, room_for_points())
+        """`turns` are needed if any candidates turn on facets or rims."""
+        self._slanted = turns and Slanted(turns.records, room_for_points(query.transmitter))
         self._given, self._query = (geometry, bounds, scales, query), query
         self._workspace = new_workspace(geometry, query, len(scales.tables.weights) * matrices)
 
@@ -76,7 +78,7 @@ class Lifter(threading.local):
         """Gives how many found room."""
         if self._slanted is None:
             return lift(*self._given, self._workspace, candidates, interactions)
-        upright = np.count_nonzero(candidates["interaction"] != SLANTED)
+        upright = np.count_nonzero(candidates["interaction"] > SLANTED)
         done = lift(*self._given, self._workspace, candidates[:upright], interactions)
         if done == upright:
             done += lift_slanted(*self._given, self._workspace, candidates[upright:], self._slanted)

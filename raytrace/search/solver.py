@@ -27,7 +27,8 @@ from raytrace.search.precompile import head_start
 from raytrace.search.receiver_groups import Grouped, in_groups, query_for
 from raytrace.search.records import Limits
 from raytrace.search.settings import Settings
-from raytrace.search.slanted.sequences import sequences_for, turns_of
+from raytrace.search.slanted.sequences import slanted_candidates
+from raytrace.search.slanted.turns import turns_of
 
 Result = TypeVar("Result")
 
@@ -185,12 +186,11 @@ class Search(NamedTuple):
                     geometry, bounds.tiers, limits, is_plain, transmitter, chunk, thresholds, span
                 )
                 candidates.search(geometry, bounds, query, lambda part: progress(part / (1 + has_others)))
-        slanted = None
+        turns = None
         # A pilot need not find the strongest ray, and so leaves these out.
         if len(geometry.facets) and limits == limits_of(self.settings):
-            turns = turns_of(geometry)
-            slanted = turns, sequences_for(turns, query)
-            candidates.add_slanted()
+            turns = turns_of(self.scene)
+            candidates.add_slanted(slanted_candidates(geometry, bounds, query, turns))
         parts, interactions = candidates.in_parts(_PATHS_PER_TASK)
         scales = scales_for(self.tables, self.scene, envelopes.starts)
         counts = sum(map(len, parts)), candidates.paths
@@ -198,7 +198,7 @@ class Search(NamedTuple):
             "%s: %d candidate paths for %d paths in %.2f s", limits, *counts, time.perf_counter() - started
         )
         return _Grown(
-            parts, interactions, functools.partial(Lifter, geometry, bounds, scales, query, slanted=slanted)
+            parts, interactions, functools.partial(Lifter, geometry, bounds, scales, query, turns=turns)
         )
 
 

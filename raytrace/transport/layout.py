@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from raytrace.geometry.records import BodyRecord, Geometry, WedgeRecord, bisectors_of
+from raytrace.geometry.records import BodyRecord, Geometry, WedgeRecord, bisectors_of, members_of
 from raytrace.geometry.scene import Scene
 from raytrace.jit.compiling import inlined
 from raytrace.jit.records import F8, I4, Record
@@ -78,7 +78,7 @@ def _built(scene: Scene) -> tuple[Layout, Compartments]:
     panels, bisectors = geometry.panels, bisectors_of(geometry.wedges)
     heights = np.append(geometry.faces["bottom"], geometry.faces["top"])
     clutter = np.concatenate([scene.zones.clutter["low"], scene.zones.clutter["high"]])
-    slanted = np.concatenate([geometry.facets["low"], geometry.facets["high"]]).T
+    slanted = np.concatenate([geometry.nodes["low"][:1], geometry.nodes["high"][:1]]).T
     built = [np.append(*pair) for pair in zip((panels["x"], panels["y"], heights), slanted, strict=True)]
     spans = built if len(built[0]) else clutter.T
     box = np.array([[each.min(), each.max()] for each in spans]).T.copy()
@@ -89,10 +89,9 @@ def _built(scene: Scene) -> tuple[Layout, Compartments]:
 
 def _edges(geometry: Geometry) -> tuple[np.ndarray, np.ndarray]:
     vertical_edges, portals = geometry.vertical_edges, geometry.portals
-    counts = vertical_edges["last_wedge"] - vertical_edges["first_wedge"]
-    numbers = np.repeat(vertical_edges["last_wedge"] - counts.cumsum(), counts) + np.arange(counts.sum())
+    owners, numbers = members_of(vertical_edges, "wedge")
     is_convex = geometry.wedges["opening"][numbers] > np.pi
-    vertical_edges, numbers = np.repeat(vertical_edges, counts)[is_convex], numbers[is_convex]
+    vertical_edges, numbers = vertical_edges[owners[is_convex]], numbers[is_convex]
     edges = np.empty(len(numbers), Edge)
     edges["wedge"] = numbers
     for name in ("x", "y", "triangle"):

@@ -173,7 +173,15 @@ class Launcher:
 def _is_under_a_ceiling(layout: Layout, transmitter: np.void) -> bool:
     geometry = layout.geometry
     column = geometry.columns[geometry.portals["column"][3 * transmitter["triangle"]]]
-    return bool((geometry.faces["top"][column["first_face"] : column["last_face"]] > transmitter["z"]).any())
+    corners = geometry.shards["corner"][:, None] + np.pad(geometry.shards["sides"], ((0, 0), (1, 0), (0, 0)))
+    x, y, z = np.moveaxis(corners - [transmitter[axis] for axis in "xyz"], 2, 0)
+    weights = np.roll(x, 1, axis=1) * np.roll(y, 2, axis=1) - np.roll(y, 1, axis=1) * np.roll(x, 2, axis=1)
+    weights *= np.sign(weights.sum(axis=1, keepdims=True))
+    is_roofed = ((weights >= 0).all(axis=1) & ((weights * z).sum(axis=1) > 0)).any()
+    return bool(
+        is_roofed
+        or (geometry.faces["top"][column["first_face"] : column["last_face"]] > transmitter["z"]).any()
+    )
 
 
 def span_of(settings: Settings) -> float:

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from raytrace.fields.records import ON_FACET
-from raytrace.geometry.facets import enters, inverse_of, is_rim, is_smothered, next_facet
+from raytrace.geometry.facets import is_rim, is_smothered, next_facet
+from raytrace.geometry.hierarchy import enters, inverse_of, octant_of, onward, past
 from raytrace.geometry.records import Geometry, Panel
 from raytrace.geometry.vectors import Vector, assign, dot, moved, scaled, unit_or, vector
 from raytrace.geometry.walk import MISSED, apex_of, distance_to, line_from, way_on, way_out
@@ -137,16 +138,25 @@ def _meet_facet(geometry: Geometry, start: Vector, direction: Vector, hit: Hit) 
 
 @routine
 def _meet_rim(layout: Layout, start: Vector, direction: Vector, zone: tuple[float, float], hit: Hit) -> None:
-    """As `_meet_vertical_edge`. The triangle that it is in is found later."""
-    geometry, inverse, number = layout.geometry, inverse_of(direction), 0
+    """As `_meet_vertical_edge`. The triangle that it is in is found later.
+
+    A curved surface has rims all over. What they diffract mostly cancels, but on its outline as the ray sees it.
+    """
+    geometry, inverse, octant, number = layout.geometry, inverse_of(direction), octant_of(direction), 0
     widest = math.sqrt(zone[0] * layout.onward)
     while number < len(geometry.rim_nodes) and widest > 0.0:
         node = geometry.rim_nodes[number]
         if not enters(node, start, inverse, 0.0, hit.distance, widest):
-            number = np.int64(node.after)  # type: ignore[assignment]
+            number = past(node, octant)
             continue
         for leaf in range(node.first_leaf, node.last_leaf):
             rim = geometry.rims[leaf]
+            normals = geometry.wedges[rim.wedge].normals
+            if (
+                rim.is_smooth
+                and dot(vector(normals[0]), direction) * dot(vector(normals[1]), direction) > 0.0
+            ):
+                continue
             axis, offset = vector(geometry.wedges[rim.wedge].axis), moved(vector(rim.centre), start, -1.0)
             lean = dot(axis, direction)
             along = (dot(offset, direction) - lean * dot(offset, axis)) / max(1.0 - lean * lean, 1e-12)
@@ -167,7 +177,7 @@ def _meet_rim(layout: Layout, start: Vector, direction: Vector, zone: tuple[floa
                     rim.wedge,
                 )
                 assign(hit.place, moved(place, air, HAIR))
-        number += 1
+        number = onward(node, number, octant)
 
 
 @routine

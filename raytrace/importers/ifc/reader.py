@@ -16,12 +16,13 @@ from raytrace.importers.ifc.makes import Make, labels_of
 from raytrace.importers.ifc.materials import Materials
 from raytrace.importers.ifc.model import Body, Model, parts_of
 from raytrace.importers.ifc.pieces import FITTINGS, Piece, Pieces
-from raytrace.importers.ifc.pitches import raised_to_meet
 from raytrace.importers.ifc.rooms import add_ceilings, add_spaces, ceilings_of
 from raytrace.importers.ifc.slabs import add_missing_slabs, add_slab
+from raytrace.importers.ifc.stairs import add_stairs
 from raytrace.importers.ifc.walls import facing, runs_of, sections_of
 from raytrace.importers.recovery.collinear import merged_runs
 from raytrace.importers.recovery.joints import joined
+from raytrace.importers.recovery.pitches import raised_to_meet
 from raytrace.importers.recovery.runs import Cut, Hosts, Run, Span, shared, span_of, united
 from raytrace.importers.recovery.sections import cut_at
 from raytrace.importers.recovery.shapes import NO_LINES, area_of, long_axis
@@ -61,12 +62,16 @@ class _Reader:
             if not any(part.is_a(kind) for part in parts_of(each) for kind in _PANELS)
         ]
         walls += [each for each in model.all("IfcPlate") if parts_of(each)]  # Sandwich panels.
-        slabs = [*model.all("IfcSlab", "IfcRoof", "IfcRampFlight"), *self._proxies(is_wall=False)]
+        slabs = [*model.all("IfcSlab", "IfcRoof", "IfcRampFlight", "IfcRamp"), *self._proxies(is_wall=False)]
         leaves, columns = model.all("IfcDoor", "IfcWindow", "IfcPlate"), model.all("IfcColumn")
         whole = [*walls, *leaves, *columns, *(void for wall in walls for void in _voids(wall))]
         ceilings, spaces = ceilings_of(model), model.all("IfcSpace")
         racks = self._racks()
-        for elements, is_pierced in (([*slabs, *ceilings], True), ([*whole, *racks], False)):
+        stairs = [
+            *model.all("IfcStairFlight"),
+            *(each for each in model.all("IfcStair") if each.Representation),
+        ]
+        for elements, is_pierced in (([*slabs, *ceilings], True), ([*whole, *racks, *stairs], False)):
             parts = [
                 part for each in elements for part in parts_of(each) if not any(map(part.is_a, FITTINGS))
             ]
@@ -95,6 +100,8 @@ class _Reader:
             )
         add_missing_slabs(draft, area_of(pitched))
         add_ceilings([(each, self._pieces.body_of(each)) for each in ceilings], draft)
+        for _, pieces in self._wholes(stairs, "IfcStairFlight"):
+            add_stairs(pieces, self._materials, draft)
         for rack in racks:
             self._add_rack(rack)
         if left_out := self._left_out():

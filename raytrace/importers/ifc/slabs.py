@@ -10,8 +10,8 @@ import shapely
 from raytrace.importers.draft import SLAB_THICKNESS, Block, Draft, Pitch
 from raytrace.importers.ifc.materials import UP, Materials
 from raytrace.importers.ifc.pieces import Piece, slices_of
-from raytrace.importers.ifc.pitches import pitches_of
 from raytrace.importers.ifc.walls import LEVEL
+from raytrace.importers.recovery.pitches import pitches_of
 from raytrace.importers.recovery.runs import Span, shared, united
 from raytrace.importers.recovery.sections import normals_of, shadow_of
 from raytrace.importers.recovery.shapes import (
@@ -22,7 +22,6 @@ from raytrace.importers.recovery.shapes import (
     without_cracks,
     without_slivers,
 )
-from raytrace.plan.limits import MAX_SURFACES
 
 _DEEPEST_CAVITY = 0.6  # metres; boards that are further apart are two slabs
 _HEADROOM = 1.9  # Lower walls are parapets, and hold no ceiling.
@@ -50,9 +49,7 @@ def add_slab(slab: Any, pieces: list[Piece], materials: Materials, draft: Draft)
 
 def _add_pitches(piece: Piece, name: str | None, materials: Materials, draft: Draft) -> None:
     found = list(pitches_of(piece.triangles))
-    if not found or len(draft.pitches) + len(found) > MAX_SURFACES // 2:  # A pitch may be in several parts.
-        why = "past the limit on surfaces" if found else "with no flat sides over and under it"
-        return draft.repairs.count("skipped", "sloping slab", f"{why}.")
+    draft.repairs.count("skipped", "sloping slab", "with no flat sides over and under it.", not found)
     for area, plane, thickness in found:
         if (material := materials.of_sheet([(piece, thickness)], UP)) != "skip":
             draft.pitches.append(Pitch(area, plane, thickness, material, name))

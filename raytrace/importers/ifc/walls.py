@@ -28,6 +28,7 @@ from raytrace.importers.recovery.shapes import (
 from raytrace.importers.recovery.solids import MODELLED, solids_of
 from raytrace.importers.recovery.stacking import Sections, stacked, stacked_blocks
 from raytrace.importers.recovery.strips import THICKEST
+from raytrace.importers.recovery.tops import with_tops
 
 LEVEL = math.cos(math.radians(10))
 """The least upward part of a level face's normal."""
@@ -82,8 +83,9 @@ def runs_of(wall: Any, pieces: list[Piece], materials: Materials, draft: Draft) 
         draft.objects += [Block(area, z, material, wall.Name) for area, z in stacked_blocks(blocks)]
     found = [run for run in found if run.material != "skip"]
     runs = stacked(found) if len(pieces) == 1 else _stacked(found)
+    runs = with_tops(runs, body)
     if len({run.z[1] for run in runs}) > 2:
-        draft.repairs.count("guessed", "wall", "with a sloping or uneven top built in steps.")
+        draft.repairs.count("guessed", "wall", "with an uneven top built in steps.")
     if is_glazed and len(pieces) == 1:
         return [replace(run, thickness=min(run.thickness, GLASS_THICKNESS)) for run in runs]
     return runs

@@ -5,6 +5,7 @@ import shapely
 from raytrace.importers.draft import SLAB_THICKNESS, Block, Draft
 from raytrace.importers.maps.features import Feature
 from raytrace.importers.maps.heights import heights_of, is_on_roof, stated_bottom, storeys_of
+from raytrace.importers.maps.roofs import add_roof
 from raytrace.importers.recovery.runs import Run
 from raytrace.importers.recovery.shapes import area_of, lines_in, without_slivers
 
@@ -49,6 +50,7 @@ def add_buildings(
             area = without_slivers(area.difference(entered), 0.5)
         if area.area > 0 and (material := material_of(piece, draft)) != "skip":
             z = heights_of(piece, draft, _roof_below(piece, draft))
+            z = add_roof(piece, area, z, material, draft)
             draft.objects.append(Block(area, z, material, piece.text("name") or piece.label))
 
 

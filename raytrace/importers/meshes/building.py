@@ -11,11 +11,14 @@ from raytrace.errors import Argument, InputError
 from raytrace.importers.draft import SLAB_MATERIAL, SLAB_THICKNESS, Block, Draft, Storey, Tracing
 from raytrace.importers.finishing import nothing_in_crop
 from raytrace.importers.meshes.floors import broad, levels_of, paired
-from raytrace.importers.meshes.pose import LEVEL, UPRIGHT, slanted_share
+from raytrace.importers.meshes.polygons import check_size_as_it_is, faces_of
+from raytrace.importers.meshes.pose import LEVEL, UPRIGHT, is_slanted
+from raytrace.importers.meshes.slants import sort_slants
 from raytrace.importers.recovery.collinear import merged_runs
 from raytrace.importers.recovery.facings import Facings
 from raytrace.importers.recovery.gaps import is_stump
 from raytrace.importers.recovery.joints import joined
+from raytrace.importers.recovery.pitches import raised_to_meet
 from raytrace.importers.recovery.runs import Run, Span, shared, united
 from raytrace.importers.recovery.sections import bands_of, cut_at, inside_of, normals_of
 from raytrace.importers.recovery.shapes import (
@@ -30,13 +33,18 @@ from raytrace.importers.recovery.shapes import (
 from raytrace.importers.recovery.solids import MODELLED, Solids, solids_of
 from raytrace.importers.recovery.stacking import Sections, stacked, stacked_blocks
 from raytrace.importers.recovery.strips import THICKEST
-from raytrace.importers.repairs import listed
+from raytrace.importers.recovery.tops import with_tops
+from raytrace.importers.repairs import counted, listed
 
-MOST_SLANTED = 0.35
+_MOST_SLANTED, _TOWN = 200, 200.0  # triangles, and metres across
+_MOST_SHEETS = 30_000  # triangles
 _MOST_LINES = 400_000  # in all sections together
 
 
-class Surface(NamedTuple):
+Make = tuple[str | None, float | None]
+
+
+class Shell(NamedTuple):
     """Triangles in metres, with z up. The file may give no material, and no thickness for a lone face."""
 
     triangles: np.ndarray
@@ -52,11 +60,11 @@ class _Band(NamedTuple):
     """Those that it lies within."""
 
 
-def add_surfaces(draft: Draft, surfaces: list[Surface], *, are_sheets_centred: bool) -> None:
+def add_shells(draft: Draft, shells: list[Shell], *, are_sheets_centred: bool) -> None:
     """Unless sheets are centred, a floor's thickness lies under its face and a ceiling's over it."""
-    makes = list(dict.fromkeys((each.material, each.thickness) for each in surfaces))
-    triangles = np.concatenate([each.triangles for each in surfaces])
-    labels = np.concatenate([[makes.index(each[1:])] * len(each.triangles) for each in surfaces]).astype(int)
+    makes = list(dict.fromkeys((each.material, each.thickness) for each in shells))
+    triangles = np.concatenate([each.triangles for each in shells])
+    labels = np.concatenate([[makes.index(each[1:])] * len(each.triangles) for each in shells]).astype(int)
     if draft.options.crop:
         low, high = np.reshape(draft.options.crop, (2, 2)) + np.array([[-2.0], [2.0]])
         is_near = ((triangles[..., :2].max(axis=1) >= low) & (triangles[..., :2].min(axis=1) <= high)).all(
@@ -65,17 +73,42 @@ def add_surfaces(draft: Draft, surfaces: list[Surface], *, are_sheets_centred: b
         if not is_near.any():
             raise nothing_in_crop(_bounds_of(triangles))
         triangles, labels = triangles[is_near], labels[is_near]
-    share = slanted_share(triangles)
-    if share > MOST_SLANTED:
-        raise InputError(
-            f"{share:.0%} of its surface is slanted, over the limit of {MOST_SLANTED:.0%}, and only upright"
-            " walls and level slabs are traced. Check "
-            + Argument("up")
-            + ", or set roofs and terrain to skip with "
-            + Argument("layers")
-            + "."
+    if draft.options.as_surfaces or _is_past_walls(triangles, are_sheets_centred):
+        _add_as_it_is(draft, triangles, labels, makes)
+        draft.tracings.append(Tracing(cut_at(triangles, 1.0)[0]))
+        return
+    is_kept, is_left = sort_slants(draft, triangles, [each[0] for each in makes], labels, are_sheets_centred)
+    _add_as_it_is(draft, triangles[is_kept], labels[is_kept], makes)
+    _add_building(draft, triangles[is_left], labels[is_left], makes, are_sheets_centred)
+    for storey in draft.storeys or [Storey("", 0.0)]:
+        draft.tracings.append(Tracing(cut_at(triangles, storey.z + 1.0)[0], (storey.z, storey.z + 1.21)))
+
+
+def _is_past_walls(triangles: np.ndarray, are_sheets: bool) -> bool:
+    """Whether it is a town with roofs of all shapes, or a scene of sheets with too much detail."""
+    is_sloping = is_slanted(triangles)
+    if is_sloping.sum() > _MOST_SLANTED and np.ptp(triangles[..., :2], axis=(0, 1)).min() > _TOWN:
+        return True
+    return are_sheets and len(triangles) > _MOST_SHEETS
+
+
+def _add_as_it_is(draft: Draft, triangles: np.ndarray, labels: np.ndarray, makes: list[Make]) -> None:
+    check_size_as_it_is(len(triangles))
+    for label in np.unique(labels):
+        material = makes[label][0] or draft.wall_material("")
+        draft.faces += faces_of(
+            triangles[labels == label], material, makes[label][1] or draft.thickness_for(material)
         )
-    draft.repairs.say("skipped", f"Slanted faces: {share:.1%} of the surface.")
+    if len(triangles):
+        draft.repairs.say(
+            "merged",
+            f"{counted(len(triangles), 'triangle')} into {counted(len(draft.faces), 'surface')}, each a sheet of its own.",
+        )
+
+
+def _add_building(
+    draft: Draft, triangles: np.ndarray, labels: np.ndarray, makes: list[Make], are_sheets_centred: bool
+) -> None:
     normals, areas = normals_of(triangles)
     is_level, is_upright = np.abs(normals[:, 2]) >= LEVEL, (np.abs(normals[:, 2]) <= UPRIGHT) | (areas < 1e-5)
     # A sliver's normal is noise, but a section would not close without it.
@@ -89,17 +122,19 @@ def add_surfaces(draft: Draft, surfaces: list[Surface], *, are_sheets_centred: b
             + Argument("crop")
             + f", within {within}, or set furniture and fittings to skip with "
             + Argument("layers")
-            + "."
+            + ". "
+            + Argument("as_surfaces")
+            + " keeps every face as it is."
         )
     builder = _Builder(draft, makes)
     builder.add_slabs(triangles[is_level], labels[is_level], triangles[is_upright], are_sheets_centred)
     for indices, spans in zip(clusters, heights, strict=True):
         builder.add_walls(triangles[indices], labels[indices], spans)
     builder.finish()
-    if draft.runs and not any(slab.z[0] > min(run.z[0] for run in draft.runs) + 1 for slab in draft.slabs):
+    draft.runs = [raised_to_meet(run, draft.pitches) for run in with_tops(draft.runs, triangles)]
+    is_roofed = draft.pitches or draft.faces or not draft.runs
+    if not is_roofed and not any(slab.z[0] > min(run.z[0] for run in draft.runs) + 1 for slab in draft.slabs):
         draft.repairs.say("guessed", "No level face lies over the walls, so they are open to the sky.")
-    for storey in draft.storeys or [Storey("", 0.0)]:
-        draft.tracings.append(Tracing(cut_at(triangles, storey.z + 1.0)[0], (storey.z, storey.z + 1.21)))
 
 
 def note_unknown(names: list[str], draft: Draft) -> None:
@@ -114,7 +149,7 @@ def note_unknown(names: list[str], draft: Draft) -> None:
 
 
 class _Builder:
-    def __init__(self, draft: Draft, makes: list[tuple[str | None, float | None]]) -> None:
+    def __init__(self, draft: Draft, makes: list[Make]) -> None:
         self._draft, self._makes = draft, makes
         self._unnamed = str(next((index for index, make in enumerate(makes) if make[0] is None), ""))
         self._solid_slabs: list[Block] = []

@@ -8,11 +8,11 @@ import shapely
 from raytrace.errors import Argument
 from raytrace.importers.draft import Draft
 from raytrace.importers.drawings.layer_names import is_furniture
-from raytrace.importers.meshes.building import Surface
+from raytrace.importers.meshes.building import Shell
 from raytrace.importers.meshes.pose import LEVEL, UPRIGHT
 from raytrace.importers.recovery.runs import Run
-from raytrace.importers.recovery.sections import normals_of, shadow_of
-from raytrace.importers.recovery.shapes import groups_among, groups_near, long_axis
+from raytrace.importers.recovery.sections import bodies_among, normals_of, shadow_of
+from raytrace.importers.recovery.shapes import groups_near, long_axis
 from raytrace.importers.words import folded, pattern_of
 
 _MOVABLE = pattern_of(
@@ -29,20 +29,20 @@ def is_movable(name: str) -> bool:
     return bool(is_furniture(name) or _MOVABLE.search(words)) and not _BUILDING.search(words)
 
 
-def without_furniture(surfaces: list[Surface], is_open: Sequence[bool], draft: Draft) -> list[Surface]:
-    """Of the surfaces open to doubt, the bodies that are small, low, indoors and no part of a wall."""
-    triangles = np.concatenate([each.triangles for each in surfaces])
-    counts = [len(each.triangles) for each in surfaces]
-    bodies, is_doubted = _bodies(triangles) if any(is_open) else [], np.repeat(is_open, counts)
+def without_furniture(shells: list[Shell], is_open: Sequence[bool], draft: Draft) -> list[Shell]:
+    """Of the shells open to doubt, the bodies that are small, low, indoors and no part of a wall."""
+    triangles = np.concatenate([each.triangles for each in shells])
+    counts = [len(each.triangles) for each in shells]
+    bodies, is_doubted = bodies_among(triangles) if any(is_open) else [], np.repeat(is_open, counts)
     if len(bodies) < 2:
-        return surfaces
+        return shells
     low, high = (
         np.array([edge(triangles[each], axis=(0, 1)) for each in bodies]) for edge in (np.min, np.max)
     )
     size = high - low
     tall = np.flatnonzero(size[:, 2] > _TALLEST)
     if not len(tall):
-        return surfaces
+        return shells
     corners = np.concatenate([low[tall, :2], high[tall, :2]])
     is_low = ((low[:, :2] > corners.min(axis=0)) & (high[:, :2] < corners.max(axis=0))).all(axis=1)
     is_low &= (size[:, :2].max(axis=1) < _WIDEST) & np.array([is_doubted[each].all() for each in bodies])
@@ -52,7 +52,7 @@ def without_furniture(surfaces: list[Surface], is_open: Sequence[bool], draft: D
     slopes = np.abs(normals_of(triangles)[0][:, 2])
     is_low &= np.array([((slopes[each] >= LEVEL) | (slopes[each] <= UPRIGHT)).any() for each in bodies])
     if not is_low.any():
-        return surfaces
+        return shells
     walls = shapely.STRtree([_footprint(triangles[bodies[each]]) for each in tall])
     found = [each for each in np.flatnonzero(is_low) if not _is_in_wall(triangles[bodies[each]], walls)]
     is_kept = np.ones(len(triangles), bool)
@@ -66,14 +66,7 @@ def without_furniture(surfaces: list[Surface], is_open: Sequence[bool], draft: D
         len(pieces),
     )
     masks = np.split(is_kept, np.cumsum(counts)[:-1])
-    return [each._replace(triangles=each.triangles[mask]) for each, mask in zip(surfaces, masks, strict=True)]
-
-
-def _bodies(triangles: np.ndarray) -> list[np.ndarray]:
-    """The indices of those that hang together by their corners."""
-    corners = np.ascontiguousarray(np.round(triangles.reshape(-1, 3) * 1e4).astype(np.int64))
-    _, first, which = np.unique(corners.view("V24").ravel(), return_index=True, return_inverse=True)
-    return groups_among(len(triangles), np.arange(len(corners)) // 3, first[which] // 3)
+    return [each._replace(triangles=each.triangles[mask]) for each, mask in zip(shells, masks, strict=True)]
 
 
 def _floors(triangles: np.ndarray, feet: np.ndarray) -> np.ndarray:

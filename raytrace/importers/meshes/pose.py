@@ -41,10 +41,15 @@ def pose_of(triangles: np.ndarray, draft: Draft, up: str, declared: str | None) 
     return turn_of(up) * METRES[draft.units]
 
 
-def slanted_share(triangles: np.ndarray) -> float:
+def is_slanted(triangles: np.ndarray) -> np.ndarray:
+    """A sliver's normal is noise, so it is not."""
     normals, areas = normals_of(triangles)
-    upward = np.abs(normals[:, 2])
-    return float(areas[(upward > UPRIGHT) & (upward < LEVEL)].sum() / (areas.sum() or 1.0))
+    return (np.abs(normals[:, 2]) > UPRIGHT) & (np.abs(normals[:, 2]) < LEVEL) & (areas >= 1e-5)
+
+
+def slanted_share(triangles: np.ndarray) -> float:
+    areas = normals_of(triangles)[1]
+    return float(areas[is_slanted(triangles)].sum() / (areas.sum() or 1.0))
 
 
 def _misfit(triangles: np.ndarray) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from raytrace.errors import Argument, InputError
 from raytrace.importers.draft import Draft
 from raytrace.importers.drawings.layer_names import role_of
-from raytrace.importers.meshes.building import Surface, add_surfaces, note_unknown
+from raytrace.importers.meshes.building import Shell, add_shells, note_unknown
 from raytrace.importers.meshes.furniture import is_movable, without_furniture
 from raytrace.importers.meshes.loading import Part, parts_in
 from raytrace.importers.meshes.pose import likeliest_up, pose_of
@@ -32,14 +32,17 @@ def read(path: Path, draft: Draft) -> None:
     for up in (
         [draft.options.up] if draft.options.up else dict.fromkeys([likeliest_up(triangles, usual), usual])
     ):
+        draft.pitches, draft.faces = [], []
         draft.slabs, draft.storeys, draft.tracings, draft.repairs = [], [], [], copy.deepcopy(so_far)
         pose = pose_of(triangles, draft, up, declared)
-        surfaces = [Surface(part.triangles @ pose, material) for part, material in parts]
+        shells = [Shell(part.triangles @ pose, material) for part, material in parts]
         is_open = [material is None and not _is_told(part, draft) for part, material in parts]
-        surfaces = without_furniture(surfaces, is_open, draft)
-        add_surfaces(draft, surfaces, are_sheets_centred=False)
-        if draft.runs or draft.objects:
+        shells = shells if draft.options.as_surfaces else without_furniture(shells, is_open, draft)
+        add_shells(draft, shells, are_sheets_centred=False)
+        if draft.runs or draft.objects or draft.options.as_surfaces:
             return
+    if draft.faces or draft.pitches:
+        return
     raise InputError(
         f"read in {draft.units}, it has no upright faces that make a wall. Check "
         + Argument("up")

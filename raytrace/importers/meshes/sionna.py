@@ -13,7 +13,7 @@ from raytrace.errors import InputError, message_of
 from raytrace.importers.draft import Draft
 from raytrace.importers.guarded import read_bytes, xml_of
 from raytrace.importers.material_names import BUILT_IN
-from raytrace.importers.meshes.building import Surface, add_surfaces, note_unknown
+from raytrace.importers.meshes.building import Shell, add_shells, note_unknown
 from raytrace.importers.meshes.loading import check_size, parts_in
 from raytrace.importers.meshes.pose import likeliest_up, pose_of, turn_of
 from raytrace.importers.units import METRES
@@ -37,27 +37,24 @@ def read(path: Path, draft: Draft) -> None:
             "the scene has an <include>, which is not followed. Put that file's content in its place."
         )
     scene = _Scene(root, path.parent, draft)
-    surfaces = [
-        each
-        for shape in root.findall("shape")
-        for each in scene.surfaces(shape, ())
-        if each.material != "skip"
+    shells = [
+        each for shape in root.findall("shape") for each in scene.shells(shape, ()) if each.material != "skip"
     ]
-    if not surfaces:
+    if not shells:
         raise InputError(
             "the scene has no shapes that can be read. They must be PLY or OBJ meshes, cubes or rectangles."
         )
     if scene.unknown:
         note_unknown(scene.unknown, draft)
-    triangles = np.concatenate([each.triangles for each in surfaces])
+    triangles = np.concatenate([each.triangles for each in shells])
     # Sionna has z up and metres. A scene made for rendering may have neither.
     if scene.is_for_radio:
         draft.units = draft.options.units or "m"
         pose = turn_of(draft.options.up or "z") * METRES[draft.units]
     else:
         pose = pose_of(triangles, draft, draft.options.up or likeliest_up(triangles, "y"), "m")
-    add_surfaces(
-        draft, [each._replace(triangles=each.triangles @ pose) for each in surfaces], are_sheets_centred=True
+    add_shells(
+        draft, [each._replace(triangles=each.triangles @ pose) for each in shells], are_sheets_centred=True
     )
 
 
@@ -72,7 +69,7 @@ class _Scene:
         """The names that say nothing of a material."""
         self.is_for_radio = any(map(_is_radio_material, root.iter("bsdf")))
 
-    def surfaces(self, shape: Element, within: tuple[Element, ...]) -> Iterator[Surface]:
+    def shells(self, shape: Element, within: tuple[Element, ...]) -> Iterator[Shell]:
         kind, name = shape.get("type"), shape.get("id") or shape.get("name") or ""
         self._shapes += 1
         if shape in within or len(within) > 20 or self._shapes > _MOST_SHAPES:
@@ -83,13 +80,13 @@ class _Scene:
         if kind in ("instance", "merge"):
             group = self._referred(shape, "shape") if kind == "instance" else shape
             for member in group.findall("shape") if group is not None else ():
-                for each in self.surfaces(member, (*within, shape)):
+                for each in self.shells(member, (*within, shape)):
                     yield each._replace(triangles=_moved(each.triangles, matrix))
         elif kind in ("ply", "obj", "cube", "rectangle"):
             triangles = self._triangles_of(shape, kind)
             self._triangles += len(triangles)
             check_size(self._triangles)
-            yield Surface(_moved(triangles, matrix), *self._make(shape, name, len(triangles)))
+            yield Shell(_moved(triangles, matrix), *self._make(shape, name, len(triangles)))
         elif kind != "shapegroup":
             self._draft.repairs.count("skipped", "shape", f"of the type {kind!r:.40}.")
 

@@ -62,6 +62,7 @@ def merged_runs(runs: Sequence[Run], tolerance: float = 0.003, *, is_sided: bool
         return (
             abs(first.thickness - second.thickness) <= tolerance
             and first.material == second.material
+            and first.top is second.top
             and math.dist(first.z, second.z) <= tolerance
             and not (is_sided and first.direction @ second.direction < 0)
         )

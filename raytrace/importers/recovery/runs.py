@@ -36,6 +36,8 @@ class Run:
     material: str = ""
     name: str | None = None
     cuts: list[Cut] = field(default_factory=list)
+    top: np.ndarray | None = None
+    """If it slopes: (n, 3) points along it."""
 
     @cached_property
     def length(self) -> float:

@@ -7,10 +7,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from raytrace.importers.recovery.runs import Span
-from raytrace.importers.recovery.shapes import area_of, cross, lengths_of, polygons_in
+from raytrace.importers.recovery.shapes import area_of, cross, groups_among, lengths_of, polygons_in
 
-_STEP = 0.6  # metres; a sloping top becomes steps this high
-_MOST_STEPS = 8
+STEP = 0.6  # metres; a sloping top becomes steps this high
+MOST_STEPS = 8
 _LEAST_BAND = 0.002
 _MOST_BANDS = 120
 
@@ -20,6 +20,13 @@ def normals_of(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     sizes = np.linalg.norm(normals, axis=1)
     return normals / np.maximum(sizes, 1e-300)[:, None], sizes / 2
+
+
+def bodies_among(triangles: np.ndarray) -> list[np.ndarray]:
+    """The indices of those that hang together by their corners."""
+    corners = np.ascontiguousarray(np.round(triangles.reshape(-1, 3) * 1e4).astype(np.int64))
+    _, first, which = np.unique(corners.view("V24").ravel(), return_index=True, return_inverse=True)
+    return groups_among(len(triangles), np.arange(len(corners)) // 3, first[which] // 3)
 
 
 def cut_at(triangles: np.ndarray, z: float) -> tuple[np.ndarray, np.ndarray]:
@@ -70,7 +77,7 @@ def bands_of(triangles: np.ndarray) -> list[Span]:
             kept.append(level)
     bands: list[Span] = []
     for low, high in itertools.pairwise(sorted(kept)):
-        steps = min(round((high - low) / _STEP), _MOST_STEPS)
+        steps = min(round((high - low) / STEP), MOST_STEPS)
         if steps > 1:
             lower, upper = (
                 lengths_of(cut_at(triangles, z)[0]).sum() for z in np.interp([1, 9], [0, 10], [low, high])

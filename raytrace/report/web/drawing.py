@@ -14,7 +14,6 @@ from PIL import Image
 from raytrace.channel.table import Interaction
 from raytrace.plan.model import Plan, label, solids_of
 from raytrace.plan.section import footprint_of, section_of
-from raytrace.plan.surfaces import shadow_of
 from raytrace.report.figures.backdrops import inks_of
 from raytrace.report.figures.floorplan import bodies_of, colours_of, crossed
 
@@ -108,7 +107,9 @@ class Draughtsman:
             part: Any
             if key == "surfaces":
                 part = plan.surfaces[index]
-                shape = shadow_of(part).buffer(0.01, 1)
+                shape = shapely.make_valid(shapely.Polygon([point[:2] for point in part.points])).buffer(
+                    0.01, 1
+                )
             elif key != "walls":
                 items: dict[str, Sequence[Any]] = {
                     "slabs": plan.slabs,

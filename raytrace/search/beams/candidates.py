@@ -1,7 +1,7 @@
 """All the candidate paths of a search, gathered from the threads and dealt out by group."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from raytrace.search.beams.tree import grow
 from raytrace.search.bounds.envelopes import Bounds
 from raytrace.search.importance.backward_pass import backward_pass
 from raytrace.search.importance.importance_map import uniform_importance
-from raytrace.search.records import SLANTED, CandidatePath, Limits, PlanInteraction, Query
+from raytrace.search.records import CandidatePath, Limits, PlanInteraction, Query
 
-_MOST_CANDIDATES = 20_000_000  # 400 MB
+MOST_CANDIDATES = 20_000_000  # 400 MB
 _TILE = 2.0  # metres; the groups are dealt out in strips this wide, so that neighbours stay together
 _SHARES = 16  # the same for any number of threads, so that results are too
 
@@ -56,7 +56,7 @@ class CandidatePaths:
             for piece in grow(geometry, bounds, query, importance, share, shares):
                 pieces.append(piece)
                 self._sizes.append(len(piece[0]))
-                if sum(self._sizes) > _MOST_CANDIDATES:
+                if sum(self._sizes) > MOST_CANDIDATES:
                     raise TooManyCandidatesError
                 if is_over.is_set():
                     break
@@ -67,14 +67,11 @@ class CandidatePaths:
                 self._add(pieces)
                 progress(1 / shares)
         finally:
-            is_over.set()  # after Ctrl-C or an error, the other threads vertex too
+            is_over.set()  # after Ctrl-C or an error, the other threads stop too
 
-    def add_slanted(self) -> None:
-        """One for each group. They come last in each part."""
-        candidates = np.zeros(len(self._groups), CandidatePath)
-        candidates["interaction"], candidates["group"] = SLANTED, np.arange(len(candidates))
-        candidates["mask"] = (1 << self._groups["count"]) - 1
-        self._add([(candidates, np.empty(0, PlanInteraction))])
+    def add_slanted(self, found: Iterable[np.ndarray]) -> None:
+        """They come last in each part."""
+        self._add([(candidates, np.empty(0, PlanInteraction)) for candidates in found])
 
     def _add(self, pieces: list[tuple[np.ndarray, np.ndarray]]) -> None:
         offset = sum(map(len, self._interactions))

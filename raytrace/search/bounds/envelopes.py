@@ -49,6 +49,8 @@ class Bounds(NamedTuple):
     reflected: np.ndarray
     transmitted: np.ndarray
     """Both (surface, step, lane)."""
+    most_passed: np.ndarray
+    """Of the power, for each surface: at any angle and frequency."""
     reflectance: np.ndarray
     """(mixture, step, lane): at this step's cosine in plan, or any greater."""
     passing: np.ndarray
@@ -127,6 +129,7 @@ class Envelopes:
             self._band,
             self._reflected,
             self._transmitted,
+            self._transmitted[..., :-1].max(axis=(1, 2)).astype(float) * _MARGIN,
             reflectance,
             passing,
             np.where((sheets == sheets[:, :1]).all(axis=1), sheets[:, 0], EVERYTHING),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.geometry.records import BLOCK, THICKEST_EDGE, Geometry
+from raytrace.geometry.records import BLOCK, THICKEST_EDGE, Geometry, members_of
 from raytrace.geometry.scene import Scene
 from raytrace.jit.records import F8, I4, Flag, Record
 from raytrace.jit.references import by_reference
@@ -108,13 +108,6 @@ def tiers_of(scene: Scene, heights: np.ndarray, diffracts: bool, is_plain: bool)
     low = np.floor(low * 4) / 4 if low == heights.min() else low
     high = np.ceil(high * 4 + 1e-3) / 4 if high == heights.max() else high
     return _tiers(scene, low, high, diffracts)
-
-
-def wedges_of(owners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each wedge of each panel or vertical edge: the number of its owner, and its own."""
-    counts = owners["last_wedge"] - owners["first_wedge"]
-    numbers = np.repeat(owners["last_wedge"] - counts.cumsum(), counts) + np.arange(counts.sum())
-    return np.repeat(np.arange(len(counts)), counts), numbers
 
 
 @functools.lru_cache(maxsize=6)
@@ -234,7 +227,7 @@ def _buried(geometry: Geometry, columns: np.ndarray, traits: np.ndarray, panels:
 def _mark_horizontal_edges(
     geometry: Geometry, cuts: np.ndarray, inner: list[int], panels: np.ndarray
 ) -> None:
-    panel, numbers = wedges_of(geometry.panels)
+    panel, numbers = members_of(geometry.panels, "wedge")
     wedges = geometry.wedges[numbers]
     for tier in range(len(cuts) - 1):
         here = (wedges["top"] >= cuts[tier] - _SAME_HEIGHT) & (wedges["top"] <= cuts[tier + 1] + _SAME_HEIGHT)

@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.fields.tables import ANGLES, TRANSMITTED, Tables
-from raytrace.geometry.records import Geometry
+from raytrace.geometry.records import Geometry, members_of
 from raytrace.jit.compiling import inlined
 from raytrace.jit.records import F8, Record
 from raytrace.jit.references import by_reference
 from raytrace.jit.simd import Simd, smaller
-from raytrace.search.bounds.tiers import wedges_of
 
 
 class Strength(Record):
@@ -76,17 +75,17 @@ def strengths_of(
     with_faces = own.copy()
     with_faces["ahead"] += is_level.sum(axis=1)
     with_faces["aside"] = 2 - is_level.sum(axis=1)
-    amplitudes = np.maximum.accumulate(peak_amplitude[:, ::-1], axis=1)[:, ::-1][wedges["surfaces"]]
-    amplitudes *= (ends & ~is_level)[..., None]
+    amplitudes = np.maximum.accumulate(peak_amplitude[:, ::-1], axis=1)[:, ::-1]
     edges = np.zeros(vertical + len(geometry.panels), Strength)
     greatest = np.zeros((len(edges), 2, peak_amplitude.shape[1]), np.float32)
     for first, owners in ((0, geometry.vertical_edges), (vertical, geometry.panels)):
-        owner, numbers = wedges_of(owners)
+        owner, numbers = members_of(owners, "wedge")
         owner, starts = np.unique(owner + first, return_index=True)
         if len(owner):
             for name in Strength.dtype.names or ():
                 edges[name][owner] = np.maximum.reduceat(with_faces[name][numbers], starts)
-            greatest[owner] = np.maximum.reduceat(amplitudes[numbers], starts)
+            upright = amplitudes[wedges["surfaces"][numbers]] * (ends & ~is_level)[numbers, :, None]
+            greatest[owner] = np.maximum.reduceat(upright, starts)
     edges["taper"][vertical:] = 0.0
     greatest[vertical:, 0], greatest[vertical:, 1] = greatest[vertical:].max(axis=1), 1.0
     return Strengths(own, edges, greatest, peak_amplitude)

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from raytrace.fields.records import DIFFRACTION, ON_FACET, REFLECTION, TRANSMISSION, RayRecord
-from raytrace.geometry.facets import is_rim, is_smothered, next_facet
+from raytrace.fields.records import DIFFRACTION, ON_FACET, REFLECTION, TRANSMISSION
+from raytrace.geometry.facets import SEAM, is_rim, is_smothered, next_facet
 from raytrace.geometry.records import Geometry
-from raytrace.geometry.vectors import Vector, assign, dot, moved, vector
+from raytrace.geometry.vectors import assign, dot, moved, vector
 from raytrace.jit.compiling import inlined, routine
+from raytrace.search.bounds.envelopes import Bounds
+from raytrace.search.paths.buffers import Workspace
 from raytrace.search.paths.crossings import BLOCKED, NO_ROOM, sort_rows
+from raytrace.search.records import Query
 
 _BEYOND = 1e-7  # metres by which legs overlap at a wall or a floor, so that a facet which lies on it is met
 _SHORT = 1e-4  # metres by which they stop short of a rim
-_SEAM = 1e-6  # metres, within which parallel facets are one
 
 
 @inlined
@@ -21,15 +23,21 @@ def _is_met(rows: np.ndarray, first: int, last: int, geometry: Geometry, body: i
     for index in range(first, last):
         row = rows[index]
         is_parallel = abs(dot(vector(geometry.bodies[row.body].normal), normal)) > 1.0 - 1e-9
-        is_alike = geometry.bodies[row.body].rank == geometry.bodies[body].rank
-        if row.kind != DIFFRACTION and abs(row.along - along) < _SEAM and is_parallel and is_alike:
+        is_alike = geometry.bodies[row.body].rank == geometry.bodies[body].rank or row.item == ON_FACET
+        if row.kind != DIFFRACTION and abs(row.along - along) < SEAM and is_parallel and is_alike:
             return True
     return False
 
 
 @routine
-def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geometry, most: int) -> int:
-    """To the last ray that was written, which may have `most` interactions. Gives 0, BLOCKED or NO_ROOM."""
+def add_facets(workspace: Workspace, geometry: Geometry, bounds: Bounds, query: Query, least: float) -> int:
+    """To the ray just written, which needs them to pass `least` of its power. Gives 0, BLOCKED or NO_ROOM."""
+    rows, ray, source = (
+        workspace.paths.interactions,
+        workspace.paths.rays[workspace.counts[0].rays],
+        query.transmitter[0],
+    )
+    start, passed, spare = (source.x, source.y, source.z), 1.0, query.limits.interactions - ray.interactions
     direction, along, count, behind = vector(ray.departure), 0.0, ray.last, 0.0
     mirror = -1  # A leg does not cross what it is reflected by.
     for index in range(ray.first, ray.last + 1):
@@ -59,8 +67,11 @@ def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geomet
                 or _is_met(rows, ray.first, count, geometry, number, along + distance)
             ):
                 continue
-            if body.opaque or count + 1 >= len(rows):
-                return BLOCKED if body.opaque else NO_ROOM
+            passed, spare = passed * bounds.most_passed[body.front], spare - 1
+            if body.opaque or passed < least or spare < 0:
+                return BLOCKED
+            if count + 1 >= len(rows):
+                return NO_ROOM
             row, count = rows[count], count + 1
             row.kind, row.body, row.item, row.weight, row.share = TRANSMISSION, number, -1, 1.0, 1.0
             row.surface = body.front if dot(vector(body.normal), direction) < 0.0 else body.back
@@ -75,4 +86,4 @@ def add_facets(rows: np.ndarray, ray: RayRecord, start: Vector, geometry: Geomet
     sort_rows(rows, ray.first, count)
     ray.interactions += count - ray.last
     ray.last = count
-    return BLOCKED if ray.interactions > most else 0
+    return BLOCKED if spare < 0 else 0

@@ -135,8 +135,7 @@ def emit(
     if counts.edges:
         _move_to_true_edges(workspace, geometry, ray)
     if len(geometry.facets):
-        source = query.transmitter[0]
-        outcome = add_facets(rows, ray, (source.x, source.y, source.z), geometry, query.limits.interactions)
+        outcome = add_facets(workspace, geometry, bounds, query, least / max(total(gain), 1e-30))
         if outcome:
             return outcome
     store(workspace.bound, (0,), gain)

@@ -1,4 +1,4 @@
-"""Each sequence, tried for each receiver, and written out as any other ray is."""
+"""Each candidate path that turns on a facet or a rim, written out as any other ray is."""
 
 import math
 from typing import NamedTuple
@@ -6,39 +6,32 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.fields.records import DIFFRACTION, ON_FACET, REFLECTION, TRANSMISSION, InteractionRecord
+from raytrace.geometry.facets import is_overlaid
 from raytrace.geometry.records import Geometry
-from raytrace.geometry.vectors import Vector, assign, dot, moved, norm, scaled, vector
+from raytrace.geometry.vectors import Vector, assign, dot, moved, norm, vector
 from raytrace.geometry.walk import MISSED, Line, apex_of, distance_to, way_on, way_out
 from raytrace.jit.compiling import inlined, kernel, routine
 from raytrace.jit.references import by_reference
 from raytrace.jit.simd import load, lowest_bit, store
 from raytrace.search.bounds.envelopes import POWER_LANES, WEIGHTS, Bounds
-from raytrace.search.bounds.wedges import wedge_bound
-from raytrace.search.limits import SLANTED_TURNS
 from raytrace.search.paths.buffers import Workspace
 from raytrace.search.paths.columns import OVERSHOOT
 from raytrace.search.paths.crossings import BLOCKED, NO_ROOM, add_crossings
 from raytrace.search.paths.facet_crossings import add_facets
 from raytrace.search.paths.gain import Scales, keep_if_strong
 from raytrace.search.paths.output import at_height, level_face
-from raytrace.search.records import Query
-from raytrace.search.slanted.placing import is_placed
-from raytrace.search.slanted.sequences import EDGE, FACET, LEVEL, PANEL, Sequence, Turn
+from raytrace.search.records import SLANTED, Query
+from raytrace.search.slanted.placing import Sequence, leg_of, placed, sequence_of, turn_at
+from raytrace.search.slanted.turns import EDGE, FACET, LEVEL, PANEL, Turn
 
 _HAIR = 1e-8  # metres
-_SHORTEST_LEG = 1e-12  # metres
 
 
 @by_reference
 class Slanted(NamedTuple):
     turns: np.ndarray
-    sequences: np.ndarray
     points: np.ndarray
     """One thread's room for the ends of a ray and its turns."""
-
-
-def room_for_points() -> np.ndarray:
-    return np.zeros((SLANTED_TURNS + 2, 3))
 
 
 @kernel
@@ -51,30 +44,31 @@ def lift_slanted(
     candidates: np.ndarray,
     slanted: Slanted,
 ) -> int:
-    """As `lift`, for candidates that each stand for all such rays to some receivers."""
-    counts, source = workspace.counts[0], query.transmitter[0]
-    assign(slanted.points[0], (source.x, source.y, source.z))
+    """As `lift`."""
+    counts = workspace.counts[0]
     store(workspace.bound, (0,), load(bounds.band, (WEIGHTS,)) * load(bounds.band, (POWER_LANES,)))
     for index in range(len(candidates)):
         candidate, rays, rows = candidates[index], counts.rays, counts.rows
-        for number in range(len(slanted.sequences)):
-            sequence, mask = slanted.sequences[number], np.int64(candidate.mask)
-            counts.edges = sequence.edge >= 0
-            while mask:
-                counts.receiver = query.groups[candidate.group].first + lowest_bit(mask)
-                end, mask = query.receivers[counts.receiver], mask & (mask - 1)
-                if not is_placed(geometry, slanted.turns, sequence, (end.x, end.y, end.z), slanted.points):
-                    continue
-                if not _may_matter(
-                    geometry, bounds, slanted, sequence, workspace.thresholds[counts.receiver]
-                ):
-                    continue
-                outcome = _write(geometry, query, workspace, slanted, sequence)
-                if outcome == NO_ROOM:
-                    counts.rays, counts.rows = rays, rows
-                    return index
-                if outcome == 0:
-                    keep_if_strong(workspace, scales, query)
+        sequence = sequence_of(slanted.turns, SLANTED - candidate.interaction, candidate.levels)
+        mask, counts.edges = np.int64(candidate.mask), sequence.edge >= 0
+        while mask:
+            counts.receiver = query.groups[candidate.group].first + lowest_bit(mask)
+            end, least, mask = (
+                query.receivers[counts.receiver],
+                workspace.thresholds[counts.receiver],
+                mask & (mask - 1),
+            )
+            gain = placed(geometry, bounds, slanted.turns, sequence, (end.x, end.y, end.z), slanted.points)
+            if gain * candidate.bound <= least:
+                continue
+            outcome = _write(geometry, query, workspace, slanted, sequence)
+            if outcome == 0:
+                outcome = add_facets(workspace, geometry, bounds, query, least / gain)
+            if outcome == NO_ROOM:
+                counts.rays, counts.rows = rays, rows
+                return index
+            if outcome == 0:
+                keep_if_strong(workspace, scales, query)
     return len(candidates)
 
 
@@ -110,62 +104,36 @@ def _is_buried(geometry: Geometry, column: int, z: float) -> bool:
 
 
 @inlined
-def _meets(row: InteractionRecord, geometry: Geometry, turn: Turn, column: int, z: float) -> bool:
-    """Fill in what the ray turns at, over this column and at this height. False if there is nothing there."""
+def _meets(
+    row: InteractionRecord, geometry: Geometry, turn: Turn, column: int, point: Vector, way: Vector
+) -> bool:
+    """Fill in what the ray turns at, over this column, when it comes this way. False if nothing is there."""
     row.kind, row.item = DIFFRACTION if turn.kind == EDGE else REFLECTION, turn.item
     if turn.kind == EDGE:
         row.body, row.surface = geometry.wedges[turn.item].bodies[0], geometry.wedges[turn.item].surfaces[0]
     elif turn.kind == FACET:
         row.body, row.item = geometry.facets[turn.item].body, ON_FACET
         body = geometry.bodies[row.body]
-        row.surface = body.front if dot(vector(body.normal), vector(turn.normal)) > 0.0 else body.back
+        row.surface = body.front if dot(vector(body.normal), way) < 0.0 else body.back
+        if is_overlaid(geometry, turn.item, point):
+            return False
     else:
         if turn.kind == LEVEL:
             face, row.item = level_face(geometry, column, turn.item), -1
         else:
             panel = geometry.panels[turn.item]
-            face = at_height(geometry.faces, panel.first_face, panel.last_face, z)
+            face = at_height(geometry.faces, panel.first_face, panel.last_face, point[2])
         if face < 0:
             return False
         row.body, row.surface = geometry.faces[face].body, geometry.faces[face].surface
-    return not (turn.is_slanted and _is_buried(geometry, column, z))
-
-
-@inlined
-def _leg(slanted: Slanted, number: int) -> tuple[Vector, float]:
-    """Its direction and its length."""
-    way = moved(vector(slanted.points[number + 1]), vector(slanted.points[number]), -1.0)
-    length = math.sqrt(dot(way, way))
-    return scaled(way, 1.0 / max(length, 1e-300)), length
-
-
-@routine
-def _may_matter(
-    geometry: Geometry, bounds: Bounds, slanted: Slanted, sequence: Sequence, least: float
-) -> bool:
-    """Also whether both legs at an edge are in its air."""
-    before = after = 0.0
-    for leg in range(sequence.count + 1):
-        length = _leg(slanted, leg)[1]
-        if length < _SHORTEST_LEG:
-            return False
-        before, after = (before + length, after) if leg <= sequence.edge else (before, after + length)
-    kept = 1.0
-    if sequence.edge >= 0:
-        directions = _leg(slanted, sequence.edge)[0], _leg(slanted, sequence.edge + 1)[0]
-        wedge, curvature = (
-            slanted.turns[sequence.turns[sequence.edge]].item,
-            math.sqrt(1.0 / before + 1.0 / after),
-        )
-        kept = wedge_bound(geometry, bounds, wedge, directions, curvature, 1e-13).power
-    return kept > least * (before + after) ** 2
+    return not (turn.is_slanted and _is_buried(geometry, column, point[2]))
 
 
 @inlined
 def _in_air(slanted: Slanted, sequence: Sequence, number: int) -> Vector:
     """One of the ray's points. That on an edge is a hair out, so that it is clear what the legs cross."""
     is_edge = sequence.edge >= 0 and number == sequence.edge + 1
-    air = vector(slanted.turns[sequence.turns[max(sequence.edge, 0)]].air)
+    air = vector(turn_at(slanted.turns, sequence, sequence.edge).air)
     return moved(vector(slanted.points[number]), air, _HAIR * is_edge)
 
 
@@ -197,7 +165,7 @@ def _cross(
 def _write(
     geometry: Geometry, query: Query, workspace: Workspace, slanted: Slanted, sequence: Sequence
 ) -> int:
-    """The ray through `slanted.points`, after those kept. Gives 0, or why not."""
+    """The ray through `slanted.points`, after those kept and without its facets. Gives 0, or why not."""
     counts, piece, rows = workspace.counts[0], workspace.piece[0], workspace.paths.interactions
     if counts.rays == len(workspace.paths.rays):
         return NO_ROOM
@@ -205,8 +173,8 @@ def _write(
     piece.along = 0.0
     for leg in range(sequence.count + 1):
         (direction, length), turn = (
-            _leg(slanted, leg),
-            slanted.turns[sequence.turns[min(leg, sequence.count - 1)]],
+            leg_of(slanted.points, leg),
+            turn_at(slanted.turns, sequence, leg),
         )
         assign(rows[count - 1].onward if leg else ray.departure, direction)
         assign(piece.direction, direction)
@@ -226,11 +194,11 @@ def _write(
         if leg < sequence.count:
             row, count = rows[count], count + 1
             row.along, row.weight, row.share = piece.along, 1.0, 1.0
-            if not _meets(row, geometry, turn, column, ends[1][2]):
+            if not _meets(row, geometry, turn, column, ends[1], direction):
                 return BLOCKED
     assign(ray.arrival, vector(piece.direction))
     ray.length, ray.first, ray.last, ray.receiver = piece.along, counts.rows, count, counts.receiver
     ray.reflections, ray.order, ray.interactions = sequence.count - counts.edges, counts.edges, sequence.count
     for index in range(ray.first, ray.last):
         ray.interactions += rows[index].kind == TRANSMISSION
-    return add_facets(rows, ray, vector(slanted.points[0]), geometry, query.limits.interactions)
+    return 0
