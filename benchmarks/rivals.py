@@ -41,7 +41,9 @@ def _sionna_scene(plan: rt.Plan | Path, tx: np.ndarray, frequency: float) -> tup
     is_file, objects, gigahertz = isinstance(plan, Path), [], frequency / 1e9
     scene = sionna.load_scene(str(plan) if is_file else None)
     scene.frequency = frequency
-    for number, (((a, b, c, d), thickness), triangles) in enumerate(() if is_file else sheets_of(plan).items()):
+    for number, (((a, b, c, d), thickness), triangles) in enumerate(
+        () if is_file else sheets_of(plan).items()
+    ):
         vertices, faces = np.unique(triangles.reshape(-1, 3).round(9), axis=0, return_inverse=True)
         mesh = mitsuba.Mesh(f"mesh{number}", len(vertices), len(triangles))
         parameters = mitsuba.traverse(mesh)
@@ -64,7 +66,12 @@ def _sionna_scene(plan: rt.Plan | Path, tx: np.ndarray, frequency: float) -> tup
 
 
 def sionna_rays(
-    plan: rt.Plan | Path, tx: np.ndarray, rx: np.ndarray, frequency: float, depth: int, has_edges: bool = False
+    plan: rt.Plan | Path,
+    tx: np.ndarray,
+    rx: np.ndarray,
+    frequency: float,
+    depth: int,
+    has_edges: bool = False,
 ) -> Callable[[], dict[str, np.ndarray]]:
     """The work to time. It gives `receiver`, `length`, `kinds`, `gain_db` and `points` for each ray."""
     sionna, scene = _sionna_scene(plan, tx, frequency)

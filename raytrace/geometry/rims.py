@@ -85,8 +85,8 @@ def with_rims(geometry: Geometry, cut: Tessellation) -> Geometry:
 
 def _pieces_of(geometry: Geometry, cut: Tessellation) -> np.ndarray:
     skin = skin_of(geometry)
-    is_near = (skin.triangles.min(axis=1) < cut.points.max(axis=0) + TOUCH).all(axis=1)
-    is_near &= (skin.triangles.max(axis=1) > cut.points.min(axis=0) - TOUCH).all(axis=1)
+    is_near = (skin.triangles.min(axis=1) < cut.box[1] + TOUCH).all(axis=1)
+    is_near &= (skin.triangles.max(axis=1) > cut.box[0] - TOUCH).all(axis=1)
     faces, flanks = geometry.faces[skin.faces[is_near]], np.zeros(len(cut.parents) + is_near.sum(), _Flank)
     own, others = np.split(flanks, [len(cut.parents)])
     own["corners"], own["facet"], own["body"] = (

@@ -70,9 +70,8 @@ def check_extent(plan: Parts) -> None:
     heights += [z for items in (plan.rooms, plan.vegetation) for item in items for z in item.z or ()]
     heights += [person.floor for person in plan.people]
     heights += [transmitter.position[2] for transmitter in plan.transmitters]
-    if len(corners := tessellation_of(plan.surfaces).points):
-        box = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
-        points, heights = points + [(x, y) for x, y, _ in box], heights + [z for *_, z in box]
+    box = tessellation_of(plan.surfaces).box.tolist()
+    points, heights = points + [(x, y) for x, y, _ in box], heights + [z for *_, z in box]
     if not points:
         return
     for axis, values in zip("xyz", (*np.transpose(points), np.array(heights or [0.0])), strict=True):

@@ -1,5 +1,6 @@
 """Surfaces as arrays of triangles, with their shadows and sections. A plan may have hundreds of thousands."""
 
+import functools
 import hashlib
 import itertools
 import math
@@ -38,6 +39,13 @@ class Tessellation:
     make_of: np.ndarray
     digest: str
     """Tells these surfaces from any others."""
+
+    @functools.cached_property
+    def box(self) -> np.ndarray:
+        """Its lowest and highest corner, or no row if it is empty."""
+        return (
+            np.array([self.points.min(axis=0), self.points.max(axis=0)]) if len(self.points) else self.points
+        )
 
 
 _recent: deque[tuple[tuple[Surface, ...], Tessellation]] = deque(maxlen=3)

@@ -46,7 +46,7 @@ class CandidatePaths:
         self, geometry: Geometry, bounds: Bounds, query: Query, progress: Callable[[float], object]
     ) -> None:
         """Add those of one tree. `progress` is told each further part of it that is done."""
-        is_deep = query.limits.reflections + 2 * query.limits.diffractions > 1
+        is_deep = query.limits.reflections + 2 * query.limits.diffractions > 1 and len(geometry.panels) > 0
         is_pruned = has_backward_pass(query.limits) and query.thresholds.all()
         importance = backward_pass(geometry, bounds, query) if is_pruned else uniform_importance(query)
         shares, is_over = _SHARES if is_deep else 1, threading.Event()
