@@ -9,8 +9,8 @@ from raytrace.plan.model import Plan
 
 _WRITERS = {".geojson": "geojson", ".glb": "glb", ".xml": "sionna"}
 _PLANS = (".json", ".yaml", ".yml")
-_HELD_BY_ALL = ("version", "name", "materials", "walls", "slabs", "objects", "drawing_frames")
-_ALSO_HELD = {".geojson": ("transmitters",), ".glb": ("people", "surfaces"), ".xml": ("people", "surfaces")}
+_HELD_BY_ALL = ("version", "name", "materials", "walls", "slabs", "objects", "surfaces", "drawing_frames")
+_ALSO_HELD = {".geojson": ("transmitters",), ".glb": ("people",), ".xml": ("people",)}
 
 
 def export_plan(
@@ -33,7 +33,7 @@ def export_plan(
     if extension in _PLANS:
         plan.save(path)
         return []
-    if not (plan.walls or plan.slabs or plan.objects or (plan.surfaces and extension != ".geojson")):
+    if not (plan.walls or plan.slabs or plan.objects or plan.surfaces):
         raise InputError("the plan has no walls, slabs or objects to export. Add some.")
     write = importlib.import_module(f"raytrace.exporters.{_WRITERS[extension]}").write
     notes = write(plan, Path(path), *([] if origin is None else [origin]))

@@ -1,4 +1,4 @@
-"""A plan as GeoJSON: walls as lines, slabs and objects as areas, and transmitters as points."""
+"""A plan as GeoJSON: walls as lines, slabs, objects and surfaces as areas, and transmitters as points."""
 
 import json
 from collections.abc import Iterator
@@ -19,12 +19,17 @@ from raytrace.plan.values import as_number
 def write(plan: Plan, path: Path, origin: Any = None) -> list[str]:
     header = plan.model_dump(mode="json", include={"materials"}, exclude_defaults=True)
     items = list(_items(plan))
-    shapes = shapely.orient_polygons(np.array([shape for shape, _ in items]))
+    shapes = np.array([shape for shape, _ in items])
+    # The order of a surface's corners says on which side its layers start.
+    shapes = np.where(shapely.has_z(shapes), shapes, shapely.orient_polygons(shapes))
     if origin is not None:
         header["origin"] = _checked(origin)
         local = local_projection(*header["origin"])
         shapes = shapely.transform(
-            shapes, lambda x, y: np.round(local(x, y, inverse=True), 12), interleaved=False
+            shapes,
+            lambda x, y, *z: (*np.round(local(x, y, inverse=True), 12), *z),
+            include_z=None,
+            interleaved=False,
         )
     features = [
         json.dumps(
@@ -90,7 +95,15 @@ def _items(plan: Plan) -> Iterator[tuple[shapely.Geometry, dict[str, Any]]]:
         openings = [each.model_dump(mode="json", exclude_defaults=True) for each in wall.openings]
         yield (
             shapely.LineString(wall.points),
-            common("wall", wall) | {"thickness": thickness(wall), "openings": openings},
+            common("wall", wall)
+            | {"thickness": thickness(wall), "openings": openings}
+            | ({"sloping_top": wall.top} if wall.top else {}),
+        )
+    for surface in plan.surfaces:
+        make = {"material": surface.material, "thickness": thickness(surface)}
+        yield (
+            shapely.Polygon(surface.points, surface.holes),
+            {"kind": "surface", "name": surface.name, **make},
         )
     for transmitter in plan.transmitters:
         *place, z = transmitter.position

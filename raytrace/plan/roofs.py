@@ -57,6 +57,9 @@ def roof_over(outline: shapely.Polygon, shape: str, eaves: float, rise: float, f
     outline, planes = shapely.orient_polygons(shapely.transform(outline, lambda each: each - middle)), []
     for angle in np.arange(sides) * 2 * np.pi / sides:
         way = np.array([math.cos(angle), math.sin(angle)]) / halves @ axes
+        way /= (
+            shapely.get_coordinates(outline) @ way
+        ).max()  # It comes down to the eaves where the outline ends.
         # Hips are as steep as the sides, which leaves a ridge.
         stretch = 1 / (math.hypot(*way) * halves.min()) if shape in ("hipped", "mansard") else 1.0
         for (outer, low), (inner, high) in itertools.pairwise(section):
@@ -71,9 +74,7 @@ def roof_over(outline: shapely.Polygon, shape: str, eaves: float, rise: float, f
         return [
             *map(
                 tuple,
-                (
-                    np.column_stack([points + middle, np.maximum(heights, eaves)]).round(_DIGITS) + 0.0
-                ).tolist(),
+                (np.column_stack([points + middle, heights]).round(_DIGITS) + 0.0).tolist(),
             )
         ]
 

@@ -21,6 +21,7 @@ from raytrace.planner.materials import losses_of, materials_in
 from raytrace.planner.options import Options
 from raytrace.planner.placing import Placing, placed
 from raytrace.planner.probe import Probe, probed
+from raytrace.planner.roofing import Roofing, roof_for
 from raytrace.planner.snapshot import Snapshot, snapshot_of
 from raytrace.planner.survey import Surveying, calibrated
 from raytrace.planner.workspace import Workspace
@@ -81,6 +82,7 @@ class Api:
             "losses": self._losses,
             "backdrops": self._backdrops,
             "missing": self._missing,
+            "roof": self._roof,
         }
         self.jobs: dict[str, Callable[[Body], Iterable[Told]]] = {
             "map": self._job(View, mapped),
@@ -204,6 +206,9 @@ class Api:
         with self._workspace.current(_Of.model_validate(body).document) as document:
             plan = Plan(backdrops=document.work.plan.get("backdrops", ()))
         return {"backdrops": Draughtsman(plan, np.array(asked.origin)).backdrops(asked.metres)}
+
+    def _roof(self, body: Body) -> Told:
+        return {"surfaces": roof_for(self._now(body).plan, Roofing.model_validate(body))}
 
     def _missing(self, body: Body) -> Told:
         plan, floor = self._now(body).plan, _Measure.model_validate(body).metres

@@ -36,6 +36,7 @@ _LADDER = (  # With the remainder: the limits, and the most work that they may b
 _UNPRUNED = 3  # the last rungs, which alone are safe with no dynamic range
 _FEW_EDGES = {False: 12, True: 40}  # beyond which beams multiply: if walls have tops, and if they are endless
 _COMPACT = 50.0  # metres across, beyond which each edge lights more of a map's cells
+_FACETS_TO_A_TREE, _RIMS_TO_A_TREE, _MIRRORS_SEEN = 100, 8, 4
 _NOWHERE = np.array([0.0, 0.0, 1e6])
 
 _DEPTHS = (  # Without the remainder: the greatest size, and the limits up to it.
@@ -86,11 +87,13 @@ class _Count(NamedTuple):
     edges: int
     faces: int
     is_endless: bool
+    rims: int
+    facets: int
 
 
 def _count_of(geometry: Geometry) -> _Count:
     """The pieces of one straight edge or one flat face count once, so it is all one how a wall is drawn."""
-    wedges, panels = geometry.wedges, geometry.panels
+    wedges, panels = geometry.wedges[: len(geometry.wedges) - len(geometry.rims)], geometry.panels
     counts, following = panels["last_wedge"] - panels["first_wedge"], panels["next"]
     owners = np.repeat(np.arange(len(panels)), counts)
     numbers = np.arange(len(owners)) - (counts.cumsum() - panels["last_wedge"])[owners]
@@ -102,9 +105,8 @@ def _count_of(geometry: Geometry) -> _Count:
     horizontal = 0 if is_endless else int(ends.sum()) // 2
     vertical = int((wedges["axis"][:, 2] != 0).sum())
     has_faces = np.append(panels["last_face"] > panels["first_face"], False)
-    return _Count(
-        vertical + horizontal, int((has_faces[:-1] & ~has_faces[following]).sum()), bool(is_endless)
-    )
+    faces = int((has_faces[:-1] & ~has_faces[following]).sum())
+    return _Count(vertical + horizontal, faces, bool(is_endless), len(geometry.rims), len(geometry.facets))
 
 
 def work_in(geometry: Geometry, settings: Settings) -> float:
@@ -116,10 +118,16 @@ def _work_of(count: _Count, settings: Settings) -> float:
 
     Each reflection multiplies what is left of a tree after pruning, and by more in a larger scene.
     """
-    (edges, faces, is_endless), reflections = count, settings.max_reflections
+    (edges, faces, is_endless, rims, facets), reflections = count, settings.max_reflections
     branching = max(max(edges, faces / 4) / _FEW_EDGES[is_endless], 1.0) ** 0.3
     from_edges = edges * branching ** min(reflections, settings.max_reflections_if_diffracted)
-    return faces / 100 * branching**reflections + from_edges * bool(settings.max_diffractions)
+    # What turns on a facet or a rim turns at most twice, and the second turn costs more among more mirrors.
+    again = 1 + math.sqrt(facets + faces) / _MIRRORS_SEEN
+    from_facets = facets / _FACETS_TO_A_TREE * min(reflections, 1) * (again if reflections > 1 else 1)
+    from_edges += (
+        rims / _RIMS_TO_A_TREE * (again if min(reflections, settings.max_reflections_if_diffracted) else 1)
+    )
+    return faces / 100 * branching**reflections + from_facets + from_edges * bool(settings.max_diffractions)
 
 
 def fitted_to(plan: Plan, settings: Settings, *, is_map: bool = False) -> Settings:

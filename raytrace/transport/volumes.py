@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from raytrace.geometry.facets import reaches_into
+from raytrace.geometry.facets import next_facet, reaches_into
 from raytrace.geometry.records import Geometry
 from raytrace.jit.compiling import inlined, kernel, routine
 from raytrace.jit.records import F8, I4, Record
@@ -180,6 +180,15 @@ def _area(volume: Volume, half: float, count: int, clearance: float, scratch: _S
     return 0.5 * area
 
 
+@inlined
+def _room_toward(geometry: Geometry, receiver: Receiver, sign: float) -> float:
+    """Metres up or down that a box may reach. Under a slope it takes half, and can then be wide."""
+    start = receiver.x, receiver.y, receiver.z
+    distance, facet = next_facet(geometry, start, (0.0, 0.0, sign), 0.0, math.inf, -1)
+    is_level = facet < 0 or abs(geometry.facets[facet].normal[2]) > 1.0 - 1e-9
+    return distance - _CLEARANCE if is_level else 0.5 * distance
+
+
 @kernel
 def _fill(
     geometry: Geometry, receivers: np.ndarray, widths: Widths, scratch: _Scratch, volumes: np.ndarray
@@ -190,7 +199,10 @@ def _fill(
         if receiver.triangle < 0:
             continue
         half = widths.half * max(volume.straight / widths.near, 1.0)
-        air = air_at(geometry, receiver.triangle, receiver.z, 1.0)
+        air = air_at(geometry, receiver.triangle, receiver.z, 1.0)[:2]
+        if len(geometry.facets):
+            below, above = _room_toward(geometry, receiver, -1.0), _room_toward(geometry, receiver, 1.0)
+            air = max(air[0], receiver.z - below), min(air[1], receiver.z + above)
         clearance = _CLEARANCE + _ROUNDING * (abs(receiver.x) + abs(receiver.y) + abs(receiver.z))
         for _ in range(24):
             # Indoors it stays low, so that lintels and furniture do not narrow it.

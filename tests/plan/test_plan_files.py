@@ -15,7 +15,7 @@ from raytrace.plan.section import section_of
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
-BUNDLED = ["courtyard", "office", "townhouse", "warehouse"]
+BUNDLED = ["courtyard", "office", "pitched_warehouse", "townhouse", "warehouse"]
 CAFE = Plan(name="Café \N{EN DASH} Süd", transmitters=[[1, 2.5, 0.001]])
 
 

@@ -94,10 +94,11 @@ def _features(item: Any, label: str, draft: Draft) -> list[Feature]:
     except (AttributeError, KeyError, IndexError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise InputError(f"{label} has a geometry that is not valid GeoJSON. Mend it or remove it.") from None
     draft.repairs.count("skipped", "feature", "with no geometry.", shape.is_empty)
-    if np.nan_to_num(shapely.get_coordinates(shape, include_z=True)[:, 2]).any():
-        draft.repairs.say("skipped", "The z of the coordinates. Heights come from properties.")
-    shape = shapely.force_2d(shape)
     tags = tags_of(item.get("properties")) | tags_of({key: item.get(key) for key in ("feature_type", "id")})
+    if tags.get("kind") != "surface" or "thickness" not in tags:  # as `raytrace export` writes one
+        if np.nan_to_num(shapely.get_coordinates(shape, include_z=True)[:, 2]).any():
+            draft.repairs.say("skipped", "The z of the coordinates. Heights come from properties.")
+        shape = shapely.force_2d(shape)
     parts = shapely.get_parts(shape) if shape.geom_type in ("GeometryCollection", "MultiPoint") else [shape]
     return [Feature(label, part, tags) for part in parts if not part.is_empty]
 

@@ -9,6 +9,7 @@ import { byId, svg } from "../../report/web/assets/dom.js";
 import { attempt, button, state } from "./controls.js";
 import { DrawArea, DrawWall, Measure } from "./tools/drawing.js";
 import { AddAnchor, AddOpening, Probe, Split } from "./tools/placing.js";
+import { DrawRoof } from "./tools/roofing.js";
 import { Select, SelectMany } from "./tools/select.js";
 
 const DOOR = { width: 0.9, material: "wooden_door" };
@@ -25,6 +26,7 @@ export class Toolbar extends EventTarget {
     super();
     this.stage = stage;
     this.select = new Select(session, stage);
+    this.roof = new DrawRoof(session, stage);
     /** @type {[name: string, key: string, tool: Tool, icon: string][]} */
     const tools = [
       ["Select", "V", this.select, "M6 3l13 9-6 1.5L10 20z"],
@@ -47,6 +49,7 @@ export class Toolbar extends EventTarget {
       ],
       ["Room", "R", new DrawArea(session, stage, "rooms"), "M3 4h11v7h7v9H3zM7 15.5h7"],
       ["Floor", "F", new DrawArea(session, stage, "slabs"), "M2 14l6-7h14l-6 7zM2 14v3h14l6-7V7M16 14v3"],
+      ["Roof", "G", this.roof, "M2 13l10-8 10 8M5 11v9h14v-9"],
       ["Probe", "P", new Probe(session, stage, probe), "M2 19h4l2-15 2 15h2l2-9 2 9h1l1.5-4 1.5 4h2"],
       ["Measure", "M", new Measure(session, stage), "M2 8h20v8H2zM7 8v4M12 8v4M17 8v4"],
     ];

@@ -88,7 +88,11 @@ export function madeOf(item, kind, material, materials) {
   const isLayered = material === null || materials.get(material)?.thickness != null;
   if (isLayered || kind === "slab") return { ...item, material, thickness: null };
   if (kind === "opening") return { ...item, material, thickness: LEAVES.get(material) ?? LEAF };
-  return { ...item, material, thickness: had ? tidy(had) || had : kind === "wall" ? USUAL_THICKNESS : null };
+  return {
+    ...item,
+    material,
+    thickness: had ? tidy(had) || had : ["wall", "surface", "roof"].includes(kind) ? USUAL_THICKNESS : null,
+  };
 }
 
 /**

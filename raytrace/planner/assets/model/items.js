@@ -7,7 +7,7 @@ import { between, boundsOf, closed, distance, isEqual, sidesOf } from "./vectors
 /** @type {AreaKey[]} */
 export const AREAS = ["objects", "vegetation", "rooms", "slabs"];
 /** @type {Key[]} */
-export const KEYS = ["transmitters", "people", "walls", ...AREAS];
+export const KEYS = ["transmitters", "people", "walls", ...AREAS, "surfaces"];
 
 /** Metres above the floor, at which the plan is drawn. */
 export const CUT = 1.2;
@@ -21,6 +21,7 @@ const NOUNS = {
   objects: "object",
   rooms: "room",
   vegetation: "vegetation",
+  surfaces: "surface",
   people: "person",
   transmitters: "anchor",
 };
@@ -61,12 +62,16 @@ export function titleOf(plan, ref) {
   return (name ?? (material ? `${material} ${unnamed}` : unnamed)) + side;
 }
 
+/** @type {(surface: Item) => number[]} */
+export const heightsOf = ({ points }) => points.map((/** @type {Point} */ point) => point[2]);
+
 /** @type {(key: Key, item: Item, level: Level) => boolean} */
 export function isOn(key, item, { floor, span: [low, high] }) {
   if (key === "transmitters") return item.position[2] >= low && item.position[2] < high;
   if (key === "people") return (item.floor ?? 0) + 1 >= low && (item.floor ?? 0) + 1 < high;
-  if (!item.z) return true;
-  const [bottom, top] = [Math.min(...item.z), Math.max(...item.z)];
+  const z = key === "surfaces" ? heightsOf(item) : item.z;
+  if (!z) return true;
+  const [bottom, top] = [Math.min(...z), Math.max(...z)];
   if (key === "slabs") return Math.abs(top - floor) < NEAR_FLOOR || (bottom >= low && bottom < high);
   return top > low + 0.05 && (bottom < high - SUNK || top <= high + 0.05);
 }
@@ -90,6 +95,7 @@ export function refsOn(plan, level) {
     ...openings,
     ...segments,
     ...AREAS.flatMap((key) => on(key).reverse()),
+    ...on("surfaces"),
   ];
 }
 
@@ -147,13 +153,15 @@ export function stretchOf({ points }, from, to) {
 }
 
 /**
- * A segment's or an opening's centre line, an area's closed outline, or one point.
+ * A segment's or an opening's centre line, an area's or a surface's closed outline, or one point.
  * @type {(plan: Plan, ref: Ref) => Point[]}
  */
 export function lineOf(plan, ref) {
   const item = itemOf(plan, ref);
   if (ref.opening !== undefined) return stretchOf(plan.walls[ref.index], item.at, item.at + item.width);
   if (ref.segment !== undefined) return item.points.slice(ref.segment, ref.segment + 2);
+  if (ref.key === "surfaces")
+    return closed(item.points.map((/** @type {Point} */ point) => point.slice(0, 2)));
   return item.outline ? closed(item.outline) : [item.position.slice(0, 2)];
 }
 
@@ -165,7 +173,6 @@ export function extentOf(plan) {
   const points = KEYS.flatMap((key) =>
     plan[key].flatMap((item) => item.points ?? item.outline ?? [item.position]),
   );
-  points.push(...(plan.surfaces ?? []).flatMap((/** @type {Item} */ surface) => surface.points));
   for (const { corner, width, depth } of points.length > 1 ? [] : (plan.backdrops ?? []))
     points.push(corner, [corner[0] + width, corner[1] + depth]);
   return points.length ? boundsOf(points) : null;

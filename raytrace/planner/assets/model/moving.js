@@ -15,7 +15,7 @@ const BRACKET = 0.15; // metres more, for an anchor on it
 const shifted = (point, by) => [...v.plus(point, by).map(v.tidy), ...point.slice(2)];
 
 /**
- * An area, a person or an anchor, with its holes or its route.
+ * An area, a surface, a person or an anchor, with its holes or its route.
  * @type {(item: Item, by: Point) => Item}
  */
 export function translated(item, by) {
@@ -61,7 +61,7 @@ export function moved({ plan: given, level, materials }, selected, by, isAlone =
     );
   });
   const next = { ...plan, walls: unlessSame(plan.walls, walls) };
-  for (const key of /** @type {const} */ ([...AREAS, "people", "transmitters"])) {
+  for (const key of /** @type {const} */ ([...AREAS, "surfaces", "people", "transmitters"])) {
     const items = plan[key].map((item, index) => {
       const isCarried = item.mounting === "wall" && isOn(key, item, level) && hangsOn(item.position, bodies);
       if (chosen.has(`${key} ${index} `) || isCarried) return translated(item, by);

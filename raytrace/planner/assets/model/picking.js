@@ -21,7 +21,9 @@ export function picked({ plan, level, materials }, point, reach) {
       return isNear ? [{ ref, rank: 1, gap: ref.opening === undefined ? gap : gap - 1e-6 }] : [];
     }
     const isHit =
-      ref.key === "slabs" ? gap < reach : encloses(line, point) || (ref.key !== "rooms" && gap < reach);
+      ref.key === "slabs" || ref.key === "surfaces"
+        ? gap < reach
+        : encloses(line, point) || (ref.key !== "rooms" && gap < reach);
     return isHit ? [{ ref, rank: 2, gap: 0 }] : [];
   });
   return hits.sort((one, other) => one.rank - other.rank || one.gap - other.gap).map(({ ref }) => ref);

@@ -126,11 +126,10 @@ export function sectionOf({ plan, level, materials }, origin) {
     lines.slab.push(slab.outline);
     lines[slab.z[0] > level.floor + CUT ? "ceiling-hole" : "floor-hole"].push(...(slab.holes ?? []));
   }
-  for (const surface of plan.surfaces ?? []) {
+  for (const surface of plan.surfaces) {
     const stretches = cutThrough(surface, level.floor + CUT);
     for (const line of stretches) fill(surface.material, stripsOf(line, thicknessOf(surface, materials)));
-    const z = surface.points.map((/** @type {Point} */ point) => point[2]);
-    if (isOn("walls", { z }, level)) lines["ceiling-hole"].push(surface.points);
+    if (isOn("surfaces", surface, level)) lines["ceiling-hole"].push(surface.points);
   }
   lines.room = plan.rooms.filter((each) => isOn("rooms", each, level)).map((each) => each.outline);
   lines.vegetation = plan.vegetation

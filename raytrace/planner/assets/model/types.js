@@ -10,9 +10,9 @@
 /** @typedef {Item & {position: number[]}} Placed */
 
 /** @typedef {"slabs" | "objects" | "rooms" | "vegetation"} AreaKey */
-/** @typedef {"walls" | AreaKey | "people" | "transmitters"} Key */
+/** @typedef {"walls" | AreaKey | "surfaces" | "people" | "transmitters"} Key */
 /**
- * @typedef {Item & {walls: Wall[]} & Record<AreaKey, Area[]> & Record<"people" | "transmitters", Placed[]>} Plan
+ * @typedef {Item & {walls: Wall[], surfaces: Item[]} & Record<AreaKey, Area[]> & Record<"people" | "transmitters", Placed[]>} Plan
  */
 
 /**

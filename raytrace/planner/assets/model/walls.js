@@ -1,6 +1,6 @@
 // Cutting and reshaping walls, so that their doors and windows stay where they are.
 
-/** @import { Edited, Opening, Plan, Point, Ref, Wall } from "./types.js" */
+/** @import { Edited, Item, Opening, Plan, Point, Ref, Wall } from "./types.js" */
 
 import { marksOf, pruned, segmentAt, segmentsOf } from "./items.js";
 import { distance, isEqual, isSame, minus, nearestOn, SAME, tidy, within } from "./vectors.js";
@@ -20,8 +20,22 @@ function partOf(wall, first, last) {
     const width = isWhole ? opening.width : tidy(to - from);
     return isWhole || to - from > SAME ? [{ ...opening, at: tidy(from - marks[first]), width }] : [];
   });
-  return pruned({ ...wall, points: wall.points.slice(first, last + 1), openings });
+  const top = topOf(wall, (at, z) => [at - marks[first], z]);
+  return pruned({ ...wall, points: wall.points.slice(first, last + 1), openings, top });
 }
+
+/**
+ * Its sloping top, if it has one, with each point changed.
+ * @type {(wall: Item, change: (at: number, z: number) => number[]) => number[][] | undefined}
+ */
+const topOf = ({ top }, change) => top?.map((/** @type {number[]} */ [at, z]) => change(at, z).map(tidy));
+
+/**
+ * A wall or any other item between new heights. A sloping top is moved up `by` so much, and kept within them.
+ * @type {(item: Item, z: number[], by?: number) => any}
+ */
+export const withHeights = (item, z, by = 0) =>
+  pruned({ ...item, z, top: topOf(item, (at, height) => [at, within(height + by, z[0], z[1])]) });
 
 /** @type {(plan: Plan, index: number, parts: Wall[]) => Plan} */
 const withParts = (plan, index, parts) => ({
@@ -99,7 +113,8 @@ export function reshaped(wall, points) {
     const [least, most] = wasWithin ? [after[first], after[first + 1]] : [0, after[after.length - 1]];
     return { ...opening, at: tidy(within(at, least, most - opening.width)) };
   });
-  return pruned({ ...wall, points, openings });
+  const stretch = after[after.length - 1] / before[before.length - 1];
+  return pruned({ ...wall, points, openings, top: topOf(wall, (at, z) => [at * stretch, z]) });
 }
 
 /**

@@ -14,7 +14,7 @@ import { call } from "../server.js";
 import { CLUTTERS } from "./inspector.js";
 
 const MOST_LISTED = 60;
-const ORDER = ["anchor", "room", "slab", "wall", "object", "vegetation", "person", "opening"];
+const ORDER = ["anchor", "room", "slab", "wall", "object", "surface", "vegetation", "person", "opening"];
 
 /** @type {(session: Session, stage: Stage) => void} */
 export function showBuilding(session, stage) {

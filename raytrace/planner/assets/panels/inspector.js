@@ -17,6 +17,7 @@ import { withWallPoint } from "../model/moving.js";
 import { holds } from "../model/picking.js";
 import { pointIn, TypingError } from "../model/typing.js";
 import * as v from "../model/vectors.js";
+import { withHeights } from "../model/walls.js";
 import { call, upload } from "../server.js";
 import { Losses } from "./losses.js";
 
@@ -24,7 +25,8 @@ export const ANTENNAS = ["isotropic", "dipole", "monopole", "biconical", "patch"
 export const CLUTTERS = plainly(["empty", "light", "furnished", "dense", "racking"]);
 export const MOUNTINGS = plainly(["ceiling", "wall", "pole"]);
 
-const BUILT = ["wall", "opening", "object", "slab"];
+const BUILT = ["wall", "opening", "object", "slab", "surface", "roof"];
+const ROOFS = plainly(["gabled", "hipped", "skillion", "pyramidal", "gambrel", "mansard", "round"]);
 const USUAL_THICKNESS = 0.1;
 
 const point = typedAs(
@@ -115,7 +117,7 @@ function fieldsOf(subject, losses) {
     subject.value(
       "height",
       ({ z }) => aboveFloor(z[end]),
-      (item, metres) => ({ ...item, z: item.z.with(end, asZ(metres)) }),
+      (item, metres) => withHeights(item, item.z.with(end, asZ(metres))),
     );
   const hasHeights = {
     isShown: () => subject.all.length && subject.all.every(({ item }) => item.z),
@@ -148,7 +150,7 @@ function fieldsOf(subject, losses) {
     return subject.isAll("opening") ? [[null, "none (a hole)"], ...choices] : choices;
   };
   const hasThickness = () =>
-    subject.isAll("wall", "opening", "object") &&
+    subject.isAll("wall", "opening", "object", "surface", "roof") &&
     subject.all.every(({ item }) => item.material && session.materials.get(item.material)?.thickness == null);
   const material = subject.value(
     "material",
@@ -175,6 +177,16 @@ function fieldsOf(subject, losses) {
     point("To (x, y)", wallEnd(1), ofOne("wall")),
     length("Width", subject.key("width"), { ...of("opening"), isNeeded: true }),
     length("At, along its wall", subject.key("at"), ofOne("opening")),
+    choice("Shape", subject.key("shape"), ROOFS, of("roof")),
+    choice(
+      "Ridge",
+      subject.key("ridge"),
+      [
+        [null, "along its length"],
+        ["across", "across it"],
+      ],
+      of("roof"),
+    ),
     length("Bottom", height(0), hasHeights),
     length("Top", height(1), hasHeights),
     choice("Clutter", subject.key("clutter"), [[null, "as the building’s"], ...CLUTTERS], of("room")),
@@ -225,9 +237,14 @@ export function showInspector(session, toolbar, tabs) {
     const { antenna } = await call("pattern", { ...session.asking, key: await upload(await chosenFile()) });
     if (subject.isAll("anchor")) subject.key("antenna").set(antenna);
   };
+  const putRoof = () => {
+    const { outline, z } = subject.all[0].item;
+    return toolbar.roof.putOn(outline, subject.isAll("object") ? z[1] : undefined);
+  };
   const isSelected = () => session.selection.length;
   const refreshActions = buttonsIn(byId("actions"), [
     ["Pattern file…", choosePattern, () => subject.isAll("anchor")],
+    ["Put a roof on it", putRoof, () => subject.isOne("slab", "object", "room")],
     ["Select alike", commands.selectAlike, isSelected],
     ["Duplicate", commands.duplicate, () => isSelected() && !subject.isAll("opening")],
     ["Delete", commands.remove, isSelected],
