@@ -64,7 +64,7 @@ class Section(NamedTuple):
 SECTIONS = [
     Section(
         "Plans",
-        "load_plan import_plan Imported export_plan",
+        "load_plan import_plan Imported with_mesh export_plan",
         "The keywords are the [import options](importing.md#correct-a-guess)."
         " `merged`, `guessed` and `skipped` are"
         " the repair report, and `export_plan` returns a note for each thing left out.",

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from raytrace.exporters.formats import export_plan
     from raytrace.importers.formats import import_plan
     from raytrace.importers.loading import load_plan
+    from raytrace.importers.meshes.placing import with_mesh
     from raytrace.plan import (
         Layer,
         Material,
@@ -68,6 +69,7 @@ _HOMES = {
     "exporters.formats": ("export_plan",),
     "importers.formats": ("import_plan",),
     "importers.loading": ("load_plan",),
+    "importers.meshes.placing": ("with_mesh",),
     "plan": (
         "Layer",
         "Material",
@@ -146,6 +148,7 @@ __all__ = [
     "trace_route",
     "validate",
     "wall_loss",
+    "with_mesh",
 ]
 
 

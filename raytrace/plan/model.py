@@ -139,26 +139,6 @@ class Plan(Record):
             return self
         return self.model_copy(update={"people": [standing_at(person, moment) for person in self.people]})
 
-    def with_mesh(
-        self,
-        mesh: "str | os.PathLike[str] | trimesh.Trimesh",
-        material: str,
-        thickness: float | None = None,
-        *,
-        position: Any = (0.0, 0.0, 0.0),
-        heading_deg: float = 0.0,
-        units: str = "m",
-        up: str | None = None,
-        name: str | None = None,
-    ) -> "Plan":
-        """The plan with a mesh, such as a vehicle, added to its surfaces. Each face is a sheet of the material.
-
-        The mesh's origin goes to `position`, and it turns `heading_deg` anticlockwise. `up` is "y" for glTF
-        and otherwise "z", unless it is given.
-        """
-        place = view("importers.meshes.placing:with_mesh")
-        return place(self, mesh, (material, thickness), name, (position, heading_deg), units=units, up=up)
-
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the plan, whole or not at all, as JSON (.json) or YAML (.yaml, .yml)."""
         with written_whole(path) as temporary:

@@ -118,12 +118,21 @@ def test_one_wall_that_turns_corners(imported, model):
     assert mismatch(plan, shape) < 1e-3
 
 
-def test_a_gable_is_built_in_steps_with_its_area(imported, model):
+def test_a_gable_is_one_wall_with_a_sloping_top(imported, model):
     model.prism("IfcWall", [(0, 0), (8, 0), (8, 2), (4, 5), (0, 2)], 0.3, up=(0, -1, 0))
-    result = imported(model.file)
-    area = sum(math.dist(*wall.points) * (wall.z[1] - wall.z[0]) for wall in result.plan.walls)
-    assert area == pytest.approx(8 * 2 + 8 * 3 / 2, rel=0.01)
-    assert "built in steps" in report_of(result)
+    (wall,) = imported(model.file).plan.walls
+    assert (wall.z, wall.top, wall.thickness) == ((0, 5), ((0, 2), (4, 5), (8, 2)), 0.3)
+
+
+def test_a_straight_flight_is_one_surface_with_its_volume(imported, model):
+    model.flat()
+    steps = [(0.28 * (n + run), 0.18 * (n + 1)) for n in range(10) for run in (0, 1)]
+    section = [(0, 0), (0.3, 0), (2.8, 1.6), *steps[::-1]]
+    model.prism("IfcStairFlight", section, 1.0, (0.5, 2, 0), up=(0, -1, 0))
+    (flight,) = imported(model.file).plan.surfaces
+    size = np.ptp(flight.points, axis=0)
+    assert size == pytest.approx([2.8, 1, 1.8], abs=1e-3)
+    assert flight.thickness * math.hypot(2.8, 1.8) == pytest.approx(shapely.Polygon(section).area, rel=1e-3)
 
 
 def test_columns_and_a_curtain_wall(imported, model):

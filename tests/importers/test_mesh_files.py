@@ -110,22 +110,11 @@ def test_a_column_is_an_object(imported):
     assert (shapely.Polygon(column.outline).bounds, column.z) == ((2, 2, 2.4, 2.4), (0, 2.7))
 
 
-def test_the_slanted_share_is_reported(imported):
-    ramp = trimesh.Trimesh([(1, 1, 0), (3, 1, 0), (3, 3, 1.5), (1, 3, 1.5)], [(0, 1, 2), (0, 2, 3)])
-    result = imported(flat_boxes() + ramp)
-    assert f"Slanted faces: {5 / (5 + flat_boxes().area):.1%}" in report_of(result)
-    check_flat(result.plan)
-
-
 def test_too_much_detail_is_refused_with_the_bounds_to_crop_in(refusal):
     posts = [
         trimesh.creation.cylinder(0.3, 3 + n / 40, 64).apply_translation((n / 10, 0, 0)) for n in range(100)
     ]
     assert "Give crop, within 0,0,10,0" in refusal(trimesh.util.concatenate(posts), "posts.ply", up="z")
-
-
-def test_a_dome_is_refused(refusal):
-    assert "of its surface is slanted" in refusal(trimesh.creation.icosphere(2, 5))
 
 
 SCREEN = """mtllib lost.mtl

@@ -111,9 +111,9 @@ def test_a_round_wall_follows_its_circle(seed, imported):
     assert shapely.hausdorff_distance(found, shapely.LineString(arc * [0.01, -0.01])) < 0.025
 
 
-def test_a_sloping_top_keeps_its_area(imported):
-    walls = imported(home(wall((0, 0), (400, 0), height=100, heightAtEnd=300)), "home.sh3d").plan.walls
-    assert sum(math.dist(*each.points) * each.z[1] for each in walls) == pytest.approx(8)
+def test_a_sloping_top_is_kept(imported):
+    (sloping,) = imported(home(wall((0, 0), (400, 0), height=100, heightAtEnd=300)), "home.sh3d").plan.walls
+    assert (sloping.z, sloping.top) == ((0, 3), ((0, 1), (4, 3)))
 
 
 @pytest.mark.parametrize(

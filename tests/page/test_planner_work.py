@@ -321,3 +321,25 @@ def test_a_newer_edit_calls_older_work_off(desk, planner):
         d.page.mouse.move(*d.pixel(point))
         margins.append(float(d.text("#tip strong").split()[0]))
     assert margins[0] > margins[1] + 3
+
+
+def test_a_roof_is_drawn_changed_and_undone(desk, planner):
+    d = desk(planner())
+    d.press("An empty plan", "Wall")
+    d.click((2, 2), (12, 2), (12, 8), (2, 8), (2, 2))
+    d.press("Roof")
+    d.fill("Top", "2")
+    d.drag((2, 2), (12, 8))
+    d.shows("#toast", "no higher than the eaves")
+    d.fill("Top", "7")
+    d.drag((2, 2), (12, 8))
+    d.shows("#subject", "4 surfaces")
+    d.press("Select", "Select nothing")
+    d.click((7, 5))
+    d.press("Select alike")
+    d.choose("Material", "wood")
+    plan = saved(d, "barn")
+    assert [each.material for each in plan.surfaces] == ["wood"] * 2 + ["stud_partition"] * 2
+    assert rt.Plan(surfaces=plan.surfaces).to_trimesh().area == pytest.approx(2 * 10 * 5 + 2 * 12)
+    d.keys("Control+z", "Control+z")
+    assert saved(d).surfaces == ()

@@ -173,7 +173,9 @@ def test_a_fault_in_the_text_is_named(tmp_path, name, content, expected):
 
 def test_a_missing_file_or_a_folder_lists_the_bundled_plans(tmp_path):
     for source, problem in (("ofice", "no such file"), (tmp_path, "is a folder"), (None, "not a name")):
-        with pytest.raises(InputError, match=f"{problem}.*courtyard, office, townhouse, warehouse"):
+        with pytest.raises(
+            InputError, match=f"{problem}.*courtyard, office, pitched_warehouse, townhouse, warehouse"
+        ):
             load_plan(source)
 
 

@@ -7,6 +7,7 @@ from support.slants import shed, surface
 import raytrace as rt
 from raytrace.geometry.floors import indoors_at
 from raytrace.plan.section import section_of
+from raytrace.plan.tessellation import shadow_of
 
 SLOPE = [(0, 0, 0), (4, 0, 2), (4, 4, 2), (0, 4, 0)]
 
@@ -31,8 +32,8 @@ def test_a_bad_surface_is_named_with_its_fault(changes, cause):
 
 
 def test_too_many_are_refused_before_they_are_checked():
-    with pytest.raises(rt.InputError, match="2,001 surfaces, over the limit"):
-        rt.Plan(surfaces=[{}] * 2001)
+    with pytest.raises(rt.InputError, match="300,001 surfaces, over the limit"):
+        rt.Plan(surfaces=[{}] * 300_001)
 
 
 def test_corners_rounded_to_millimetres_are_flat_enough():
@@ -56,14 +57,43 @@ def test_a_section_cuts_the_roof_where_it_is_at_that_height():
     assert not cut.contains(shapely.Point(3, 2))
 
 
-def test_exports_hold_them_or_say_that_they_do_not(tmp_path):
+def test_exports_hold_them(tmp_path):
     mesh = rt.Plan(surfaces=[surface(SLOPE, "wood", 0.1)]).to_trimesh()
     assert (mesh.area, mesh.metadata["materials"]) == (pytest.approx(4 * 20**0.5), ["wood"] * 2)
     assert rt.export_plan(shed(), tmp_path / "shed.glb") == []
-    assert "leaves out the plan's surfaces" in rt.export_plan(shed(), tmp_path / "shed.geojson")[-1]
     rt.export_plan(shed(), tmp_path / "shed.xml")
     area = sum(trimesh.load(each).area for each in (tmp_path / "shed-meshes").iterdir())
     assert area == pytest.approx(20 * 3 + 24 + 2 * 6 * 2.5 + 2 * 3)
+
+
+GABLE = {"points": [(0, 0), (8, 0)], "z": (0, 5), "material": "brick", "thickness": 0.2}
+
+
+def test_a_section_cuts_a_gable_where_it_is_so_high():
+    plan = rt.Plan(walls=[GABLE | {"top": [(0, 2), (4, 5), (8, 2)]}])
+    cuts = [shapely.union_all([shape for _, shape in section_of(plan, z).cut]) for z in (1, 3.5)]
+    assert [each.bounds for each in cuts] == [(0, -0.1, 8, 0.1), pytest.approx((2, -0.1, 6, 0.1))]
+    assert cuts[1].area == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize(
+    ("top", "cause"),
+    [
+        ([(0, 2), (4, 6)], "outside the wall's height"),
+        ([(4, 2), (1, 3)], "in order"),
+        ([2, 5], "wrong shape"),
+    ],
+)
+def test_a_bad_top_is_named_with_its_fault(top, cause):
+    with pytest.raises(rt.InputError, match=rf"(?s)walls\[0\].top.*{cause}"):
+        rt.Plan(walls=[GABLE | {"top": top}])
+
+
+def test_the_shadow_of_a_mesh_is_that_of_its_triangles():
+    ring = trimesh.creation.torus(2, 0.5).apply_transform(trimesh.transformations.euler_matrix(0.5, 0.2, 0))
+    above = ring.slice_plane((0, 0, -0.3), (0, 0, 1))
+    expected = shapely.union_all(shapely.make_valid(shapely.polygons(above.triangles[..., :2])))
+    assert (shadow_of(ring.triangles, -0.3) ^ expected).area < 1e-5 * expected.area
 
 
 def test_what_lies_under_a_roof_is_indoors():

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import trimesh
+from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from raytrace.arguments import as_numbers, as_scalar
@@ -23,32 +24,38 @@ _KINDS = ".obj", ".stl", ".ply", ".glb", ".gltf"
 
 def with_mesh(
     plan: Plan,
-    mesh: Any,
-    make: tuple[str, float | None],
-    name: str | None,
-    place: tuple[Any, float],
-    **given: Any,
+    mesh: str | os.PathLike[str] | trimesh.Trimesh,
+    material: str,
+    thickness: float | None = None,
+    *,
+    position: ArrayLike = (0.0, 0.0, 0.0),
+    heading_deg: float = 0.0,
+    units: str = "m",
+    up: str | None = None,
+    name: str | None = None,
 ) -> Plan:
-    """`place` is a position and a heading. `given` are the units and the axis that points up."""
-    options, position = checked_options(**given), as_numbers(place[0], "position")
-    if position.shape != (3,):
+    """The plan with a mesh, such as a vehicle, among its surfaces. Each flat face is a sheet of the material.
+
+    The mesh turns `heading_deg` anticlockwise about its origin, which goes to `position`. Unless it is given,
+    `up` is "y" for glTF and "z" for the rest.
+    """
+    if not isinstance(plan, Plan):
+        raise InputError(
+            Argument("plan") + f" is {plan!r:.60}. Give a Plan, such as load_plan(path) returns."
+        )
+    options, shift = checked_options(units=units, up=up), as_numbers(position, "position")
+    if shift.shape != (3,):
         raise InputError(Argument("position") + " has the wrong shape. Give (x, y, z) in metres.")
-    turn = Rotation.from_euler("z", as_scalar(place[1], "heading_deg"), degrees=True).as_matrix().T
+    turn = Rotation.from_euler("z", as_scalar(heading_deg, "heading_deg"), degrees=True).as_matrix().T
     triangles, usual = _triangles_of(mesh)
     pose = turn_of(options.up or usual) * METRES[options.units or "m"] @ turn
-    faces = faces_of(triangles @ pose + position, *make, name)
+    faces, make = (
+        faces_of(triangles @ pose + shift, material, thickness),
+        {"material": material, "thickness": thickness},
+    )
     if not faces:
         raise InputError("none of the mesh's faces has a size. Check " + Argument("units") + ".")
-    added = (
-        {
-            "name": name,
-            "points": each.rings[0],
-            "holes": each.rings[1:],
-            "material": make[0],
-            "thickness": make[1],
-        }
-        for each in faces
-    )
+    added = ({"name": name, "points": each.rings[0], "holes": each.rings[1:], **make} for each in faces)
     return plan.model_copy(update={"surfaces": [*plan.surfaces, *added]})
 
 

@@ -26,9 +26,7 @@ def check_size_as_it_is(count: int) -> None:
         )
 
 
-def faces_of(
-    triangles: np.ndarray, material: str, thickness: float | None, name: str | None = None
-) -> list[Face]:
+def faces_of(triangles: np.ndarray, material: str, thickness: float | None) -> list[Face]:
     """Neighbours keep the same corners. A triangle that is there twice counts once."""
     check_size_as_it_is(len(triangles))
     corners = triangles.round(DIGITS).reshape(-1, 3) + 0.0
@@ -52,9 +50,7 @@ def faces_of(
         polygons += [rings] if rings else [[each] for each in faces[group].tolist()]
     places, is_corner = [*map(tuple, points.tolist())], _corners_among(points, polygons).tolist()
     return [
-        Face(
-            [[places[each] for each in ring if is_corner[each]] for ring in rings], material, thickness, name
-        )
+        Face([[places[each] for each in ring if is_corner[each]] for ring in rings], material, thickness)
         for rings in polygons
     ]
 

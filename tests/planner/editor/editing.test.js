@@ -228,3 +228,26 @@ test("no run of edits puts an opening outside its wall, and undoing them all giv
     equal(plan, first);
   }
 });
+
+test("a sloping top stays where it is when its wall is split", () => {
+  const top = path(0, 2, 4, 3, 8, 2);
+  const gable = flat({ walls: [{ points: path(0, 0, 8, 0), z: [0, 3], top, material: "stud" }] });
+  const { plan } = split(gable, side(0), [3, 0]);
+  deepEqual(
+    plan.walls.map((each) => each.top),
+    [top, path(-3, 2, 1, 3, 5, 2)],
+  );
+});
+
+test("a pitched roof goes up with a new storey", () => {
+  const points = [
+    [0, 0, 3.2],
+    [8, 0, 3.2],
+    [8, 5, 5],
+  ];
+  const { plan } = withStoreyAbove(flat({ surfaces: [{ points, material: "stud" }] }), LEVEL);
+  deepEqual(
+    plan.surfaces.map((each) => each.points.map((point) => point[2])),
+    [[6.4, 6.4, 8.2]],
+  );
+});
