@@ -34,7 +34,8 @@ def add_plan(parser: ArgumentParser, *, required: bool = True) -> None:
         "plan",
         metavar="PLAN",
         nargs=None if required else "?",
-        help="a .json or .yaml plan, a file to import, or townhouse, office, warehouse, pitched_warehouse or courtyard",
+        help="a .json or .yaml plan, a file to import, or townhouse, office, warehouse,"
+        " pitched_warehouse or courtyard",
     )
 
 

@@ -18,6 +18,7 @@ TOUCH = 1.5 * FLATNESS
 SEAM = 1e-6
 """Metres within which parallel facets are one."""
 
+_ALONG = 0.01  # radians
 _OVERLAP = 1e-12  # of a shard's size, so that rounding opens no seam
 
 
@@ -61,28 +62,43 @@ def next_facet(
     return far, found
 
 
+@inlined
+def _is_near(shard: Shard, centre: Vector, halves: Vector, axis: Vector) -> bool:
+    corner, one, other = (
+        moved(vector(shard.corner), centre, -1.0),
+        vector(shard.sides[0]),
+        vector(shard.sides[1]),
+    )
+    normal = cross(one, other)
+    is_near = abs(dot(normal, corner)) <= reach_along(normal, halves)
+    is_near &= dot(normal, axis) ** 2 <= _ALONG**2 * dot(normal, normal)
+    for each in range(3):
+        is_near &= corner[each] + min(0.0, one[each], other[each]) <= halves[each]
+        is_near &= corner[each] + max(0.0, one[each], other[each]) >= -halves[each]
+    for start, inward in (
+        (corner, cross(normal, one)),
+        (corner, cross(other, normal)),
+        (moved(corner, one, 1.0), cross(normal, moved(other, one, -1.0))),
+    ):
+        is_near &= dot(inward, start) <= reach_along(inward, halves)
+    return is_near
+
+
 @routine
-def reaches_into(geometry: Geometry, centre: Vector, halves: Vector) -> bool:
-    """Whether a facet may reach into a box. It errs only beside a facet's edges, and only towards yes."""
+def reaches_into(geometry: Geometry, centre: Vector, halves: Vector, axis: Vector) -> bool:
+    """Whether a facet that runs along `axis`, or any if that is zero, may reach into a box."""
     number = 0
     while number < len(geometry.nodes):
         node, is_apart = geometry.nodes[number], False
-        for axis in range(3):
+        for each in range(3):
             is_apart |= (
-                node.low[axis] > centre[axis] + halves[axis] or node.high[axis] < centre[axis] - halves[axis]
+                node.low[each] > centre[each] + halves[each] or node.high[each] < centre[each] - halves[each]
             )
         if is_apart:
             number = past(node, 0)
             continue
         for leaf in range(node.first_leaf, node.last_leaf):
-            shard = geometry.shards[geometry.leaves[leaf]]
-            one, other = vector(shard.sides[0]), vector(shard.sides[1])
-            normal, corner = cross(one, other), moved(vector(shard.corner), centre, -1.0)
-            is_near = abs(dot(normal, corner)) <= reach_along(normal, halves)
-            for axis in range(3):
-                is_near &= corner[axis] + min(0.0, one[axis], other[axis]) <= halves[axis]
-                is_near &= corner[axis] + max(0.0, one[axis], other[axis]) >= -halves[axis]
-            if is_near:
+            if _is_near(geometry.shards[geometry.leaves[leaf]], centre, halves, axis):
                 return True
         number += 1
     return False
@@ -95,8 +111,9 @@ def is_rim(geometry: Geometry, wedge: int) -> bool:
 
 @inlined
 def is_smothered(geometry: Geometry, wedge: int, point: Vector) -> bool:
-    """Whether a facet lies on an upright or level edge here, as a roof on a wall. Only a rim then diffracts."""
-    return not is_rim(geometry, wedge) and reaches_into(geometry, point, (TOUCH, TOUCH, TOUCH))
+    """Whether a facet lies along an upright or level edge here, as a roof on a wall. A rim stands in."""
+    axis = vector(geometry.wedges[wedge].axis)
+    return not is_rim(geometry, wedge) and reaches_into(geometry, point, (TOUCH, TOUCH, TOUCH), axis)
 
 
 @routine

@@ -1,6 +1,7 @@
 """The floors of a plan, and which parts of them are indoors."""
 
 import functools
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -69,8 +70,15 @@ def _is_used(plan: Plan, z: float) -> bool:
 
 
 def roofs_over(plan: Plan, z: float) -> list[shapely.Geometry]:
-    """The parts of its surfaces that are higher, seen from above."""
-    return [_shadow_over(tessellation_of(plan.surfaces), z)] if plan.surfaces else []
+    """The parts of its surfaces that are higher, seen from above, but for the roofs of solid blocks."""
+    if not plan.surfaces:
+        return []
+    cut = tessellation_of(plan.surfaces)
+    carries = np.isin(np.round([each.z[1] for each in plan.objects], 3), cut.points[:, 2].round(3))
+    blocks = [
+        shapely.Polygon(each.outline) for each in itertools.compress(plan.objects, carries) if each.z[0] < z
+    ]
+    return [_shadow_over(cut, z) - shapely.union_all(blocks).buffer(0.01, 1)]
 
 
 @functools.lru_cache(maxsize=16)

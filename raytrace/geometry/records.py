@@ -203,7 +203,7 @@ class Rim(Record):
 
 
 class Node(Record):
-    """A box round some shards, rims or other things. Only those at the bottom of the hierarchy have leaves."""
+    """A box round some shards, rims or other things. Only those at the bottom have leaves."""
 
     low: Triple
     high: Triple
@@ -243,7 +243,7 @@ class Geometry(NamedTuple):
 
 
 def members_of(owners: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
-    """For each "wedge" or "face" of each panel, column or vertical edge: the number of its owner, and its own."""
+    """For each "wedge" or "face" of each panel, column or vertical edge: its owner's number, and its own."""
     counts = owners[f"last_{kind}"] - owners[f"first_{kind}"]
     numbers = np.repeat(owners[f"last_{kind}"] - counts.cumsum(), counts) + np.arange(counts.sum())
     return np.repeat(np.arange(len(counts)), counts), numbers

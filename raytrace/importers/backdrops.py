@@ -27,7 +27,7 @@ def backdrops_of(plan: Plan, draft: Draft) -> list[Backdrop]:
     per_pixel = float((high - low).max()) / _ACROSS
     size = math.ceil((high[0] - low[0]) / per_pixel), math.ceil((high[1] - low[1]) / per_pixel)
     floors, kept = sorted({storey.z for storey in draft.storeys}), []
-    top = max(each.z[1] for items in (plan.walls, plan.objects, plan.slabs) for each in items)
+    top = max((each.z[1] for items in (plan.walls, plan.objects, plan.slabs) for each in items), default=0.0)
     for floor, above in itertools.pairwise([*floors, max(top, floors[-1] + 3)]):
         sheet = _sheet(draft, floor, np.array([low[0], low[1] + size[1] * per_pixel]), per_pixel, size)
         if np.ptp(sheet):

@@ -149,7 +149,7 @@ def _wall(draft: Draft, run: Run) -> dict[str, Any]:
             if (opening := opening | {"name": _name(cut.name)}) not in openings:
                 openings.append(opening)
     openings.sort(key=lambda opening: opening["at"])
-    shape = {"name": _name(run.name), "points": [start, end], "z": z, "openings": openings}
+    shape: dict[str, Any] = {"name": _name(run.name), "points": [start, end], "z": z, "openings": openings}
     if run.top is not None:
         marks = _rounded(axis.along(run.top[:, :2]))
         shape["top"] = sorted(dict(zip(marks, _rounded(run.top[:, 2].clip(*z)), strict=True)).items())

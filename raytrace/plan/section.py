@@ -57,7 +57,7 @@ def section_of(plan: Plan, height: float) -> Section:
             lower.append((item.z[1], shape))
         elif _meets(item.z, height):
             if item.thickness is not None or is_layered(plan, item.material):
-                shell = _depth(plan, item.material, item.thickness)
+                shell = depth_of(plan, item.material, item.thickness)
                 if item.z[0] + shell <= height < item.z[1] - shell:
                     inside = shape.buffer(-shell, join_style="mitre")
                     section.interiors.append((item.material, inside))
@@ -67,7 +67,7 @@ def section_of(plan: Plan, height: float) -> Section:
     cut = tessellation_of(plan.surfaces)
     for number, make in enumerate(cut.makes):
         lines = cut_through(cut.triangles[cut.make_of[cut.parents] == number], height)
-        section.cut.extend((make[0], _strip(line, _depth(plan, *make))) for line in lines)
+        section.cut.extend((make[0], _strip(line, depth_of(plan, *make))) for line in lines)
     lower += _surfaces_under(cut, height, sorted({slab.z[1] for slab in plan.slabs}))
 
     section.cut[:0] = [(slab.material, shape) for slab, shape in slabs if _meets(slab.z, height)]
@@ -131,7 +131,7 @@ def _cut_wall(plan: Plan, wall: Wall, height: float, section: Section) -> None:
             gap = substring(line, start, end)
             section.reveals.append(_strip(gap, thickness))
             section.cut.append(
-                (opening.material, _strip(gap, _depth(plan, opening.material, opening.thickness)))
+                (opening.material, _strip(gap, depth_of(plan, opening.material, opening.thickness)))
             )
     if reached < line.length:
         runs.append(substring(line, reached, line.length))
@@ -179,10 +179,10 @@ def _meets(span: Span, height: float) -> bool:
 
 
 def thickness_of(plan: Plan, wall: Wall) -> float:
-    return _depth(plan, wall.material, wall.thickness)
+    return depth_of(plan, wall.material, wall.thickness)
 
 
-def _depth(plan: Plan, material: str, thickness: float | None) -> float:
+def depth_of(plan: Plan, material: str, thickness: float | None) -> float:
     return sum(depth for _, depth in stack_of(plan, material, thickness))
 
 

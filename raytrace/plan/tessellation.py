@@ -47,6 +47,20 @@ class Tessellation:
             np.array([self.points.min(axis=0), self.points.max(axis=0)]) if len(self.points) else self.points
         )
 
+    @functools.cached_property
+    def _lying(self) -> tuple[np.ndarray, shapely.STRtree]:
+        """The triangles that are not upright, and their shadows."""
+        numbers = np.flatnonzero(np.abs(self.axes[self.parents, 2, 2]) > 1e-3)
+        return numbers, shapely.STRtree(shapely.polygons(self.triangles[numbers, :, :2]))
+
+    def plumbed(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Wherever a surface is over or under a point: the numbers of both, and its z there."""
+        point, triangle = self._lying[1].query(shapely.points(points[:, :2]), "intersects")
+        surface = self.parents[self._lying[0][triangle]]
+        centres, normals = self.centres[surface], self.axes[surface, 2]
+        falls = ((points[point, :2] - centres[:, :2]) * normals[:, :2]).sum(axis=1) / normals[:, 2]
+        return point, surface, centres[:, 2] - falls
+
 
 _recent: deque[tuple[tuple[Surface, ...], Tessellation]] = deque(maxlen=3)
 _lock = threading.Lock()
@@ -164,7 +178,7 @@ def _parts_over(triangles: np.ndarray, height: float) -> np.ndarray:
 
 
 def shadow_of(triangles: np.ndarray, above: float = -math.inf) -> shapely.Geometry:
-    """Of the parts that are higher, seen from above. Only sides with no neighbour across them can bound it."""
+    """Of the parts that are higher, seen from above. Only sides with no neighbour can bound it."""
     flat = _parts_over(triangles, above)
     one, other = flat[:, 1] - flat[:, 0], flat[:, 2] - flat[:, 0]
     areas = one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]

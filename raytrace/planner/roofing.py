@@ -30,7 +30,7 @@ def roof_for(plan: Plan, asked: Roofing) -> list[dict[str, Any]]:
         raise InputError(f"{asked.shape!r:.40} is no shape of roof. Choose one of {', '.join(SHAPES)}.")
     if ridge < eaves + _LEAST_RISE:
         raise InputError("The ridge is no higher than the eaves. Raise the roof’s top.")  # noqa: RUF001
-    outline = shapely.Polygon(Slab(outline=asked.outline, z=asked.z, material=asked.material).outline)
+    outline = shapely.Polygon(Slab(outline=tuple(asked.outline), z=asked.z, material=asked.material).outline)
     roof = roof_over(outline, asked.shape, eaves, ridge - eaves, fall_of(outline, asked.is_across))
     walls = [wall for wall in plan.walls if abs(wall.z[1] - eaves) < _NEAR]
     tree, parts = shapely.STRtree([shapely.LineString(wall.points) for wall in walls]), []

@@ -14,8 +14,8 @@ it came from, or on to the other. An interaction's `item` is its vertical edge, 
 it."""
 
 SLANTED = -2
-"""A candidate path that turns on a facet or a rim has this less its first turn in place of its interaction, and
-its last turn in place of its levels."""
+"""A candidate path that turns on a facet or a rim has this less its first turn in place of its interaction,
+and its last turn in place of its levels."""
 
 
 @inlined

@@ -215,7 +215,9 @@ def _fill(
                 (receiver.x, receiver.y, 0.5 * (bottom + top)),
                 (half + clearance, half + clearance, 0.5 * (top - bottom) + clearance),
             )
-            is_clear = len(geometry.facets) == 0 or not reaches_into(geometry, centre, halves)
+            is_clear = len(geometry.facets) == 0 or not reaches_into(
+                geometry, centre, halves, (0.0, 0.0, 0.0)
+            )
             count = _walls_round(geometry, receiver, visit, (half, bottom, top), scratch) if is_clear else -1
             area, visit = _area(volume, half, count, clearance, scratch) if count >= 0 else -1.0, visit + 1
             if area >= 0.0:

@@ -140,7 +140,7 @@ def _meet_facet(geometry: Geometry, start: Vector, direction: Vector, hit: Hit) 
 def _meet_rim(layout: Layout, start: Vector, direction: Vector, zone: tuple[float, float], hit: Hit) -> None:
     """As `_meet_vertical_edge`. The triangle that it is in is found later.
 
-    A curved surface has rims all over. What they diffract mostly cancels, but on its outline as the ray sees it.
+    A curved surface has rims all over. What they diffract mostly cancels, except on its silhouette.
     """
     geometry, inverse, octant, number = layout.geometry, inverse_of(direction), octant_of(direction), 0
     widest = math.sqrt(zone[0] * layout.onward)

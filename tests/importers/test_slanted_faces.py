@@ -11,6 +11,8 @@ from support.drawings import box, flat_boxes, report_of
 from support.slants import shed
 
 import raytrace as rt
+from raytrace.cli import main
+from raytrace.geometry.floors import has_indoors
 from raytrace.plan.roofs import SHAPES
 
 
@@ -39,6 +41,13 @@ def test_a_house_of_solids_has_gables_and_a_roof_of_their_thickness(imported):
     assert area_of(plan.surfaces) == pytest.approx(2 * 5.5 * 10.8)
     ridges = [max(wall.top, key=lambda point: point[1])[1] for wall in plan.walls if wall.top]
     assert (len(plan.walls), ridges) == (4, pytest.approx([6 + depth / 2] * 2, abs=0.002))
+
+
+def test_the_command_shows_a_plan_of_surfaces_alone(tmp_path, capsys):
+    box(0, 0, 0, 4, 2, 1.5).export(van := tmp_path / "van.stl")
+    assert main(["import", str(van), "--as-surfaces", "--backdrop", "--out", str(tmp_path / "van.yaml")]) == 0
+    assert "6 surfaces" in capsys.readouterr().out
+    assert (tmp_path / "van-preview.png").exists()
 
 
 def test_a_dome_is_kept_as_it_is(imported):
@@ -130,6 +139,7 @@ def test_a_map_s_roof_has_its_shape(imported, tags, eaves, ridge, area):
     points = np.concatenate([each.points for each in plan.surfaces])
     assert (plan.objects[0].z, points[:, 2].min(), points[:, 2].max()) == ((0, eaves), eaves, ridge)
     assert area_of(plan.surfaces) == pytest.approx(area)
+    assert not has_indoors(plan)
     if "roof:direction" in tags:
         assert set(points[points[:, 2] == ridge, 0]) == {1000}
 

@@ -7,6 +7,7 @@ import pytest
 import shapely
 from support.benchmarks import positioning
 from support.scenes import rectangle, ring, wall
+from support.slants import shed
 
 import raytrace as rt
 
@@ -136,6 +137,14 @@ def test_beams_point_down_from_ceilings_and_out_from_walls():
         assert (each.mounting, each.antenna, each.position[2]) == ("wall", "patch:RHCP", 2.5)
         assert np.abs(ahead - 5).max() < 5 < np.abs(behind - 5).max()
     assert {(each.mounting, each.elevation_deg) for each in overhead.transmitters} == {("ceiling", -90)}
+
+
+def test_anchors_hang_just_under_a_pitched_roof():
+    for each in rt.place(
+        shed("brick", "wood", thickness=0.1), anchors=4, mounting="ceiling", **QUICK
+    ).plan.transmitters:
+        _, y, z = each.position
+        assert 0.05 < 4.5 - 0.75 * abs(y - 2) - z < 0.2
 
 
 def test_each_storey_under_a_metal_floor_gets_its_own_anchors():

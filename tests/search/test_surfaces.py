@@ -30,7 +30,7 @@ def scene(rng):
     return plan, *np.split(rng.uniform([-4, -4, 0.1], [4, 4, 3], (5, 3)), [1])
 
 
-@pytest.mark.seeds(6)
+@pytest.mark.seeds(15)
 def test_random_scenes_have_the_rays_of_the_image_method(seed):
     plan, (tx,), rx = scene(np.random.default_rng(seed))
     rays = rt.trace(plan, tx, rx, BAND, every_ray(2, 1, **WITH_EDGES))

@@ -102,7 +102,8 @@ def _add_as_it_is(draft: Draft, triangles: np.ndarray, labels: np.ndarray, makes
     if len(triangles):
         draft.repairs.say(
             "merged",
-            f"{counted(len(triangles), 'triangle')} into {counted(len(draft.faces), 'surface')}, each a sheet of its own.",
+            f"{counted(len(triangles), 'triangle')} into {counted(len(draft.faces), 'surface')},"
+            " each a sheet of its own.",
         )
 
 

@@ -21,8 +21,8 @@ _IN_LINE = 2e-5  # metres
 def check_size_as_it_is(count: int) -> None:
     if count > MAX_SURFACES:
         raise InputError(
-            f"it has {count:,} triangles to keep as they are, over the limit of {MAX_SURFACES:,}. Simplify the"
-            " mesh, or keep only the part that you need."
+            f"it has {count:,} triangles to keep as they are, over the limit of {MAX_SURFACES:,}. Simplify"
+            " the mesh, or keep only the part that you need."
         )
 
 
@@ -58,7 +58,7 @@ def faces_of(triangles: np.ndarray, material: str, thickness: float | None) -> l
 def _rings_of(
     points: np.ndarray, faces: np.ndarray, normals: np.ndarray, areas: np.ndarray
 ) -> list[list[int]] | None:
-    """The outline and then the holes. None unless the triangles make one flat polygon that does not touch itself."""
+    """The outline and then the holes. None unless they make one flat polygon that does not touch itself."""
     normal, sides = normals[areas.argmax()], set[tuple[int, int]]()
     for (a, b, c), is_turned in zip(faces.tolist(), (normals @ normal < 0).tolist(), strict=True):
         sides.update(((b, a), (c, b), (a, c)) if is_turned else ((a, b), (b, c), (c, a)))

@@ -19,7 +19,7 @@ _LEEWAY = 0.01  # metres
 def sort_slants(
     draft: Draft, triangles: np.ndarray, materials: list[str | None], labels: np.ndarray, are_sheets: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Add the sloping slabs. Gives whether each triangle is to stay as it is, and whether it is left for walls.
+    """Add the sloping slabs. Gives which triangles are to stay as they are, and which are left for walls.
 
     If all faces `are_sheets`, as in Sionna, a narrow one counts as much as any.
     """

@@ -13,6 +13,7 @@ from raytrace.importers.repairs import counted
 from raytrace.importers.units import spelt
 from raytrace.plan.model import Plan
 from raytrace.plan.section import thickness_of
+from raytrace.plan.tessellation import tessellation_of
 from raytrace.report.text.columns import aligned
 from raytrace.studies.outputs.origin import worded
 
@@ -29,6 +30,9 @@ def extent_of(plan: Plan, *, is_to_faces: bool = True) -> np.ndarray:
     blocks = plan.objects if plan.walls or plan.objects else plan.slabs
     shapes = [*footprints(runs), *(shapely.Polygon(each.outline) for each in blocks)]
     heights = [z for items in (plan.walls, blocks) for each in items for z in each.z]
+    if not (plan.walls or plan.objects):
+        box = tessellation_of(plan.surfaces).box
+        shapes, heights = [*shapes, *shapely.points(box[:, :2])], [*heights, *box[:, 2]]
     return np.column_stack([shapely.total_bounds(shapes).reshape(2, 2), [min(heights), max(heights)]])
 
 

@@ -1,4 +1,4 @@
-"""Beams in space, as rows of planes. A point is inside if `normal . point` is over each row's fourth value."""
+"""Beams in space, as rows of planes. A point is inside if `normal . point` is over each row's last value."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.geometry.hierarchy import box_of
 from raytrace.geometry.records import Node
-from raytrace.geometry.vectors import Vector, assign, cross, dot, moved, reflected, scaled, unit_or, vector
+from raytrace.geometry.vectors import Vector, assign, cross, dot, moved, scaled, unit_or, vector
 from raytrace.jit.compiling import inlined, routine
 from raytrace.jit.simd import Simd, load, magnitude, positive_bits, spread, store
 from raytrace.search.slanted.turns import Turn
@@ -40,14 +40,6 @@ def set_beam(planes: np.ndarray, apex: Vector, corners: np.ndarray, normal: Vect
 
 
 @inlined
-def reflect_beam(planes: np.ndarray, mirror: Turn, images: np.ndarray) -> None:
-    for row in range(PLANES):
-        normal = vector(planes[row])
-        assign(images[row], reflected(normal, vector(mirror.normal)))
-        images[row, 3] = planes[row, 3] - 2.0 * dot(normal, vector(mirror.normal)) * mirror.offset
-
-
-@inlined
 def in_lanes(planes: np.ndarray, room: np.ndarray) -> Lanes:
     """The planes side by side, for `meets_box`. `room` is four rows of lanes."""
     for column in range(4):
@@ -56,6 +48,14 @@ def in_lanes(planes: np.ndarray, room: np.ndarray) -> Lanes:
             room[column, row] = planes[row, column]
     offsets = load(room, (3,))
     return load(room, (0,)), load(room, (1,)), load(room, (2,)), offsets - magnitude(offsets) * _SINGLE
+
+
+@inlined
+def mirrored(planes: Lanes, mirror: Turn) -> Lanes:
+    x, y, z = vector(mirror.normal)
+    twice = (planes[0] * x + planes[1] * y + planes[2] * z) * 2.0
+    offsets = planes[3] - twice * mirror.offset - 4.0 * _SINGLE * abs(mirror.offset)
+    return planes[0] - twice * x, planes[1] - twice * y, planes[2] - twice * z, offsets
 
 
 @inlined

@@ -116,7 +116,7 @@ def leg_of(points: np.ndarray, number: int) -> tuple[Vector, float]:
 def placed(
     geometry: Geometry, bounds: Bounds, turns: np.ndarray, sequence: Sequence, end: Vector, points: np.ndarray
 ) -> float:
-    """Fills `points`. Gives the most gain, in the units of `Query.thresholds`, or 0 if there is no such ray."""
+    """Fills `points`. Gives the most gain, in the units of `Query.thresholds`, or 0 for no ray."""
     if not _is_placed(geometry, turns, sequence, end, points):
         return 0.0
     before = after = 0.0

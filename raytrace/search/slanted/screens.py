@@ -1,4 +1,4 @@
-"""The facets that a ray, or every ray to a box, is sure to cross. They take its power and its interactions."""
+"""The facets that a ray, or every ray to a box, is sure to cross. They take its power and interactions."""
 
 import math
 from typing import NamedTuple

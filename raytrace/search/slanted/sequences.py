@@ -1,8 +1,8 @@
 """The candidate paths that turn on a facet or a rim: one or two turns, of which at most one is an edge.
 
 Turns that facets hide from the transmitter are left out first. Each other mirror sends a beam down the
-hierarchies of turns and of receivers. An edge sends no narrow beam, so where it comes first and a mirror after,
-the beam comes from the receiver.
+hierarchies of turns and of receivers. An edge sends no narrow beam, so where it comes first and a mirror
+after, the beam comes from the receiver.
 """
 
 import functools
@@ -24,10 +24,11 @@ from raytrace.search.bounds.envelopes import STRONGEST_EDGE, Bounds
 from raytrace.search.records import SLANTED, CandidatePath, Limits, Query
 from raytrace.search.slanted.beams import (
     PLANES,
+    Lanes,
     in_lanes,
     meets_box,
     meets_polygon,
-    reflect_beam,
+    mirrored,
     set_beam,
     within,
 )
@@ -65,7 +66,7 @@ class _Task(NamedTuple):
     planes: np.ndarray
     lanes: np.ndarray
     found: np.ndarray
-    count: np.ndarray
+    filled: np.ndarray
 
 
 def slanted_candidates(
@@ -83,19 +84,21 @@ def slanted_candidates(
         room = _FIRST_ROOM
         while sum(counts) + room <= MOST_CANDIDATES:
             own = (
-                np.zeros((3 * PLANES, 4)),
+                np.zeros((2 * PLANES, 4)),
                 aligned((4,)),
                 np.empty(room, CandidatePath),
                 np.zeros(1, np.int64),
             )
             search(task := _Task(*shared, room_for_points(query.transmitter), *own), *span)
-            if (room := int(task.count[0])) <= len(task.found):
+            if (room := int(task.filled[0])) <= len(task.found):
                 counts.append(room)
                 return task.found[:room].copy()
         raise TooManyCandidatesError
 
     limits = query.limits
-    stages = [(_from_transmitter, int(turns.roots[-1 if limits.diffractions else _EDGES]), _NODES_PER_TASK)]
+    stages: list[tuple[Callable[..., None], int, int]] = [
+        (_from_transmitter, int(turns.roots[-1 if limits.diffractions else _EDGES]), _NODES_PER_TASK)
+    ]
     if min(limits.diffractions, limits.reflections_if_diffracted, limits.interactions - 1) > 0:
         stages.append((_from_receivers, len(places), 1))
     for search, count, each in stages if limits.reflections or limits.diffractions else ():
@@ -145,20 +148,20 @@ def _offer(task: _Task, first: int, last: int, group: int, lanes: tuple[int, int
             )
         ):
             mask |= 1 << lane
-    if mask and task.count[0] < len(task.found):
-        own = task.found[task.count[0]]
+    if mask and task.filled[0] < len(task.found):
+        own = task.found[task.filled[0]]
         own.interaction, own.levels, own.group, own.mask = SLANTED - first, last, group, mask
         own.bound = max(light[0], 1e-30)
-    task.count[0] += mask != 0
+    task.filled[0] += mask != 0
 
 
 @routine
-def _light_groups(task: _Task, first: int, last: int, planes: np.ndarray, light: Light) -> None:
-    """Those in a beam."""
-    number, lanes = 0, in_lanes(planes, task.lanes)
+def _light_groups(task: _Task, first: int, last: int, beams: tuple[Lanes, Lanes], light: Light) -> None:
+    """Those in both beams."""
+    number = 0
     while number < len(task.group_nodes):
         node = task.group_nodes[number]
-        is_met = meets_box(lanes, node)
+        is_met = meets_box(beams[0], node) & meets_box(beams[1], node)
         number = number + 1 if is_met else past(node, 0)
         if is_met and node.second == 0:
             group = task.groups[node.first_leaf] + 0
@@ -217,10 +220,11 @@ def _turn_again(task: _Task, first: int, image: Vector, kind: int, light: Light)
         last, turn = node.first_leaf + 0, task.turns[node.first_leaf]
         if kind == _EDGES:
             _light_cone(task, first, last, image, within(beam, turn), light)
-        elif last != first and faces(turn, image) and meets_polygon(beam, turn.corners):
-            reflect_beam(beam, turn, onward)
-            set_beam(onward[PLANES:], image_in(turn, image), turn.corners, vector(turn.normal))
-            _light_groups(task, first, last, onward, light)
+        elif last != first and faces(turn, image):
+            turned = mirrored(lanes, turn)
+            if meets_box(turned, task.group_nodes[0]) and meets_polygon(beam, turn.corners):
+                set_beam(onward, image_in(turn, image), turn.corners, vector(turn.normal))
+                _light_groups(task, first, last, (turned, in_lanes(onward, task.lanes)), light)
 
 
 @inlined
@@ -254,7 +258,8 @@ def _from_transmitter(task: _Task, number: int, end: int) -> None:
             image = image_in(turn, source)
             set_beam(task.planes, image, turn.corners, vector(turn.normal))
             if turn.is_slanted and _is_allowed(limits, 1, 0, light):
-                _light_groups(task, first, first, task.planes[:PLANES], light)
+                lanes = in_lanes(task.planes[:PLANES], task.lanes)
+                _light_groups(task, first, first, (lanes, lanes), light)
             if _is_allowed(limits, 2, 0, light):
                 _turn_again(task, first, image, _MIRRORS, light)
             if _is_allowed(limits, 1, 1, light):

@@ -1,4 +1,4 @@
-"""All that a ray may turn at, under four hierarchies: slanted mirrors, upright ones, and then edges likewise."""
+"""All that a ray may turn at, under four hierarchies: slanted mirrors, upright ones, and edges likewise."""
 
 import functools
 from typing import Annotated, NamedTuple

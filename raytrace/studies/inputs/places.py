@@ -7,6 +7,7 @@ from raytrace.errors import InputError
 from raytrace.geometry.floors import HEADROOM, Level, floors_of, inside_of
 from raytrace.geometry.obstacles import Obstacles
 from raytrace.plan.model import Plan
+from raytrace.plan.tessellation import tessellation_of
 
 CLEARANCE = 0.15
 """Metres of air beside an antenna: enough for a 3 x 3 grid of them."""
@@ -25,6 +26,7 @@ class Places:
         self._kind = "open ground" if is_outdoors else "floor"
         self._objects = shapely.STRtree([shapely.Polygon(each.outline) for each in plan.objects])
         self._object_heights = np.array([each.z for each in plan.objects]).reshape(-1, 2)
+        self._surfaces = tessellation_of(plan.surfaces)
         shapely.prepare([each.ground for each in self.storeys])
 
     def anywhere(self, count: int, height: float, generator: np.random.Generator) -> np.ndarray:
@@ -85,6 +87,10 @@ class Places:
         z, (bottom, top) = points[point, 2], self._object_heights[item].T
         is_free = self.obstacles.is_clear(points, CLEARANCE, 0.02)
         is_free[point[(z > bottom) & (z < top)]] = False
+        point, _, z = self._surfaces.plumbed(points)  # Nor on a flight of stairs or a roof, or in a van.
+        is_free[point[(z > points[point, 2] - height + CLEARANCE) & (z < points[point, 2] + CLEARANCE)]] = (
+            False
+        )
         if height > HEADROOM:
             is_free &= self.obstacles.between(points - [0, 0, height - 0.01], points).floors == 0
         return is_free

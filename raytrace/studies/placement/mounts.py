@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from raytrace.plan.section import section_of
+from raytrace.plan.section import depth_of, section_of
+from raytrace.plan.tessellation import tessellation_of
 from raytrace.plan.transmitters import Mounting
 from raytrace.studies.inputs.places import CLEARANCE
 from raytrace.studies.inputs.storeys import Storey, storey_at
@@ -122,6 +123,12 @@ class _Floor:
         ceilings = np.full(len(points), math.inf)
         point, slab = self._slabs.query(shapely.points(points), "intersects")
         np.minimum.at(ceilings, point, self._undersides[slab])
+        plan, cut = self._site.plan, tessellation_of(self._site.plan.surfaces)
+        point, surface, z = cut.plumbed(points)
+        depths = np.array([depth_of(plan, *make) for make in cut.makes])[cut.make_of[surface]]
+        z -= depths / 2 / np.abs(cut.axes[surface, 2, 2])
+        is_overhead = z > self._storey.floor + 1.5
+        np.minimum.at(ceilings, point[is_overhead], z[is_overhead])
         return ceilings
 
     def _solids_at(self, z: float) -> tuple[shapely.Geometry, shapely.Geometry]:
