@@ -105,23 +105,23 @@ def rays(name: str) -> None:
     for limits in (3, False), (2, True):
         theirs = measured(rivals.sionna_rays, file_of(name), tx, rx, FREQUENCY, *limits)
         ours = measured(our_rays, plan, tx, rx, *limits)
-        (receivers, lengths, all_kinds, gains), errors, false, missing = ours.result, [], 0, []
+        (receivers, lengths, all_kinds, gains), errors, false, missing = ours.result, [], 0, 0
         for receiver, length, kinds, gain, points in zip(*theirs.result.values(), strict=True):
+            if kinds == "RRR" and plan.surfaces:
+                continue
             is_same = (receivers == receiver) & (all_kinds == kinds) & (np.abs(lengths - length) < 2e-3)
             corners, edge = np.array([tx, *points[: len(kinds)], rx[receiver]]), kinds.find("D")
             if is_same.any():
                 errors += [np.abs(gains[is_same] - gain).min()] * (edge < 0)
             elif edge >= 0 and not is_round_a_wedge(triangles, *corners[edge : edge + 3]):
                 false += 1
-            elif kinds != "RRR" or not plan.surfaces:
-                missing.append((kinds, corners))
+            else:
+                missing += 1
         print(f"{name}, {'with' if limits[1] else 'no'} edges: {theirs.seconds / ours.seconds:.3g}x")
         print(f"  Its {len(theirs.result['length']):,} rays take {theirs}, and our {len(lengths):,} {ours}.")
-        print(f"  {false} are at no wedge, and {len(missing)} more are not ours.")
+        print(f"  {false} are at no wedge, and {missing} more are not ours.")
         over, worst = np.count_nonzero(np.array(errors) > 0.1), max(errors)
         print(f"  {over} of {len(errors):,} gains are over 0.1 dB apart; at most {worst:.3f}.", flush=True)
-        for kinds, corners in missing[:4]:
-            print("   ", kinds, corners.round(4).tolist())  # DEBUG
 
 
 def our_map(plan: rt.Plan, tx: np.ndarray, settings: rt.Settings | None, where: dict) -> Callable[[], int]:

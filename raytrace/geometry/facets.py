@@ -116,6 +116,18 @@ def is_smothered(geometry: Geometry, wedge: int, point: Vector) -> bool:
     return not is_rim(geometry, wedge) and reaches_into(geometry, point, (TOUCH, TOUCH, TOUCH), axis)
 
 
+@inlined
+def are_parallel(geometry: Geometry, one: int, other: int) -> bool:
+    """Of two bodies."""
+    return abs(dot(vector(geometry.bodies[one].normal), vector(geometry.bodies[other].normal))) > 1.0 - 1e-9
+
+
+@inlined
+def are_one(geometry: Geometry, one: int, other: int) -> bool:
+    """Of two bodies that a ray meets within `SEAM`."""
+    return are_parallel(geometry, one, other) and geometry.bodies[one].rank == geometry.bodies[other].rank
+
+
 @routine
 def is_overlaid(geometry: Geometry, number: int, point: Vector) -> bool:
     """Whether another facet lies on this one here and reflects in its place: the lossier, or the earlier."""
@@ -127,5 +139,5 @@ def is_overlaid(geometry: Geometry, number: int, point: Vector) -> bool:
             return False
         body = geometry.bodies[geometry.facets[other].body]
         is_first = body.rank > rank or (body.rank == rank and other < number)
-        if is_first and abs(dot(vector(body.normal), normal)) > 1.0 - 1e-9:
+        if is_first and are_parallel(geometry, geometry.facets[other].body, geometry.facets[number].body):
             return True

@@ -26,6 +26,7 @@ SHAPES = {
 half span and of the rise."""
 
 _LEAST = 0.003  # metres across a pitch or a gable
+_SPIKE = 1e-4  # metres; half its width
 _DIGITS = 5
 
 Rings = list[list[tuple[float, float, float]]]
@@ -53,7 +54,10 @@ def half_span_of(outline: shapely.Geometry, fall: np.ndarray) -> float:
 def roof_over(outline: shapely.Polygon, shape: str, eaves: float, rise: float, fall: np.ndarray) -> Roof:
     axes, (sides, section) = np.array([fall, [-fall[1], fall[0]]]), SHAPES[shape]
     flat = shapely.get_coordinates(outline) @ axes.T
-    middle, halves = (flat.min(axis=0) + flat.max(axis=0)) / 2 @ axes, np.ptp(flat, axis=0) / 2
+    middle, halves = (
+        ((flat.min(axis=0) + flat.max(axis=0)) / 2 @ axes).round(_DIGITS),
+        np.ptp(flat, axis=0) / 2,
+    )
     outline, planes = shapely.orient_polygons(shapely.transform(outline, lambda each: each - middle)), []
     for angle in np.arange(sides) * 2 * np.pi / sides:
         way = np.array([math.cos(angle), math.sin(angle)]) / halves @ axes
@@ -83,7 +87,11 @@ def roof_over(outline: shapely.Polygon, shape: str, eaves: float, rise: float, f
         area = outline
         for other in np.delete(lowest, number, axis=0):
             area = area & _where_positive(other - plane, reach)
-        for part in shapely.get_parts(shapely.orient_polygons(area.simplify(1e-6))):
+        # A crease along a side of the outline leaves a spike.
+        for step in -_SPIKE, _SPIKE:
+            area = area.buffer(step, join_style="mitre", mitre_limit=1e3)
+        area = shapely.set_precision(area.simplify(1e-6), 10.0**-_DIGITS)
+        for part in shapely.get_parts(shapely.orient_polygons(area)):
             if part.area > _LEAST * part.length / 2:
                 rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(part)]
                 roof.pitches.append([_distinct(raised(ring)) for ring in rings])
@@ -91,9 +99,13 @@ def roof_over(outline: shapely.Polygon, shape: str, eaves: float, rise: float, f
     corners = np.concatenate(creases)
     for ring in shapely.get_rings(outline):
         for start, end in itertools.pairwise(shapely.get_coordinates(ring)):
-            is_on = shapely.dwithin(shapely.linestrings([start, end]), shapely.points(corners), 1e-6)
-            marks = np.concatenate([[start, end], corners[is_on]])
-            top = _distinct(raised(marks[np.argsort(marks @ (start - end))]))
+            is_on = shapely.dwithin(shapely.linestrings([start, end]), shapely.points(corners), _SPIKE)
+            marks = [end]
+            for corner in sorted(corners[is_on], key=lambda each: math.dist(each, end)):
+                marks += [corner] * (
+                    min(math.dist(corner, marks[-1]), math.dist(corner, start)) > _LEAST / 10
+                )
+            top = raised(np.array([*marks, start]))
             if math.dist(start, end) > _LEAST and max(z for *_, z in top) > eaves + _LEAST:
                 roof.gables.append([_distinct([*raised(np.array([start, end]), False), *top])])
     return roof
@@ -108,4 +120,4 @@ def _where_positive(plane: np.ndarray, reach: float) -> shapely.Geometry:
 
 
 def _distinct(points: list[tuple[float, float, float]]) -> list[tuple[float, float, float]]:
-    return [point for index, point in enumerate(points) if math.dist(point, points[index - 1]) > 5e-5]
+    return [point for index, point in enumerate(points) if math.dist(point, points[index - 1]) > 2e-4]

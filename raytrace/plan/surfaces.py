@@ -47,6 +47,11 @@ def _check_flat(plane: Plane, points: tuple[Position, ...]) -> None:
         )
 
 
+def is_sound(shape: shapely.Polygon) -> bool:
+    """Whether it neither crosses nor touches itself, as a spike does but for rounding."""
+    return bool(shape.is_valid and shape.minimum_clearance > 1e-9)
+
+
 def _is_plainly_sound(points: tuple[Position, ...]) -> bool:
     """A quick test that most of a mesh passes: a stout triangle, or two that lie flat side by side."""
     if not 3 <= len(points) <= 4:
@@ -70,7 +75,7 @@ def _simple(points: tuple[Position, ...]) -> tuple[Position, ...]:
     if np.ptp(plane.flat(points)[:, 1]) < _THINNEST:
         raise InputError("the points lie on one line. Give a polygon with an area.")
     _check_flat(plane, points)
-    if not shapely.Polygon(plane.flat(points)).is_valid:
+    if not is_sound(shapely.Polygon(plane.flat(points))):
         raise InputError("the polygon crosses or touches itself. List its corners in order around the edge.")
     return points
 
@@ -100,9 +105,9 @@ class Surface(Record):
         for index, hole in enumerate(self.holes):
             if np.abs(plane.heights(hole)).max() > FLATNESS:
                 raise FaultError(("holes", index), "the hole is not in its surface's plane. Correct its z.")
-            if not shapely.Polygon(
-                plane.flat(self.points), [*map(plane.flat, self.holes[: index + 1])]
-            ).is_valid:
+            if not is_sound(
+                shapely.Polygon(plane.flat(self.points), [*map(plane.flat, self.holes[: index + 1])])
+            ):
                 raise FaultError(
                     ("holes", index),
                     "the hole reaches its surface's edge or another hole. "

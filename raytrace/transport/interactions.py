@@ -5,7 +5,7 @@ import math
 from raytrace.fields.exponential import real_exponential
 from raytrace.fields.records import ON_FACET
 from raytrace.fields.slab import specular_part
-from raytrace.geometry.facets import is_rim, next_facet
+from raytrace.geometry.facets import SEAM, are_one, is_rim, next_facet
 from raytrace.geometry.records import BLOCK, FLOOR, THICKEST_EDGE
 from raytrace.geometry.vectors import Vector, assign, dot, reflected, scaled, sine_and_cosine, unit_or, vector
 from raytrace.jit.compiling import inlined, routine
@@ -153,12 +153,15 @@ def _through_facets(
 ) -> tuple[Jones, float, float]:
     """Those within `reach`. Gives the field, the metres of delay, and the log of the even share."""
     table, geometry, direction = launch.table, launch.layout.geometry, vector(ray.direction)
-    distance, facet, excess, log_even = 0.0, -1, 0.0, 0.0
+    distance, facet, excess, log_even, last, passed_at = 0.0, -1, 0.0, 0.0, 0, -math.inf
     while True:
         distance, facet = next_facet(geometry, vector(ray.start), direction, distance, reach, facet)
         if facet < 0:
             return jones, excess, log_even
-        body = geometry.bodies[geometry.facets[facet].body]
+        number = geometry.facets[facet].body + 0
+        if distance < passed_at + SEAM and are_one(geometry, number, last):
+            continue
+        body, last, passed_at = geometry.bodies[number], number, distance
         step = angle_step(abs(dot(vector(body.normal), direction)))
         passed = real_exponential(load(table.values, (body.front, detuning, step, LOG_PASSED))) * (
             0.0 if body.opaque else 1.0

@@ -18,6 +18,20 @@ SLOPE = [(0, 0, 0), (4, 0, 2), (4, 4, 2), (0, 4, 0)]
         ({"points": [*SLOPE[:3], (0, 4, 0.1)]}, "not flat"),
         ({"points": [SLOPE[n] for n in (0, 2, 1, 3)]}, "crosses or touches itself"),
         ({"points": [(0, 0, 0), (1, 1, 1), (3, 3, 3)]}, "one line"),
+        (
+            {
+                "points": [
+                    (4, 3, 2),
+                    (4, 2, 1.8),
+                    (13, 2, 1.8),
+                    (13, 6, 2.6),
+                    (0, 6, 2.6),
+                    (3, 6, 2.6),
+                    (3, 3, 2),
+                ]
+            },
+            "touches",
+        ),
         ({"points": SLOPE[:2]}, "three different points"),
         ({"points": [(0, 0), (1, 0), (1, 1)]}, r"points\[0\]"),
         ({"holes": [[(1, 1, 0), (2, 1, 0), (2, 2, 0)]]}, "not in its surface's plane"),

@@ -63,6 +63,12 @@ def test_a_rim_lights_its_shadow_as_the_exact_rays_do():
     np.testing.assert_allclose(losses(plan, tx, rx, 0), losses(plan, tx, rx, 0, 1), atol=1)
 
 
+def test_a_surface_that_is_there_twice_counts_once():
+    plan, tx, rx = as_surfaces(shed("brick", "wood", 0, 0.2)), (1.5, 1.2, 2.4), [(4.5, 3, 1.2), (8, 2.5, 1.5)]
+    twice = plan.model_copy(update={"surfaces": plan.surfaces * 2})
+    np.testing.assert_allclose(losses(twice, tx, rx, 0), losses(plan, tx, rx, 0), atol=0.3)
+
+
 def test_a_map_agrees_with_links():
     plan, tx = shed("brick", "wood", 0.3, 0.1), (1.5, 1.2, 2.4)
     cells = rt.coverage(plan, tx, BAND, 3.6, 1.0, area=(1, 1.5, 9, 2.5))

@@ -11,6 +11,7 @@ from raytrace.importers.draft import DIGITS, Face
 from raytrace.importers.recovery.sections import normals_of
 from raytrace.importers.recovery.shapes import groups_among
 from raytrace.plan.limits import FLATNESS, MAX_SURFACES
+from raytrace.plan.surfaces import is_sound
 
 _THINNEST = 4e-6  # metres across a triangle
 _IN_PLANE = 2e-4  # metres; single precision is no better across a town
@@ -77,7 +78,7 @@ def _rings_of(
     axes = np.array([across, np.cross(normal, across)]).T / np.linalg.norm(across)
     found = sorted(rings.values(), key=lambda ring: -shapely.polygons(points[ring] @ axes).area)
     shape = shapely.Polygon(points[found[0]] @ axes, [points[ring] @ axes for ring in found[1:]])
-    return found if np.ptp(points[faces] @ normal) < FLATNESS / 4 and shape.is_valid else None
+    return found if np.ptp(points[faces] @ normal) < FLATNESS / 4 and is_sound(shape) else None
 
 
 def _corners_among(points: np.ndarray, polygons: list[list[list[int]]]) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from raytrace.fields.records import DIFFRACTION, ON_FACET, REFLECTION, TRANSMISSION
-from raytrace.geometry.facets import SEAM, is_rim, is_smothered, next_facet
+from raytrace.geometry.facets import SEAM, are_one, are_parallel, is_rim, is_smothered, next_facet
 from raytrace.geometry.records import Geometry
 from raytrace.geometry.vectors import assign, dot, moved, vector
 from raytrace.jit.compiling import inlined, routine
@@ -19,12 +19,13 @@ _SHORT = 1e-4  # metres by which they stop short of a rim
 @inlined
 def _is_met(rows: np.ndarray, first: int, last: int, geometry: Geometry, body: int, along: float) -> bool:
     """Whether the ray has just met it, or its neighbour at a seam."""
-    normal = vector(geometry.bodies[body].normal)
     for index in range(first, last):
         row = rows[index]
-        is_parallel = abs(dot(vector(geometry.bodies[row.body].normal), normal)) > 1.0 - 1e-9
-        is_alike = geometry.bodies[row.body].rank == geometry.bodies[body].rank or row.item == ON_FACET
-        if row.kind != DIFFRACTION and abs(row.along - along) < SEAM and is_parallel and is_alike:
+        # Of facets that lie on one another, one reflects for all.
+        is_same = are_one(geometry, row.body, body) or (
+            row.item == ON_FACET and are_parallel(geometry, row.body, body)
+        )
+        if row.kind != DIFFRACTION and abs(row.along - along) < SEAM and is_same:
             return True
     return False
 
