@@ -88,8 +88,9 @@ def roof_over(outline: shapely.Polygon, shape: str, eaves: float, rise: float, f
         for other in np.delete(lowest, number, axis=0):
             area = area & _where_positive(other - plane, reach)
         # A crease along a side of the outline leaves a spike.
-        for step in -_SPIKE, _SPIKE:
-            area = area.buffer(step, join_style="mitre", mitre_limit=1e3)
+        with np.errstate(invalid="ignore"):
+            for step in -_SPIKE, _SPIKE:
+                area = area.buffer(step, join_style="mitre", mitre_limit=1e3)
         area = shapely.set_precision(area.simplify(1e-6), 10.0**-_DIGITS)
         for part in shapely.get_parts(shapely.orient_polygons(area)):
             if part.area > _LEAST * part.length / 2:
