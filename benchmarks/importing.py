@@ -13,7 +13,7 @@ us_house_inches_labelled_mm.dxf    20.22 x 14.33              20.12 x 14.33 x 3.
 barcelona_pavilion_m.dxf           50.32 x 21.42              50.32 x 21.32 x 3.00     50.16 x 21.24
 barcelona_pavilion_r12_blocks.dxf  50.32 x 21.32              50.32 x 21.32 x 3.00     50.16 x 21.16
 office_hatched_blocks_mm.dxf       57.90 x 27.90              57.90 x 27.90 x 3.00     57.55 x 27.35
-AC20-FZK-Haus.ifc                  12.00 x 10.00 x 6.09       12.00 x 10.00 x 6.09     11.70 x 9.70
+AC20-FZK-Haus.ifc                  12.00 x 10.00 x 6.09       12.00 x 10.00 x 6.20     11.70 x 9.70
 duplex.ifc                         8.80 x 17.80 x 7.86        8.80 x 17.80 x 7.86      8.38 x 17.38
 Office_A_20110811.ifc              50.53 x 36.82 x 14.82      50.53 x 36.82 x 14.82    50.23 x 36.52
 barcelona_pavilion.ifc             52.00 x 22.16 x 5.10       51.99 x 22.16 x 5.10     51.84 x 22.00
@@ -40,10 +40,10 @@ us_house_inches_labelled_mm.dxf    1        32     3          4,698      5      
 barcelona_pavilion_m.dxf           1        26     2          17,372     8       11
 barcelona_pavilion_r12_blocks.dxf  1        102    3          17,372     9       10
 office_hatched_blocks_mm.dxf       1        125    5          25,984     13      12
-AC20-FZK-Haus.ifc                  2        35     4          1,920      6       6
+AC20-FZK-Haus.ifc                  2        15     5          2,288      7       6
 duplex.ifc                         4        60     4          3,638      7       8
-Office_A_20110811.ifc              3        533    8          30,044     10      15
-barcelona_pavilion.ifc             1        37     4          18,928     6       9
+Office_A_20110811.ifc              3        501    12         30,044     13      19
+barcelona_pavilion.ifc             1        37     4          18,928     7       8
 caserne.osm                        3        355    2          1,138,215  159     232
 westport-house-floor-2.geojson     1        185    2          51,054     17      21
 thewlan_F1.esx                     1        568    5          72,150     15      23
