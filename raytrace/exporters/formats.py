@@ -10,7 +10,7 @@ from raytrace.plan.model import Plan
 _WRITERS = {".geojson": "geojson", ".glb": "glb", ".xml": "sionna"}
 _PLANS = (".json", ".yaml", ".yml")
 _HELD_BY_ALL = ("version", "name", "materials", "walls", "slabs", "objects", "surfaces", "drawing_frames")
-_ALSO_HELD = {".geojson": ("transmitters",), ".glb": ("people",), ".xml": ("people",)}
+_ALSO_HELD = {".geojson": "transmitters", ".glb": "people", ".xml": "people"}
 
 
 def export_plan(
@@ -37,6 +37,6 @@ def export_plan(
         raise InputError("the plan has no walls, slabs or objects to export. Add some.")
     write = importlib.import_module(f"raytrace.exporters.{_WRITERS[extension]}").write
     notes = write(plan, Path(path), *([] if origin is None else [origin]))
-    if lost := [key for key, value in plan if value and key not in (*_HELD_BY_ALL, *_ALSO_HELD[extension])]:
+    if lost := [key for key, value in plan if value and key not in (*_HELD_BY_ALL, _ALSO_HELD[extension])]:
         notes.append(f"{Path(path).name} leaves out the plan's {', '.join(lost)}.")
     return notes

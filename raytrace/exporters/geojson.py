@@ -12,7 +12,8 @@ import shapely.geometry
 from raytrace.errors import Argument, InputError
 from raytrace.importers.maps.projection import local_projection
 from raytrace.io.files import written_whole
-from raytrace.plan.model import Plan, is_layered, stack_of
+from raytrace.plan.model import Plan, is_layered
+from raytrace.plan.section import depth_of
 from raytrace.plan.values import as_number
 
 
@@ -80,7 +81,7 @@ def _items(plan: Plan) -> Iterator[tuple[shapely.Geometry, dict[str, Any]]]:
         }
 
     def thickness(item: Any) -> float:
-        return round(sum(depth for _, depth in stack_of(plan, item.material, item.thickness)), 9)
+        return round(depth_of(plan, item.material, item.thickness), 9)
 
     for slab in plan.slabs:
         holes = shapely.union_all([shapely.Polygon(hole) for hole in slab.holes])

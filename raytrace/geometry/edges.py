@@ -57,7 +57,7 @@ def vertical_edges(
             Spoke(angle, bodies_above(spans, bottom), column.above(bottom))
             for angle, spans, column in zip(angles, sheets, columns, strict=True)
         ]
-        wedge = wedge_of(ring, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+        wedge = _wedge(ring, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
         for each in _junctions(ring, nearby, bottom) if wedge is None else [wedge]:
             tops[top, each] = tops.pop((bottom, each), bottom)
     return [(bottom, top, wedge) for (top, wedge), bottom in tops.items()]
@@ -125,12 +125,12 @@ def horizontal_edges(
             Spoke(math.pi, far.sheet_at(z), far.below(z)),
             Spoke(1.5 * math.pi, bodies_below(sheets, z), near.below(z)),
         ]
-        wedge = wedge_of(ring, toward_near, (0.0, 0.0, 1.0), axis)
+        wedge = _wedge(ring, toward_near, (0.0, 0.0, 1.0), axis)
         if wedge is not None:
             yield z, wedge
 
 
-def wedge_of(ring: Sequence[Spoke], east: Vector, north: Vector, axis: Vector) -> Wedge | None:
+def _wedge(ring: Sequence[Spoke], east: Vector, north: Vector, axis: Vector) -> Wedge | None:
     """The wedge of a ring whose angles run from `east` through `north`, if it has one."""
 
     def toward(angle: float) -> Vector:

@@ -73,6 +73,11 @@ class Pitch(NamedTuple):
         return heights.min(), heights.max()
 
 
+def secant_of(plane: np.ndarray) -> float:
+    """Of the slope of a `Pitch.plane`."""
+    return float(np.hypot(1, np.hypot(*plane[:2])))
+
+
 class Face(NamedTuple):
     """A flat polygon at any slant, with its corners as they are to be written."""
 

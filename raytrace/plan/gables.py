@@ -19,7 +19,7 @@ def eaves_of(wall: Wall) -> float:
 
 
 def top_at(wall: Wall, along: np.ndarray) -> np.ndarray:
-    return np.interp(along, *np.transpose(wall.top or [(0.0, wall.z[1])]))
+    return np.interp(along, *np.transpose(wall.top))
 
 
 def spans_over(wall: Wall, height: float) -> Iterator[tuple[float, float]]:

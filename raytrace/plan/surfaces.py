@@ -30,13 +30,10 @@ class Plane(NamedTuple):
 
 
 def plane_of(points: object) -> Plane:
-    """The best fit. Seen from the side that its normal points to, the points run anticlockwise."""
+    """The best fit."""
     corners = np.asarray(points, float)
     centre = corners.mean(axis=0)
-    first, second, _ = np.linalg.svd(corners - centre, full_matrices=False)[2]
-    x, y = (corners - centre) @ first, (corners - centre) @ second
-    second = second if x @ np.roll(y, -1) >= y @ np.roll(x, -1) else -second
-    return Plane(centre, np.array([first, second, np.cross(first, second)]))
+    return Plane(centre, np.linalg.svd(corners - centre, full_matrices=False)[2])
 
 
 def _check_flat(plane: Plane, points: tuple[Position, ...]) -> None:

@@ -151,20 +151,34 @@ def _crossings(triangles: np.ndarray, height: float) -> tuple[np.ndarray, np.nda
 
 
 def _risers(triangles: np.ndarray, height: float) -> np.ndarray:
-    return triangles[(triangles[..., 2].min(axis=1) <= height) & (triangles[..., 2].max(axis=1) > height)]
+    """Their indices."""
+    is_above = triangles[..., 2] > height
+    return np.flatnonzero(is_above.any(axis=1) & ~is_above.all(axis=1))
+
+
+def cut_at(triangles: np.ndarray, z: float) -> tuple[np.ndarray, np.ndarray]:
+    """The lines in which a level plane meets the triangles, and the index of each one's triangle.
+
+    The side that a triangle faces is on the right of its line.
+    """
+    indices = _risers(triangles, z)
+    is_above, points = _crossings(triangles[indices], z)
+    is_crossing = is_above != np.roll(is_above, -1, axis=1)
+    lines, starts_above = points[is_crossing].reshape(-1, 2, 2), is_above[is_crossing][::2]
+    lines = np.where(starts_above[:, None, None], lines, lines[:, ::-1])
+    has_length = (lines[:, 0] != lines[:, 1]).any(axis=1)
+    return lines[has_length], indices[has_length]
 
 
 def cut_through(triangles: np.ndarray, height: float) -> np.ndarray:
-    """The lines along which they rise through z = `height`, as shapely's."""
-    is_above, points = _crossings(_risers(triangles, height), height)
-    ends = points[is_above != np.roll(is_above, -1, axis=1)].reshape(-1, 2, 2)
-    lines = shapely.linestrings(ends[(ends[:, 0] != ends[:, 1]).any(axis=1)])
+    """Those lines joined up, as shapely's."""
+    lines = shapely.linestrings(cut_at(triangles, height)[0])
     return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
 
 
 def _parts_over(triangles: np.ndarray, height: float) -> np.ndarray:
     """(n, 3, 2): triangles in plan view."""
-    risers = _risers(triangles, height)
+    risers = triangles[_risers(triangles, height)]
     is_above, points = _crossings(risers, height)
     is_tip = is_above.sum(axis=1) == 1
     order = (np.arange(3) + (is_above == is_tip[:, None]).argmax(axis=1)[:, None])[..., None] % 3

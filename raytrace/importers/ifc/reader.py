@@ -24,11 +24,11 @@ from raytrace.importers.recovery.collinear import merged_runs
 from raytrace.importers.recovery.joints import joined
 from raytrace.importers.recovery.pitches import raised_to_meet
 from raytrace.importers.recovery.runs import Cut, Hosts, Run, Span, shared, span_of, united
-from raytrace.importers.recovery.sections import cut_at
 from raytrace.importers.recovery.shapes import NO_LINES, area_of, long_axis
 from raytrace.importers.recovery.stacking import stacked, stacked_blocks
 from raytrace.importers.words import folded, pattern_of
 from raytrace.plan.materials import PRESETS
+from raytrace.plan.tessellation import cut_at
 
 _IS_FLOOR = pattern_of("floor floors slab* paving *boden* decke dalle plancher losa forjado solaio vloer*")
 _IS_WALL = pattern_of("wall walls partition* *wand mur cloison muro pared parede parete")

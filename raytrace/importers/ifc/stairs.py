@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from raytrace.importers.draft import Draft, Pitch
+from raytrace.importers.draft import Draft, Pitch, secant_of
 from raytrace.importers.ifc.materials import UP, Materials
 from raytrace.importers.ifc.pieces import Piece
 from raytrace.importers.recovery.sections import normals_of, shadow_of
@@ -27,14 +27,14 @@ def add_stairs(pieces: list[Piece], materials: Materials, draft: Draft) -> None:
         return draft.repairs.count("skipped", "stair", "with no treads.")
     # As thick as takes the same volume.
     volume = abs(np.linalg.det(body - body[0, 0]).sum()) / 6
-    spread = sum(area.area * np.hypot(1, np.hypot(*plane[:2])) for area, plane in found)
+    spread = sum(area.area * secant_of(plane) for area, plane in found)
     thickness, main = (
         float(np.clip(volume / spread, *_THICKNESSES)),
         max(pieces, key=lambda piece: normals_of(piece.triangles)[1].sum()),
     )
     if (material := materials.of_sheet([(main, thickness)], UP)) != "skip":
         for area, plane in found:
-            sunk = plane - [0, 0, thickness / 2 * np.hypot(1, np.hypot(*plane[:2]))]
+            sunk = plane - [0, 0, thickness / 2 * secant_of(plane)]
             draft.pitches.append(Pitch(area, sunk, thickness, material, main.element.Name))
         draft.repairs.count(
             "guessed", "stair", "taken as slabs through the treads, with no gaps between them."

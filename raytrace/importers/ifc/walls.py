@@ -15,7 +15,7 @@ from raytrace.importers.ifc.materials import Materials
 from raytrace.importers.ifc.model import Model
 from raytrace.importers.ifc.pieces import Piece, Slice, slices_of
 from raytrace.importers.recovery.runs import Run, Span, shared, span_of, united
-from raytrace.importers.recovery.sections import bands_of, cut_at, inside_of, normals_of
+from raytrace.importers.recovery.sections import bands_of, inside_of, normals_of
 from raytrace.importers.recovery.shapes import (
     area_of,
     grown,
@@ -29,6 +29,7 @@ from raytrace.importers.recovery.solids import MODELLED, solids_of
 from raytrace.importers.recovery.stacking import Sections, stacked, stacked_blocks
 from raytrace.importers.recovery.strips import THICKEST
 from raytrace.importers.recovery.tops import with_tops
+from raytrace.plan.tessellation import cut_at
 
 LEVEL = math.cos(math.radians(10))
 """The least upward part of a level face's normal."""

@@ -20,7 +20,7 @@ from raytrace.importers.recovery.gaps import is_stump
 from raytrace.importers.recovery.joints import joined
 from raytrace.importers.recovery.pitches import raised_to_meet
 from raytrace.importers.recovery.runs import Run, Span, shared, united
-from raytrace.importers.recovery.sections import bands_of, cut_at, inside_of, normals_of
+from raytrace.importers.recovery.sections import bands_of, inside_of, normals_of
 from raytrace.importers.recovery.shapes import (
     NO_LINES,
     area_of,
@@ -35,6 +35,7 @@ from raytrace.importers.recovery.stacking import Sections, stacked, stacked_bloc
 from raytrace.importers.recovery.strips import THICKEST
 from raytrace.importers.recovery.tops import with_tops
 from raytrace.importers.repairs import counted, listed
+from raytrace.plan.tessellation import cut_at
 
 _MOST_SLANTED, _TOWN = 200, 200.0  # triangles, and metres across
 _MOST_SHEETS = 30_000  # triangles

@@ -7,10 +7,11 @@ import shapely
 
 from raytrace.errors import Argument
 from raytrace.importers.draft import Draft
-from raytrace.importers.recovery.sections import cut_at, normals_of
+from raytrace.importers.recovery.sections import normals_of
 from raytrace.importers.recovery.shapes import area_of, filled, polygons_in, width_of
 from raytrace.importers.recovery.spacing import typical_spacing
 from raytrace.importers.units import METRES, Clue, likeliest_unit
+from raytrace.plan.tessellation import cut_at
 
 UPRIGHT, LEVEL = math.sin(math.radians(3)), math.cos(math.radians(3))
 """Bounds on the upward part of a face's unit normal."""

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from raytrace.importers.draft import SLAB_MATERIAL, Draft, Pitch
+from raytrace.importers.draft import SLAB_MATERIAL, Draft, Pitch, secant_of
 from raytrace.importers.meshes.pose import is_slanted
 from raytrace.importers.recovery.pitches import pitches_of
 from raytrace.importers.recovery.sections import bodies_among, normals_of
@@ -62,7 +62,7 @@ def sort_slants(
 
 def _is_within(triangles: np.ndarray, pitch: Pitch) -> np.ndarray:
     points = triangles.reshape(-1, 3)
-    depths = (pitch.raised(points[:, :2]) - points)[:, 2] / np.hypot(1, np.hypot(*pitch.plane[:2]))
+    depths = (pitch.raised(points[:, :2]) - points)[:, 2] / secant_of(pitch.plane)
     is_in = shapely.contains_xy(pitch.area.buffer(pitch.thickness + _LEEWAY), *points[:, :2].T)
     return (is_in & (np.abs(depths) < pitch.thickness / 2 + _LEEWAY)).reshape(-1, 3).all(axis=1)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from raytrace.importers.draft import SLAB_THICKNESS, Pitch
+from raytrace.importers.draft import SLAB_THICKNESS, Pitch, secant_of
 from raytrace.importers.recovery.runs import Run
 from raytrace.importers.recovery.sections import normals_of, shadow_of
 from raytrace.importers.recovery.shapes import width_of
@@ -76,4 +76,4 @@ def raised_to_meet(run: Run, pitches: Sequence[Pitch]) -> Run:
 
 
 def _half_depth(pitch: Pitch) -> float:
-    return pitch.thickness / 2 * float(np.hypot(1, np.hypot(*pitch.plane[:2])))
+    return pitch.thickness / 2 * secant_of(pitch.plane)

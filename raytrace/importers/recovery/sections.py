@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from raytrace.importers.recovery.runs import Span
 from raytrace.importers.recovery.shapes import area_of, cross, groups_among, lengths_of, polygons_in
+from raytrace.plan.tessellation import cut_at
 
 STEP = 0.6  # metres; a sloping top becomes steps this high
 MOST_STEPS = 8
@@ -27,25 +28,6 @@ def bodies_among(triangles: np.ndarray) -> list[np.ndarray]:
     corners = np.ascontiguousarray(np.round(triangles.reshape(-1, 3) * 1e4).astype(np.int64))
     _, first, which = np.unique(corners.view("V24").ravel(), return_index=True, return_inverse=True)
     return groups_among(len(triangles), np.arange(len(corners)) // 3, first[which] // 3)
-
-
-def cut_at(triangles: np.ndarray, z: float) -> tuple[np.ndarray, np.ndarray]:
-    """The lines in which a level plane meets the triangles, and the index of each one's triangle.
-
-    The side that a triangle faces is on the right of its line.
-    """
-    is_above = triangles[..., 2] > z
-    indices = np.flatnonzero(is_above.any(axis=1) & ~is_above.all(axis=1))
-    corners, is_above = triangles[indices], is_above[indices]
-    is_crossing = is_above != np.roll(is_above, -1, axis=1)
-    one, other = corners[is_crossing], np.roll(corners, -1, axis=1)[is_crossing]
-    # From the lower end, so that the two triangles on an edge agree to the last digit.
-    is_rising = one[:, 2:] < other[:, 2:]
-    low, high = np.where(is_rising, one, other), np.where(is_rising, other, one)
-    lines = (low + (z - low[:, 2:]) / (high[:, 2:] - low[:, 2:]) * (high - low))[:, :2].reshape(-1, 2, 2)
-    lines = np.where(is_rising[::2, None], lines[:, ::-1], lines)
-    has_length = lengths_of(lines) > 0
-    return lines[has_length], indices[has_length]
 
 
 def inside_of(lines: np.ndarray) -> shapely.Geometry | None:

@@ -10,6 +10,7 @@ from raytrace.importers.recovery.runs import Run
 from raytrace.importers.recovery.sections import MOST_STEPS, STEP, normals_of
 
 _TOLERANCE = 0.003  # metres
+_MOST_TRIANGLES = 2000  # of one wall; the work grows with their square
 _LEAST_RUN, _LEAST_RISE = 0.1, 0.03  # metres of a slope
 
 
@@ -61,11 +62,9 @@ def _skyline(along: np.ndarray, heights: np.ndarray) -> np.ndarray:
 
 
 def _sloped(whole: Run, steps: list[Run], triangles: np.ndarray) -> Run | None:
-    pieces = (
-        _skyline(whole.along(triangles[..., :2]), triangles[..., 2])
-        if len(triangles) < 2000
-        else np.empty((0, 2, 2))
-    )
+    if len(triangles) >= _MOST_TRIANGLES:
+        return None
+    pieces = _skyline(whole.along(triangles[..., :2]), triangles[..., 2])
     pieces = pieces[(pieces[:, 1, 0] > _TOLERANCE) & (pieces[:, 0, 0] < whole.length - _TOLERANCE)]
     sizes = np.abs(pieces[:, 1] - pieces[:, 0])
     if not ((sizes[:, 0] > _LEAST_RUN) & (sizes[:, 1] > _LEAST_RISE)).any():
